@@ -1,0 +1,1 @@
+"""Uncertainty quantification for a closed-form model of microwave counter-drone effect."""

@@ -1,0 +1,1 @@
+"""From reported thresholds to a posterior on the response curve."""

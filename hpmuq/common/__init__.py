@@ -1,0 +1,1 @@
+"""What every layer needs: errors, warnings, units, safe files and progress."""

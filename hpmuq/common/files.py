@@ -1,0 +1,72 @@
+"""Read files as people save them, and write them so that a failure loses nothing."""
+
+import codecs
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from hpmuq.common.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Return the content of a file of at most ``limit`` bytes."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read ({reason}); check the path") from None
+    if len(content) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit / 1e6:g} MB for such a file")
+    return content
+
+
+def decode(content: bytes) -> tuple[str, str]:
+    """Return the text and its encoding.
+
+    A byte-order mark decides; then the zero bytes of unmarked UTF-16; then valid UTF-8. Anything
+    else is read as Windows-1252, which is a guess that the caller should make known.
+    """
+    candidates = [name for mark, name in _MARKS if content.startswith(mark)][:1]
+    if not candidates and b"\0" in content:
+        little = content[1::2].count(0) > content[0::2].count(0)
+        candidates = ["utf-16-le" if little else "utf-16-be"]
+    for encoding in candidates or ["utf-8", "cp1252"]:
+        try:
+            return content.decode(encoding).lstrip("\ufeff"), encoding
+        except UnicodeDecodeError:
+            continue
+    raise InputError("not text in a known encoding; save it as UTF-8")
+
+
+def check_format(found: object, newest: int, what: str) -> None:
+    """Refuse a stored format version that this release cannot read."""
+    if isinstance(found, bool) or not isinstance(found, int) or found < 1:
+        raise InputError(f"format = {found!r} is no {what} format; this release reads {newest}")
+    if found > newest:
+        raise InputError(
+            f"this {what} has format {found}, newer than format {newest} that this release reads; "
+            "upgrade hpmuq"
+        )
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of ``path`` once the block has succeeded."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".writing-", dir=path.parent) as folder:
+        scratch = Path(folder, path.name)
+        yield scratch
+        with scratch.open("r+b") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)

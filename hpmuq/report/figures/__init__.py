@@ -1,0 +1,1 @@
+"""Figures. Each function draws a result onto the axis it is given."""

@@ -1,0 +1,132 @@
+"""Checked distributions of one variable, as thin descriptions of ``scipy.stats`` laws.
+
+``scipy.stats`` is imported on first use, so that reading a study and taking medians stays quick.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol, runtime_checkable
+
+from hpmuq.common.arrays import Array
+from hpmuq.common.errors import InputError, suggest
+
+#: The sets of parameters that define each kind of distribution.
+PARAMETERS: Mapping[str, tuple[tuple[str, ...], ...]] = {
+    "normal": (
+        ("mean", "sd"),
+        ("mean", "sd", "low"),
+        ("mean", "sd", "high"),
+        ("mean", "sd", "low", "high"),
+    ),
+    "lognormal": (("median", "sigma_ln"), ("p10", "p90")),
+    "uniform": (("low", "high"),),
+    "loguniform": (("low", "high"),),
+    "triangular": (("low", "mode", "high"),),
+    "gamma": (("mean", "sd"),),
+}
+_POSITIVE_KINDS = ("lognormal", "loguniform", "gamma")
+_Z90 = 1.2815515655446004  # the 90th percentile of the standard normal
+
+
+@runtime_checkable
+class Marginal(Protocol):
+    """What hpmuq asks of a distribution. Frozen ``scipy.stats`` distributions qualify."""
+
+    def ppf(self, q: Any) -> Any: ...
+    def median(self) -> Any: ...
+    def support(self) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A distribution of one of the kinds in a study file. Make one with `distribution`."""
+
+    kind: str
+    parameters: Mapping[str, float]
+
+    def ppf(self, q: Any) -> Array:
+        """Return the quantiles at probabilities ``q``."""
+        return self._frozen.ppf(q)
+
+    def median(self) -> float:
+        """Return the median."""
+        p = self.parameters
+        if self.kind == "lognormal":
+            return self._log_normal()[0]
+        if self.kind == "uniform":
+            return (p["low"] + p["high"]) / 2
+        if self.kind == "loguniform":
+            return math.sqrt(p["low"]) * math.sqrt(p["high"])
+        if self.kind == "normal" and len(p) == 2:
+            return p["mean"]
+        return float(self._frozen.median())
+
+    def support(self) -> tuple[float, float]:
+        """Return the ends of the range of possible values."""
+        floor = 0.0 if self.kind in _POSITIVE_KINDS else -math.inf
+        return self.parameters.get("low", floor), self.parameters.get("high", math.inf)
+
+    def _log_normal(self) -> tuple[float, float]:
+        p = self.parameters
+        if "median" in p:
+            return p["median"], p["sigma_ln"]
+        return math.sqrt(p["p10"]) * math.sqrt(p["p90"]), math.log(p["p90"] / p["p10"]) / (2 * _Z90)
+
+    @cached_property
+    def _frozen(self) -> Any:
+        from scipy import stats
+
+        p = self.parameters
+        low, high = self.support()
+        match self.kind:
+            case "normal" if len(p) == 2:
+                return stats.norm(p["mean"], p["sd"])
+            case "normal":
+                ends = ((end - p["mean"]) / p["sd"] for end in (low, high))
+                return stats.truncnorm(*ends, loc=p["mean"], scale=p["sd"])
+            case "lognormal":
+                median, sigma = self._log_normal()
+                return stats.lognorm(sigma, scale=median)
+            case "uniform":
+                return stats.uniform(low, high - low)
+            case "loguniform":
+                return stats.loguniform(low, high)
+            case "triangular":
+                return stats.triang((p["mode"] - low) / (high - low), low, high - low)
+        ratio = p["mean"] / p["sd"]
+        return stats.gamma(ratio * ratio, scale=p["sd"] / ratio)
+
+
+def check_parameter_names(kind: str, names: set[str]) -> None:
+    """Refuse an unknown kind, or a set of parameters that does not define it."""
+    if kind not in PARAMETERS:
+        raise InputError(f"unknown distribution '{kind}'; {suggest(kind, PARAMETERS)}")
+    forms = PARAMETERS[kind]
+    known = list(dict.fromkeys(name for form in forms for name in form))
+    if unknown := sorted(names - set(known)):
+        raise InputError(*(f"{kind} has no parameter '{n}'; {suggest(n, known)}" for n in unknown))
+    if names not in map(set, forms):
+        needed = forms[:1] if kind == "normal" else forms
+        raise InputError(f"{kind} needs " + ", or ".join(" and ".join(form) for form in needed))
+
+
+def distribution(kind: str, **parameters: float) -> Distribution:
+    """Return a checked distribution, such as ``distribution("uniform", low=1, high=3)``."""
+    check_parameter_names(kind, set(parameters))
+    p = {name: float(value) for name, value in parameters.items()}
+    problems = []
+    for name, value in p.items():
+        if not math.isfinite(value):
+            problems.append(f"{name} of a {kind} must be finite")
+        elif value <= 0 and (name == "sd" or kind in _POSITIVE_KINDS):
+            problems.append(f"{name} of a {kind} must be above 0, not {value:g}")
+    for lower, upper in (("low", "high"), ("p10", "p90")):
+        if p.get(lower, -math.inf) >= p.get(upper, math.inf):
+            problems.append(f"{lower} of a {kind} must be below {upper}")
+    if "mode" in p and not p["low"] <= p["mode"] <= p["high"]:
+        problems.append("mode of a triangular must lie between low and high")
+    if problems:
+        raise InputError(*problems)
+    return Distribution(kind, p)
