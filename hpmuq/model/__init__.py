@@ -1,1 +1,9 @@
-"""The equations of the paper."""
+"""The paper's equations as pure functions that broadcast over arrays.
+
+Units are SI, except that attenuation is in dB and the ITU-R quantities keep the units of the
+recommendations: dB/km, mm/h and g/m³.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

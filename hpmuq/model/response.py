@@ -9,7 +9,7 @@ from hpmuq.common.arrays import Array, Real
 LN_9 = math.log(9)
 
 
-def response(energy: Real, threshold: Real, slope: Real) -> Array:
+def response_probability(energy: Real, threshold: Real, slope: Real) -> Array:
     """P_kill(E) = 1 / (1 + (E_th / E)^β), with both energies in J."""
     with np.errstate(divide="ignore"):
         return np.exp(-np.logaddexp(0.0, -slope * (np.log(energy) - np.log(threshold))))

@@ -1,0 +1,52 @@
+"""Probabilities carried as log-hazards, h = ln(−ln(1 − p)).
+
+One number then keeps full relative precision in both p and 1 − p, and n independent tries add
+ln n to it.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import log_ndtr, ndtri_exp
+
+from hpmuq.common.arrays import Array, Real
+
+_TINY = -40.0  # below this, ln p and the log-hazard are the same double
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def from_tail(log_tail: Real, upper: ArrayLike) -> Array:
+    """The log-hazard from ln p, or where ``upper`` is true from ln(1 − p)."""
+    log_survival = np.where(upper, log_tail, np.log1p(-np.exp(log_tail)))
+    return np.where(np.logical_or(upper, log_tail > _TINY), np.log(-log_survival), log_tail)
+
+
+@np.errstate(over="ignore")
+def probability(log_hazard: Real) -> Array:
+    """p from its log-hazard."""
+    return -np.expm1(-np.exp(log_hazard))
+
+
+@np.errstate(divide="ignore", over="ignore")
+def log_probability(log_hazard: Real) -> Array:
+    """ln p from the log-hazard, also where p itself underflows."""
+    near_one = np.log1p(-np.exp(-np.exp(log_hazard)))
+    middle = np.where(log_hazard > 0, near_one, np.log(probability(log_hazard)))
+    return np.where(log_hazard > _TINY, middle, log_hazard)
+
+
+@np.errstate(over="ignore")
+def log_probability_slope(log_hazard: Real) -> Array:
+    """The derivative of ln p with respect to the log-hazard."""
+    return np.exp(log_hazard - log_probability(log_hazard) - np.exp(log_hazard))
+
+
+def to_probit(log_hazard: Real) -> Array:
+    """Φ⁻¹(p) from the log-hazard."""
+    upper = np.greater(log_hazard, 0)
+    tail = ndtri_exp(np.where(upper, -np.exp(log_hazard), log_probability(log_hazard)))
+    return np.where(upper, -tail, tail)
+
+
+def from_probit(probit: Real) -> Array:
+    """The log-hazard from Φ⁻¹(p)."""
+    return from_tail(log_ndtr(-np.abs(probit)), np.greater(probit, 0))
