@@ -15,3 +15,10 @@ class Notice:
 def merged(*groups: Iterable[Notice]) -> tuple[Notice, ...]:
     """Join groups of warnings in order, without repeats."""
     return tuple(dict.fromkeys(notice for group in groups for notice in group))
+
+
+def listed(items: Iterable[str], most: int = 6) -> str:
+    """The first few distinct items, for a message."""
+    distinct = list(dict.fromkeys(items))
+    rest = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + rest

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import j1, ndtr
@@ -52,6 +53,7 @@ class MeasuredPattern:
         """G / G₀ at an angle (rad)."""
         return np.asarray(np.interp(angle, self.angles, self.gains, left=0.0, right=0.0))
 
+    @cached_property
     def beamwidth(self) -> float:
         """Width (rad) of the angles at which the gain is at least half its peak."""
         fine = np.linspace(self.angles[0], self.angles[-1], 100_001)

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
+from scipy.special import ndtr
+
 from hpmuq.common.arrays import Array
 from hpmuq.common.errors import InputError, suggest
 
@@ -26,6 +28,8 @@ PARAMETERS: Mapping[str, tuple[tuple[str, ...], ...]] = {
     "triangular": (("low", "mode", "high"),),
     "gamma": (("mean", "sd"),),
 }
+#: No distribution is sampled further into a tail than this probability.
+TAIL = 1e-10
 _POSITIVE_KINDS = ("lognormal", "loguniform", "gamma")
 _Z90 = 1.2815515655446004  # the 90th percentile of the standard normal
 
@@ -35,6 +39,7 @@ class Marginal(Protocol):
     """What hpmuq asks of a distribution. Frozen ``scipy.stats`` distributions qualify."""
 
     def ppf(self, q: Any) -> Any: ...
+    def cdf(self, x: Any) -> Any: ...
     def median(self) -> Any: ...
     def support(self) -> Any: ...
 
@@ -50,11 +55,18 @@ class Distribution:
         """Return the quantiles at probabilities ``q``."""
         return self._frozen.ppf(q)
 
+    def cdf(self, x: Any) -> Array:
+        """Return the probabilities of values up to ``x``."""
+        p = self.parameters
+        if self.kind == "normal" and len(p) == 2:
+            return ndtr((x - p["mean"]) / p["sd"])
+        return self._frozen.cdf(x)
+
     def median(self) -> float:
         """Return the median."""
         p = self.parameters
         if self.kind == "lognormal":
-            return self._log_normal()[0]
+            return self.log_normal()[0]
         if self.kind == "uniform":
             return (p["low"] + p["high"]) / 2
         if self.kind == "loguniform":
@@ -68,7 +80,8 @@ class Distribution:
         floor = 0.0 if self.kind in _POSITIVE_KINDS else -math.inf
         return self.parameters.get("low", floor), self.parameters.get("high", math.inf)
 
-    def _log_normal(self) -> tuple[float, float]:
+    def log_normal(self) -> tuple[float, float]:
+        """Return the median and ``sigma_ln`` of a log-normal law, however it was stated."""
         p = self.parameters
         if "median" in p:
             return p["median"], p["sigma_ln"]
@@ -87,7 +100,7 @@ class Distribution:
                 ends = ((end - p["mean"]) / p["sd"] for end in (low, high))
                 return stats.truncnorm(*ends, loc=p["mean"], scale=p["sd"])
             case "lognormal":
-                median, sigma = self._log_normal()
+                median, sigma = self.log_normal()
                 return stats.lognorm(sigma, scale=median)
             case "uniform":
                 return stats.uniform(low, high - low)
@@ -97,6 +110,32 @@ class Distribution:
                 return stats.triang((p["mode"] - low) / (high - low), low, high - low)
         ratio = p["mean"] / p["sd"]
         return stats.gamma(ratio * ratio, scale=p["sd"] / ratio)
+
+
+@dataclass(frozen=True)
+class Restricted:
+    """A distribution times a positive ``factor``, cut to the probabilities ``first`` … ``last``."""
+
+    base: Marginal
+    factor: float = 1.0
+    first: float = 0.0
+    last: float = 1.0
+
+    def ppf(self, q: Any) -> Array:
+        """Return the quantiles at probabilities ``q``."""
+        return self.factor * self.base.ppf(self.first + q * (self.last - self.first))
+
+    def cdf(self, x: Any) -> Array:
+        """Return the probabilities of values up to ``x``."""
+        return (self.base.cdf(x / self.factor) - self.first) / (self.last - self.first)
+
+    def median(self) -> float:
+        """Return the median."""
+        return float(self.ppf(0.5))
+
+    def support(self) -> tuple[float, float]:
+        """Return the ends of the range of possible values."""
+        return float(self.ppf(0.0)), float(self.ppf(1.0))
 
 
 def check_parameter_names(kind: str, names: set[str]) -> None:
@@ -130,3 +169,16 @@ def distribution(kind: str, **parameters: float) -> Distribution:
     if problems:
         raise InputError(*problems)
     return Distribution(kind, p)
+
+
+def check_marginal(marginal: Any) -> None:
+    """Refuse anything but a frozen distribution of one variable with possible parameters."""
+    try:
+        median = marginal.median() if isinstance(marginal, Marginal) else None
+        usable = math.isfinite(median) and getattr(median, "ndim", 0) == 0  # type: ignore[arg-type]
+    except TypeError:
+        raise InputError(
+            "not a distribution of one variable; freeze it, as in scipy.stats.norm(10, 1)"
+        ) from None
+    if not usable:
+        raise InputError("the distribution's parameters are impossible; check their signs")

@@ -1,0 +1,81 @@
+"""The plain records of a calibration. Field names are the keys of the JSON output."""
+
+from dataclasses import dataclass
+
+from hpmuq.calibration.reports import Reports
+from hpmuq.calibration.settings import Settings
+from hpmuq.common.notices import Notice
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """The worst R̂ and bulk effective sample size of any parameter, and the divergences."""
+
+    r_hat: float
+    ess_bulk: float
+    divergences: int
+
+    @property
+    def sound(self) -> bool:
+        """Whether the chains can be trusted."""
+        return self.r_hat < 1.01 and self.ess_bulk >= 400 and self.divergences == 0
+
+
+@dataclass(frozen=True)
+class PredictiveCheck:
+    """Where one reported quantity falls in three predictive distributions, as normal scores.
+
+    They are those of the ``prior``, of a ``new_source`` of its class, and of its ``own_source``.
+    """
+
+    row: int
+    source: str
+    quantity: str
+    prior: float
+    new_source: float
+    own_source: float
+
+
+@dataclass(frozen=True)
+class Influence:
+    """What leaving one source out does to its class, and how well the others predict it.
+
+    The ratios are those of the typical values without the source to those with it.
+    """
+
+    threshold_ratio: float
+    slope_ratio: float
+    p_value: float
+    outlier: bool
+    method: str
+
+
+@dataclass(frozen=True)
+class PriorSensitivity:
+    """How far other priors move a new unit's 10, 50 and 90 % points, over the 10–90 % width."""
+
+    shifted_centre: float
+    doubled_spread: float
+    prior_driven: bool
+
+
+@dataclass(frozen=True)
+class Checks:
+    """The checks of a posterior. ``prior_sensitivity`` is by class and then by quantity."""
+
+    predictive: tuple[PredictiveCheck, ...]
+    influence: dict[str, Influence]
+    prior_sensitivity: dict[str, dict[str, PriorSensitivity]]
+
+
+@dataclass(frozen=True)
+class Record:
+    """All that a saved posterior holds beside its draws."""
+
+    reports: Reports
+    settings: Settings
+    versions: dict[str, str]
+    diagnostics: Diagnostics
+    retried: bool
+    checks: Checks
+    warnings: tuple[Notice, ...]

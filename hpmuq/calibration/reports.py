@@ -1,0 +1,42 @@
+"""Reported evidence on a response curve. Energies are in joules."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from hpmuq.common.notices import Notice
+
+Kind = Literal["range", "threshold", "bound", "counts"]
+
+#: The class of reports that name none, and the pool of all classes where there are several.
+ALL_CLASSES = "(all)"
+
+
+@dataclass(frozen=True)
+class Report:
+    """One row of a reports file. Only the fields of its ``kind`` are set."""
+
+    row: int
+    source: str
+    class_name: str
+    kind: Kind
+    e10: float | None = None
+    e90: float | None = None
+    threshold: float | None = None
+    above: float | None = None
+    below: float | None = None
+    energy: float | None = None
+    trials: int | None = None
+    responses: int | None = None
+    sd_ln: float | None = None
+
+
+@dataclass(frozen=True)
+class Reports:
+    """The reports of a file, with how it was read."""
+
+    file: str
+    sha256: str
+    #: The layout that was found: encoding, delimiter, sheet, header row and columns.
+    layout: dict[str, str]
+    rows: tuple[Report, ...]
+    warnings: tuple[Notice, ...]

@@ -1,0 +1,110 @@
+"""A study as nested tables, before any value is interpreted: reading it and changing it."""
+
+import numbers
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hpmuq.common.errors import InputError
+from hpmuq.common.files import decode, read_bytes
+from hpmuq.study.schema import AXES, KEYS, SECTIONS
+
+Document = dict[str, Any]
+
+_LARGEST_FILE = 1_000_000
+
+
+def read_document(path: Path) -> Document:
+    """Read a TOML file in any common encoding and with any line ends."""
+    content = read_bytes(path, _LARGEST_FILE)
+    try:
+        text = re.sub(r"\r\n?", "\n", decode(content)[0]).rstrip("\x1a")
+        return tomllib.loads(text)
+    except InputError as error:
+        raise error.at(path) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}{_syntax_hint(text, error)}") from None
+
+
+def _syntax_hint(text: str, error: Exception) -> str:
+    found = re.search(r"line (\d+)", str(error))
+    line = text.split("\n")[int(found[1]) - 1 if found else -1].strip()
+    if re.search("[“”‘’„]", line):
+        remedy = 'use straight quotes (")'
+    elif "\\" in line:
+        remedy = "write a path with / or in single quotes"
+    elif re.search(r"[^\S \t]", line):
+        remedy = "replace the non-breaking space with a plain one"
+    elif re.search(r"=\s*[-+\d.]+,\d", line):
+        remedy = "write a decimal point"
+    elif "overwrite" in str(error) or "twice" in str(error):
+        remedy = "give each key and section once"
+    else:
+        remedy = 'write key = value, with text and quantities in quotes, like "200 kW"'
+    return f"\n    {line[:200]}\n  {remedy}"
+
+
+def parse_override(text: str) -> tuple[str, Any]:
+    """Split ``key=value`` from the command line. An empty value removes the key."""
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not name:
+        raise InputError(f"--set {text}: write key=value, like --set 'dwell.time=0.2 s'")
+    try:
+        return name, tomllib.loads(f"value = {value}")["value"] if value else None
+    except (ValueError, RecursionError):
+        return name, value
+
+
+def changed(document: Mapping[str, Any], changes: Mapping[str, Any]) -> Document:
+    """Return a copy with each dotted key set, or removed where the value is ``None``."""
+    result = _copied(document)
+    for name, value in changes.items():
+        *path, last = name.split(".")
+        table = result
+        for part in path:
+            if last in AXES and part == path[-1] and isinstance(table.get(part), list):
+                table = table[part]
+            elif isinstance(table.setdefault(part, {}), dict):
+                table = table[part]
+            else:
+                raise InputError(f"{name}: {part} has no parts to set; set it as a whole")
+        if isinstance(table, list):
+            table[AXES.index(last) : AXES.index(last) + 1] = [_copied(value)]
+        elif value is None:
+            if table.pop(last, None) is None and name not in (*KEYS, *SECTIONS):
+                raise InputError(f"{name}: there is no such key to remove")
+        else:
+            table[last] = _copied(value)
+    return result
+
+
+def _copied(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _copied(item) for name, item in value.items()}
+    return [_copied(item) for item in value] if isinstance(value, list) else value
+
+
+def is_scaled(value: Any) -> bool:
+    """Whether this is a frozen distribution with its unit, as code may give it."""
+    return isinstance(value, tuple) and len(value) == 2 and hasattr(value[0], "ppf")
+
+
+def from_code(name: str, value: Any) -> Any:
+    """Write a value from Python as a file would: there, a plain number is in the key's unit."""
+    units = (key.unit for key in KEYS.values() if f"{name}.".startswith(f"{key.name}."))
+    unit = "" if name.endswith(".sigma_ln") else next(units, "")
+    if isinstance(value, Mapping):
+        return {k: from_code(f"{name}.{k}".lstrip("."), v) for k, v in value.items()}
+    if hasattr(value, "unit") and hasattr(value, "isscalar"):  # an astropy quantity
+        return str(value) if value.isscalar else [str(item) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple) and not is_scaled(value):
+        return [from_code(name, item) for item in value]
+    if unit and isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return f"{value!r} {unit}"
+    return str(value) if isinstance(value, Path) else value

@@ -1,0 +1,86 @@
+"""Checks that involve several values of a study, and its correlations and groups."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hpmuq.common.errors import InputError, suggest
+from hpmuq.common.notices import Notice
+from hpmuq.model.atmosphere import vapour_pressure
+from hpmuq.study.values import MOST_IMPOSSIBLE, NEGLIGIBLE, Value, median_of
+
+Correlations = dict[tuple[str, ...], Any]
+
+_CORRELATION_KEYS = ("inputs", "coefficient", "matrix")
+
+
+def check_values(values: Mapping[str, Value], problems: list[str], notices: list[Notice]) -> None:
+    """Add the problems and warnings that no single value shows."""
+
+    def medians(section: str, *names: str) -> list[float]:
+        found = [values.get(f"{section}.{name}") for name in names]
+        return [] if None in found else [median_of(v) for v in found if v is not None]
+
+    pulses = medians("transmitter", "pulse_width", "prf")
+    if pulses and pulses[0] * pulses[1] > 1:
+        problems.append(
+            "transmitter.pulse_width: the pulses overlap, as pulse_width × prf is "
+            f"{pulses[0] * pulses[1]:.3g}; check the units of both"
+        )
+    air = medians("atmosphere", "pressure", "water_vapour_density", "temperature")
+    if air and vapour_pressure(*air[1:]) >= air[0]:
+        problems.append(
+            "atmosphere.pressure: the water vapour alone exerts more than this total pressure; "
+            "check the units of both"
+        )
+    if "susceptibility.e10" in values and "susceptibility.e90" in values:
+        crossed = _crossing(values["susceptibility.e10"], values["susceptibility.e90"])
+        share = "" if crossed == 1 else f" in {100 * crossed:.2g} % of draws"
+        if crossed > MOST_IMPOSSIBLE:
+            problems.append(
+                f"susceptibility.e10: at or above e90{share}; e10 must be below e90. "
+                "Move them apart, or give threshold and slope"
+            )
+        elif crossed > NEGLIGIBLE:
+            notices.append(Notice("range_crossed", f"e10 exceeds e90{share}; those are swapped."))
+
+
+def _crossing(lower: Value, upper: Value) -> float:
+    """Pr(lower ≥ upper) for independent values."""
+    if isinstance(upper, float):
+        return float(lower >= upper) if isinstance(lower, float) else 1 - float(lower.cdf(upper))
+    if isinstance(lower, float):
+        return float(upper.cdf(lower))
+    count = 100_000
+    return float(np.mean(upper.cdf(lower.ppf((np.arange(count) + 0.5) / count))))
+
+
+def parse_correlations(raw: Any) -> Correlations:
+    """Read the ``[[correlation]]`` tables."""
+    correlations: Correlations = {}
+    for table in raw if isinstance(raw, list) else [raw]:
+        table = table if isinstance(table, Mapping) else {}
+        if unknown := [name for name in table if name not in _CORRELATION_KEYS]:
+            hint = suggest(unknown[0], _CORRELATION_KEYS)
+            raise InputError(f"correlation.{unknown[0]}: unknown key; {hint}")
+        if not _is_names(table.get("inputs")) or len(table) != 2:
+            raise InputError(
+                'correlation: give inputs = ["rain.shape", "rain.rate"], and a coefficient or a '
+                "matrix"
+            )
+        if (names := tuple(table["inputs"])) in correlations:
+            raise InputError(f"correlation of {', '.join(names)}: stated twice")
+        correlations[names] = table.get("coefficient", table.get("matrix"))
+    return correlations
+
+
+def parse_groups(raw: Any) -> dict[str, tuple[str, ...]]:
+    """Read the ``[groups]`` table."""
+    if not isinstance(raw, Mapping) or not all(map(_is_names, raw.values())):
+        raise InputError('groups: list each one\'s inputs, like rain = ["rain.shape", "rain.rate"]')
+    return {label: tuple(members) for label, members in raw.items()}
+
+
+def _is_names(raw: Any) -> bool:
+    return isinstance(raw, list) and bool(raw) and all(isinstance(name, str) for name in raw)

@@ -1,0 +1,239 @@
+"""The one declaration of every key of a study.
+
+Validation, the JSON Schema, the manual's table, elasticities and labels all come from here.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+FORMAT = 1
+AXES = ("north", "east", "up")
+
+Kind = Literal[
+    "quantity", "vector", "matrix",  # inputs of the model, which may be uncertain
+    "number", "numbers", "integer", "flag", "text", "choice", "prior",  # options
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that are possible."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    low_included: bool = True
+
+    def __contains__(self, value: float) -> bool:
+        return (self.low <= value if self.low_included else self.low < value) and value <= self.high
+
+    def describe(self, unit: str = "") -> str:
+        """Such as "above 0 and at most 1"."""
+        scale, unit = (180 / math.pi, "deg") if unit == "rad" else (1, unit)
+        ends = (("at least" if self.low_included else "above", self.low), ("at most", self.high))
+        words = [f"{word} {end * scale:.10g} {unit}".strip() for word, end in ends if math.isfinite(end)]
+        return " and ".join(words)
+
+
+ANY = Range()
+POSITIVE = Range(0, low_included=False)
+NON_NEGATIVE = Range(0)
+FRACTION = Range(0, 1, low_included=False)
+
+
+@dataclass(frozen=True)
+class Key:
+    """One key. Values are held in ``unit``; ``example`` and ``default`` are as a user types them.
+
+    A value outside ``usual`` is possible, but draws a warning as a likely slip of the prefix.
+    """
+
+    name: str
+    description: str
+    unit: str = ""
+    range: Range = ANY
+    symbol: str = ""
+    example: Any = None
+    default: Any = None
+    kind: Kind = "quantity"
+    choices: tuple[str, ...] = ()
+    usual: Range = ANY
+
+    @property
+    def section(self) -> str:
+        """The table that holds the key, or ``""`` at the top level."""
+        return self.name.rpartition(".")[0]
+
+    @property
+    def is_input(self) -> bool:
+        """Whether this is a numeric input of the model, rather than an option."""
+        return self.kind in ("quantity", "vector", "matrix")
+
+
+_ENERGIES = Range(0, 1e3)
+_RIGHT_ANGLE = math.pi / 2
+
+# fmt: off
+_DECLARED = (
+    Key("format", "Version of the file format", range=Range(1, FORMAT), example=FORMAT,
+        kind="integer"),
+    Key("title", "Title of the study", example="My study", kind="text"),
+    Key("seed", "Seed of all random numbers", range=Range(0, 2**63), default=0, kind="integer"),
+
+    Key("transmitter.power", "Peak transmit power", "W", POSITIVE, "P_t", "200 kW",
+        usual=Range(1)),
+    Key("transmitter.pulse_width", "Pulse width", "s", POSITIVE, "τ_p", "0.5 us"),
+    Key("transmitter.prf", "Pulse repetition frequency", "Hz", POSITIVE, "f_PRF", "1 kHz",
+        usual=Range(0.1)),
+    Key("transmitter.frequency", "Carrier frequency", "Hz", POSITIVE, "f", "2.45 GHz",
+        usual=Range(1e6)),
+
+    Key("antenna.diameter", "Aperture diameter", "m", POSITIVE, "D", "1.5 m"),
+    Key("antenna.jitter", "Standard deviation of the pointing error", "rad",
+        Range(0, _RIGHT_ANGLE), "σ_θ", "1 mrad"),
+    Key("antenna.efficiency", "Aperture efficiency", "", FRACTION, "η", default=1),
+    Key("antenna.beamwidth", "Full 3 dB beamwidth of the Gaussian lobe, if not 1.03 λ/D", "rad",
+        POSITIVE, "θ_3dB", "84 mrad"),
+    Key("antenna.pattern", "gaussian, airy, or a CSV file of angle and relative gain",
+        default="gaussian", kind="text"),
+
+    Key("geometry.range", "Mean slant range", "m", POSITIVE, "R̄", "1 km"),
+    Key("geometry.range_sd", "Pulse-to-pulse standard deviation of the range", "m", NON_NEGATIVE,
+        "σ_R", default="0 m"),
+    Key("geometry.elevation", "Elevation of the target", "rad", Range(-_RIGHT_ANGLE, _RIGHT_ANGLE),
+        "φ", default="0 deg"),
+    Key("geometry.position", "Initial position (north, east, up)", "m", ANY, "r_0",
+        ["1100 m", "200 m", "300 m"], kind="vector"),
+    Key("geometry.velocity", "Initial velocity (north, east, up)", "m/s", ANY, "v_0",
+        ["-20 m/s", "0 m/s", "0 m/s"], kind="vector"),
+    Key("geometry.acceleration_psd", "Density of the acceleration noise: 1 value, 3, or 3×3",
+        "m2/s3", NON_NEGATIVE, "σ_a²", "25 m2/s3", kind="matrix"),
+    Key("geometry.time", "Time since the initial state", "s", NON_NEGATIVE, "t", "10 s"),
+
+    Key("atmosphere.attenuation", "Specific attenuation, without any [rain]", "dB/km",
+        NON_NEGATIVE, "γ_atm", "0.2 dB/km"),
+    Key("atmosphere.attenuation_sd", "Pulse-to-pulse standard deviation of that loss", "dB",
+        NON_NEGATIVE, "σ_A", default="0 dB"),
+    Key("atmosphere.pressure", "Total air pressure", "Pa", POSITIVE, "p", "1013.25 hPa",
+        usual=Range(1e4, 1.2e5)),
+    Key("atmosphere.temperature", "Air temperature", "K", POSITIVE, "T_air", "15 degC",
+        usual=Range(170, 350)),
+    Key("atmosphere.water_vapour_density", "Water vapour density", "g/m3", NON_NEGATIVE, "ρ_w",
+        "7.5 g/m3"),
+    Key("atmosphere.shadowing_sd", "Standard deviation of shadow fading", "dB", NON_NEGATIVE,
+        "σ_SF", default="0 dB"),
+
+    Key("rain.shape", "Shape of the Gamma law of the rain rate", "", POSITIVE, "α_r", 2),
+    Key("rain.rate", "Rate parameter of that Gamma law", "h/mm", POSITIVE, "β_r", "0.4 h/mm"),
+    Key("rain.mean", "Mean rain rate", "mm/h", NON_NEGATIVE, "R̄_rain", "5 mm/h"),
+    Key("rain.height", "Height of the rain layer", "m", POSITIVE, "h_r", "3 km"),
+    Key("rain.polarization_tilt", "Tilt of the polarization from the horizontal", "rad",
+        Range(-math.pi, math.pi), "τ", default="45 deg"),
+    Key("rain.path_factor", "Reduction factor of the path in rain", "", FRACTION, "r_f", default=1),
+    Key("rain.path_sd", "Standard deviation of that path, before the factor", "m", NON_NEGATIVE,
+        "σ_L", default="0 m"),
+
+    Key("exposure.offset", "Shift of the received energy: bookkeeping, not physics", "dB",
+        Range(-1000, 1000), "ΔE", default="0 dB"),
+    Key("exposure.mu_ln_energy", "Mean of ln(E_r / J), in place of the link budget", "",
+        Range(-500, 500), "μ_lnE", -6.5),
+    Key("exposure.sigma_ln_energy", "Standard deviation of ln(E_r / J)", "", NON_NEGATIVE, "σ_lnE",
+        0.35),
+
+    Key("susceptibility.threshold", "Energy of a 50 % response", "J", POSITIVE, "E_th", "10 mJ",
+        usual=_ENERGIES),
+    Key("susceptibility.slope", "Slope of the response in ln E", "", POSITIVE, "β_κ", 6),
+    Key("susceptibility.e10", "Energy of a 10 % response", "J", POSITIVE, "E_10", "7 mJ",
+        usual=_ENERGIES),
+    Key("susceptibility.e90", "Energy of a 90 % response", "J", POSITIVE, "E_90", "14 mJ",
+        usual=_ENERGIES),
+    Key("susceptibility.reports", "File of reports to calibrate from", example="reports.csv",
+        kind="text"),
+    Key("susceptibility.posterior", "A saved calibration", example="posterior.nc", kind="text"),
+    Key("susceptibility.class", "The class of the reports to use", example="light", kind="text"),
+    Key("susceptibility.predict", "A further member of the class, or its centre",
+        default="new_unit", kind="choice", choices=("new_unit", "typical")),
+
+    Key("dwell.time", "Dwell time", "s", POSITIVE, "T", "0.1 s"),
+    Key("dwell.correlation_time", "Correlation time of ln E_r; without it, pulses are independent",
+        "s", NON_NEGATIVE, "T_c", "10 ms"),
+    Key("dwell.method", "How correlated pulses are combined", default="exact", kind="choice",
+        choices=("exact", "n_eff", "n_eff_ar1")),
+
+    Key("calibration.threshold_prior", "Log-normal prior on the typical threshold", "J", POSITIVE,
+        default={"dist": "lognormal", "median": "0.3 mJ", "sigma_ln": 15}, kind="prior"),
+    Key("calibration.slope_prior", "Log-normal prior on the typical slope", "", POSITIVE,
+        default={"dist": "lognormal", "median": 10, "sigma_ln": 2.5}, kind="prior"),
+    Key("calibration.threshold_spread", "Prior scale of the factor between sources' thresholds",
+        range=Range(1, 1000, False), default=2.7, kind="number"),
+    Key("calibration.slope_spread", "Prior scale of the factor between sources' slopes",
+        range=Range(1, 10, False), default=1.6, kind="number"),
+    Key("calibration.heavy_tails", "Student-t differences between sources, for outliers",
+        default=False, kind="flag"),
+    Key("calibration.draws", "Draws in each of the four chains", range=Range(100, 20_000),
+        default=2000, kind="integer"),
+    Key("calibration.unit", "Unit of the energies for which the reports state none", example="mJ",
+        kind="text"),
+    Key("calibration.sheet", "Sheet of a workbook to read", example="Sheet1", kind="text"),
+    Key("calibration.decimal", "Decimal mark of the reports, where it is ambiguous",
+        example="point", kind="choice", choices=("point", "comma")),
+    Key("calibration.encoding", "Encoding of a CSV file, where it is not detected",
+        example="cp1251", kind="text"),
+
+    Key("analysis.interval", "Kind of the propagated intervals", default="equal_tailed",
+        kind="choice", choices=("equal_tailed", "highest_density")),
+    Key("analysis.exceedance", "Values t for which Pr(P_kill,tot ≥ t) is given", range=Range(0, 1),
+        default=[0.5, 0.9, 0.99], kind="numbers"),
+    Key("analysis.quantiles", "Probabilities of the quantiles that are given",
+        range=Range(1e-6, 1 - 1e-6), default=[0.05, 0.25, 0.75, 0.95], kind="numbers"),
+    Key("analysis.tolerance", "Largest RMS error of the expansion, as a share of an output's range",
+        range=FRACTION, default=0.003, kind="number"),
+    Key("analysis.max_runs", "Largest design of the expansion", range=Range(16, 2**14),
+        default=1024, kind="integer"),
+    Key("analysis.sobol_width", "Target width of the intervals on Sobol indices", range=FRACTION,
+        default=0.03, kind="number"),
+    Key("analysis.gauss_hermite_nodes", "Use the paper's quadrature, with this many nodes",
+        range=Range(1, 1000), example=10, kind="integer"),
+)
+# fmt: on
+
+KEYS = {key.name: key for key in _DECLARED}
+SECTIONS = tuple(dict.fromkeys(key.section for key in _DECLARED if key.section))
+LINK_SECTIONS = ("transmitter", "antenna", "geometry", "atmosphere", "rain")
+
+
+@dataclass(frozen=True)
+class Form:
+    """One way to fill a section: the keys it needs, and those that only make sense with them."""
+
+    needs: tuple[str, ...]
+    allows: tuple[str, ...] = ()
+
+
+#: The ways to fill each section. Keys that no form of their section names are always allowed.
+FORMS: dict[str, tuple[Form, ...]] = {
+    "transmitter": (Form(("power", "pulse_width", "prf", "frequency")),),
+    "antenna": (Form(("diameter", "jitter")),),
+    "geometry": (
+        Form(("range",), ("range_sd", "elevation")),
+        Form(("position", "velocity", "acceleration_psd", "time")),
+    ),
+    "atmosphere": (
+        Form(("attenuation",), ("attenuation_sd",)),
+        Form(("pressure", "temperature", "water_vapour_density")),
+    ),
+    "rain": (Form(("shape", "rate", "height")), Form(("shape", "mean", "height"))),
+    "exposure": (Form((), ("offset",)), Form(("mu_ln_energy", "sigma_ln_energy"))),
+    "susceptibility": (
+        Form(("threshold", "slope")),
+        Form(("e10", "e90")),
+        Form(("reports",), ("class", "predict")),
+        Form(("posterior",), ("class", "predict")),
+    ),
+    "dwell": (Form(("time",)),),
+}
+
+
+def key_of(name: str) -> Key:
+    """The declaration behind an input's name, which may end in a component such as ``.up``."""
+    return KEYS.get(name) or KEYS[name.rpartition(".")[0]]

@@ -1,0 +1,90 @@
+"""Which keys a study has: unknown ones, missing ones, and ones that exclude each other."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hpmuq.common.errors import suggest
+from hpmuq.common.notices import Notice
+from hpmuq.study.schema import FORMS, KEYS, LINK_SECTIONS, SECTIONS, Form
+from hpmuq.study.values import as_typed
+
+#: Top-level entries whose own keys are the user's.
+FREE_TABLES = ("correlation", "groups")
+
+
+def flattened(document: Mapping[str, Any], problems: list[str]) -> dict[str, Any]:
+    """The known keys by dotted name. Unknown ones are added to ``problems``."""
+    given = {}
+    for section, content in document.items():
+        if section in SECTIONS and isinstance(content, Mapping):
+            given |= {f"{section}.{name}": value for name, value in content.items()}
+        elif section in SECTIONS:
+            problems.append(f"{section}: this is a section; write [{section}] and its keys below")
+        elif isinstance(content, Mapping) and section not in (*FREE_TABLES, *KEYS):
+            hint = suggest(section, (*SECTIONS, *FREE_TABLES))
+            problems.append(f"[{section}]: unknown section; {hint}")
+        elif section not in FREE_TABLES:
+            given[section] = content
+    problems += [f"{name}: unknown key; {_hint(name)}" for name in given if name not in KEYS]
+    return {name: value for name, value in given.items() if name in KEYS}
+
+
+def _hint(name: str) -> str:
+    section, _, last = name.rpartition(".")
+    if elsewhere := [key for key in KEYS if key.rpartition(".")[2] == last]:
+        return f"did you mean '{elsewhere[0]}'?"
+    here = [key.rpartition(".")[2] for key in KEYS if KEYS[key].section == section]
+    return suggest(last, here if section else [*here, *SECTIONS, *FREE_TABLES])
+
+
+def completed(
+    given: Mapping[str, Any], problems: list[str], notices: list[Notice]
+) -> dict[str, Any]:
+    """The keys that take part in the study, with their defaults, in the declared order."""
+    present = {KEYS[name].section for name in given}
+    direct = any(f"exposure.{name}" in given for name in FORMS["exposure"][1].needs)
+    unused = set(LINK_SECTIONS) if direct else {"rain"} - present
+    left_out = {name for name, key in KEYS.items() if key.section in unused}
+    if direct:
+        left_out.remove("transmitter.prf")
+        problems += _missing("transmitter", ("prf",), given)
+    if ignored := [name for name in given if name in left_out]:
+        message = f"exposure.mu_ln_energy replaces the link budget; unused: {', '.join(ignored)}."
+        notices.append(Notice("unused_keys", message))
+    for section, forms in FORMS.items():
+        if section not in unused:
+            left_out |= _choose_form(section, forms, given, problems)
+    return {
+        name: given.get(name, key.default)
+        for name, key in KEYS.items()
+        if name not in left_out and (name in given or key.default is not None)
+    }
+
+
+def _choose_form(
+    section: str, forms: tuple[Form, ...], given: Mapping[str, Any], problems: list[str]
+) -> set[str]:
+    """Check a section against its forms, and return the keys of the forms that are not in use."""
+    keys = [{f"{section}.{name}" for name in form.needs + form.allows} for form in forms]
+    governed = set().union(*keys)
+    stated = governed & set(given)
+    fitting = [index for index, names in enumerate(keys) if stated <= names]
+    choices = "; or ".join(", ".join(form.needs or form.allows) for form in forms)
+    if not fitting:
+        mixed = ", ".join(name for name in given if name in stated - set.intersection(*keys))
+        problems.append(f"[{section}]: {mixed} cannot be combined. Give either {choices}")
+        return set()
+    missing = [_missing(section, forms[index].needs, given) for index in fitting]
+    if len(fitting) > 1 and all(missing):
+        problems.append(f"[{section}]: keys are missing. Give either {choices}")
+    else:
+        problems += missing[0]
+    return governed - keys[fitting[0]]
+
+
+def _missing(section: str, needs: tuple[str, ...], given: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{section}.{name}: missing; add it, like {name} = {as_typed(key.example)}"
+        for name in needs
+        if (key := KEYS[f"{section}.{name}"]).name not in given
+    ]

@@ -1,0 +1,189 @@
+"""A checked study, from a file or from code."""
+
+import hashlib
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from hpmuq.common.errors import InputError
+from hpmuq.common.files import check_format
+from hpmuq.common.notices import Notice
+from hpmuq.model.patterns import MeasuredPattern
+from hpmuq.study import relations
+from hpmuq.study.document import Document, changed, from_code, read_document
+from hpmuq.study.pattern_file import read_pattern
+from hpmuq.study.schema import FORMAT, KEYS
+from hpmuq.study.structure import completed, flattened
+from hpmuq.study.values import Value, median_of, parse_input, parse_option
+from hpmuq.uq.distributions import Marginal
+
+if TYPE_CHECKING:
+    from hpmuq.uq.inputs import Inputs
+
+Parsed = TypeVar("Parsed")
+
+#: The inputs that a calibration supplies, and the name they go by together.
+CURVE = ("susceptibility.threshold", "susceptibility.slope")
+CURVE_LABEL = "susceptibility"
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A study whose keys and values have been checked. It never changes.
+
+    ``title``, ``seed``, ``values``, ``uncertain`` and ``warnings`` are public, as are `from_dict`
+    and `with_values`.
+    """
+
+    title: str
+    seed: int
+    #: The fixed inputs by dotted name, each in its key's unit.
+    values: Mapping[str, float]
+    #: The inputs that have a distribution.
+    uncertain: Mapping[str, Marginal]
+    warnings: tuple[Notice, ...]
+    options: Mapping[str, Any] = field(repr=False)
+    pattern: str | MeasuredPattern = field(repr=False)
+    correlations: relations.Correlations = field(repr=False)
+    groups: Mapping[str, tuple[str, ...]] = field(repr=False)
+    #: The keys in use as they were typed, defaults included.
+    typed: Mapping[str, Any] = field(repr=False)
+    document: Document = field(repr=False)
+    folder: Path = field(repr=False)
+
+    @staticmethod
+    def from_dict(tables: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> "Study":
+        """Build a study from nested dicts shaped like the file. Paths are relative to ``folder``.
+
+        A value may also be a plain number or a frozen ``scipy.stats`` distribution, both in the
+        key's unit (SI, but for the ITU-R quantities), or a pair ``(distribution, "mrad")``.
+        """
+        return build({"format": FORMAT, **from_code("", tables)}, Path(folder).absolute())
+
+    def with_values(self, changes: Mapping[str, Any]) -> "Study":
+        """Return a copy with dotted keys set as in `from_dict`; ``None`` removes a key."""
+        typed = {name: from_code(name, value) for name, value in changes.items()}
+        return build(changed(self.document, typed), self.folder)
+
+    @property
+    def calibrated(self) -> bool:
+        """Whether the response curve comes from a posterior."""
+        return "susceptibility.predict" in self.options
+
+    def medians(self) -> dict[str, float]:
+        """Every input with a value or a distribution, the latter at its median."""
+        return {**self.values, **{name: median_of(law) for name, law in self.uncertain.items()}}
+
+    def path(self, name: str) -> Path:
+        """The file that a key names."""
+        return _resolved(self.folder, self.options[name])
+
+    def inputs(self, curve: Mapping[str, Any] | None = None) -> "Inputs":
+        """The joint law of the uncertain inputs, with the posterior draws of `CURVE` if given."""
+        from hpmuq.uq.inputs import Inputs
+
+        draws = {CURVE_LABEL: curve} if curve else None
+        return Inputs(self.uncertain, correlations=self.correlations, draws=draws)
+
+    def fingerprint(self) -> str:
+        """A digest of all that the model's outputs depend on, beside the uncertain inputs."""
+        state = (sorted(self.values.items()), sorted(map(str, self.options.items())), self.pattern)
+        return hashlib.sha256(repr(state).encode()).hexdigest()
+
+
+def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read a study file. ``overrides`` maps dotted keys to values as the file would give them.
+
+    Raises `InputError` with all of the file's problems.
+    """
+    path = Path(path)
+    document = read_document(path)
+    try:
+        document = changed({"title": path.stem, **document}, overrides or {})
+        return build(document, path.absolute().parent)
+    except InputError as error:
+        raise error.at(path) from None
+
+
+def build(document: Document, folder: Path) -> Study:
+    """Check a document and return its study."""
+    problems: list[str] = []
+    notices: list[Notice] = []
+
+    def attempt(place: str, parse: Callable[..., Parsed], *arguments: Any) -> Parsed | None:
+        try:
+            return parse(*arguments)
+        except InputError as error:
+            problems.extend((error.at(place) if place else error).problems)
+            return None
+
+    if "format" not in document:
+        problems.append(f"format: missing; start the file with format = {FORMAT}")
+    elif isinstance(document["format"], int):
+        check_format(document["format"], FORMAT, "study")
+    typed = completed(flattened(document, problems), problems, notices)
+    values: dict[str, Value] = {}
+    options: dict[str, Any] = {}
+    for name, raw in typed.items():
+        if KEYS[name].is_input:
+            values |= attempt(name, parse_input, KEYS[name], raw, notices) or {}
+        elif (option := attempt(name, parse_option, KEYS[name], raw)) is not None:
+            options[name] = option
+    relations.check_values(values, problems, notices)
+    for name in ("susceptibility.reports", "susceptibility.posterior"):
+        if name in options and not os.path.isfile(file := _resolved(folder, options[name])):  # noqa: PTH113
+            problems.append(f"{name}: there is no file {file}; paths start at the study's folder")
+    if "dwell.correlation_time" not in typed and options.get("dwell.method", "exact") != "exact":
+        notices.append(Notice("unused_keys", "dwell.method has no effect without correlation_time."))
+    study = Study(
+        title=options.pop("title", "Untitled study"),
+        seed=options.pop("seed", 0),
+        values={name: value for name, value in values.items() if isinstance(value, float)},
+        uncertain={name: value for name, value in values.items() if not isinstance(value, float)},
+        pattern=attempt("antenna.pattern", _pattern, options, typed, folder) or "gaussian",
+        correlations=attempt("", relations.parse_correlations, document.get("correlation", []))
+        or {},
+        groups=attempt("", relations.parse_groups, document.get("groups", {})) or {},
+        warnings=tuple(notices),
+        options=options,
+        typed=typed,
+        document=document,
+        folder=folder,
+    )
+    # A name in a correlation or a group may be missing only because its value was refused.
+    every_input_read = all(
+        any(f"{found}.".startswith(f"{name}.") for found in values)
+        for name in typed
+        if KEYS[name].is_input
+    )
+    if every_input_read and (study.correlations or study.groups):
+        attempt("", _check_joint_law, study)
+    if problems:
+        raise InputError(*problems)
+    return study
+
+
+def _resolved(folder: Path, name: str) -> Path:
+    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111
+
+
+def _pattern(
+    options: Mapping[str, Any], typed: Mapping[str, Any], folder: Path
+) -> str | MeasuredPattern:
+    name = options.get("antenna.pattern", "gaussian")
+    if name.lower() != "gaussian" and "antenna.beamwidth" in typed:
+        raise InputError("this pattern sets its own beamwidth; remove antenna.beamwidth")
+    if name.lower() in ("gaussian", "airy"):
+        return name.lower()
+    if "." not in name:
+        raise InputError(f"'{name}' is not a pattern; choose gaussian, airy or a CSV file")
+    return read_pattern(_resolved(folder, name))
+
+
+def _check_joint_law(study: Study) -> None:
+    # Only the names matter here, so any draws can stand in for a posterior not yet computed.
+    inputs = study.inputs(dict.fromkeys(CURVE, range(1000)) if study.calibrated else None)
+    for label, members in study.groups.items():
+        inputs.check_group(label, members)

@@ -1,0 +1,63 @@
+"""Morris screening through SALib."""
+
+import math
+
+import numpy as np
+from SALib.analyze import morris as analyser
+from SALib.sample import morris as sampler
+
+from hpmuq.common.errors import InputError
+from hpmuq.uq.inputs import Inputs
+from hpmuq.uq.records import ByOutput, Measures, MorrisEffect
+from hpmuq.uq.sampling import (
+    Model,
+    check_level,
+    constant_notices,
+    run,
+    standardiser,
+    stream,
+    varies,
+)
+
+MOST_TRAJECTORIES = 2**16
+_LEVELS = 8
+
+
+def morris_screening(
+    model: Model, inputs: Inputs, *, samples: int = 256, level: float = 0.95, seed: int = 0
+) -> Measures[MorrisEffect]:
+    """Return the elementary effects of each factor over ``samples`` trajectories.
+
+    The grid's eight levels are the middles of eight equally likely slices of each input, so that
+    unbounded inputs stay finite. Dependent inputs move together as one factor.
+    """
+    check_level(level)
+    if not 4 <= samples <= MOST_TRAJECTORIES:
+        raise InputError(f"trajectories must lie between 4 and the limit of {MOST_TRAJECTORIES:,}")
+    problem = {
+        "num_vars": len(inputs.names),
+        "names": list(inputs.names),
+        "bounds": [[0.0, 1.0]] * len(inputs.names),
+        "groups": [block.label for block in inputs.blocks for _ in block.names],
+    }
+    rng = stream(seed, "morris")
+    grid = np.empty((1, 0))
+    if inputs.names:
+        grid = sampler.sample(dict(problem), samples, num_levels=_LEVELS, seed=rng)
+    y = run(model, inputs.from_unit((grid * (_LEVELS - 1) + 0.5) / _LEVELS), len(grid))
+    indices: ByOutput[MorrisEffect] = dict.fromkeys(y)
+    for name in (name for name in y if varies(y[name])):
+        standard = standardiser(y[name])(y[name])
+        found = analyser.analyze(
+            dict(problem), grid, standard, conf_level=level, num_levels=_LEVELS, seed=rng
+        )
+        columns = (found[key].tolist() for key in ("mu_star", "mu_star_conf", "mu", "sigma"))
+        indices[name] = dict(zip(map(str, found["names"]), map(_effect, *columns), strict=True))
+    return Measures(indices, samples, constant_notices(indices))
+
+
+def _effect(mu_star: float, half: float, mu: float, sigma: float) -> MorrisEffect:
+    interval = (max(mu_star - half, 0.0), mu_star + half)
+    if math.isnan(sigma):
+        return MorrisEffect(mu_star, interval, None, None)
+    return MorrisEffect(mu_star, interval, mu, sigma)

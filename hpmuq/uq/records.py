@@ -1,0 +1,182 @@
+"""The plain records that the methods return. Field names are the keys of the JSON output."""
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from hpmuq.common.notices import Notice
+
+Interval = tuple[float, float]
+Measure = TypeVar("Measure")
+#: A measure by output and input; ``None`` for an output that does not vary.
+ByOutput = dict[str, dict[str, Measure] | None]
+
+
+@dataclass(frozen=True)
+class Errors:
+    """The numerical standard error of each statistic of a `Summary`."""
+
+    mean: float
+    sd: float
+    median: float
+    interval: Interval
+
+
+@dataclass(frozen=True)
+class Quantile:
+    """The ``value`` that the output stays under with ``probability``, and its numerical error."""
+
+    probability: float
+    value: float
+    error: float
+
+
+@dataclass(frozen=True)
+class Exceedance:
+    """The probability that the output is at least ``threshold``, and its numerical error."""
+
+    threshold: float
+    probability: float
+    error: float
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The distribution of one output."""
+
+    mean: float
+    sd: float
+    median: float
+    interval: Interval
+    errors: Errors
+    quantiles: tuple[Quantile, ...]
+    exceedance: tuple[Exceedance, ...]
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One expansion: its size and its corrected leave-one-out error, as a share of variance."""
+
+    terms: int
+    degree: int
+    loo_error: float
+
+
+@dataclass(frozen=True)
+class Miss:
+    """How far a surrogate is from fresh runs; ``relative_error`` is RMS over the output's range."""
+
+    rms_error: float
+    max_error: float
+    relative_error: float
+
+
+@dataclass(frozen=True)
+class TransportCheck:
+    """How far joint draws, once mapped, are from independent normal variables."""
+
+    distance: float
+    limit: float
+    passed: bool
+
+
+@dataclass(frozen=True)
+class Validation:
+    """The check of a surrogate on runs that played no part in its fit."""
+
+    passed: bool
+    tolerance: float
+    model_runs: int
+    validation_runs: int
+    outputs: dict[str, Miss]
+    expansions: dict[str, Fit]
+    transport: dict[str, TransportCheck]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An estimate with its confidence interval."""
+
+    value: float
+    interval: Interval
+
+
+@dataclass(frozen=True)
+class Shares:
+    """First-order and total shares of variance, read off an expansion's coefficients."""
+
+    first: float
+    total: float
+
+
+@dataclass(frozen=True)
+class SobolIndex:
+    """First-order and total Sobol index of one factor."""
+
+    first: float
+    total: float
+    first_interval: Interval
+    total_interval: Interval
+
+
+@dataclass(frozen=True)
+class Step:
+    """The Sobol indices at one number of base samples."""
+
+    samples: int
+    indices: ByOutput[SobolIndex]
+
+
+@dataclass(frozen=True)
+class ShapleyEffect:
+    """An input's fair share of the variance, and the share that knowing it ``alone`` removes."""
+
+    effect: float
+    effect_interval: Interval
+    alone: float
+    alone_interval: Interval
+
+
+@dataclass(frozen=True)
+class MorrisEffect:
+    """Elementary effects in standard deviations of the output. A block has only ``mu_star``."""
+
+    mu_star: float
+    mu_star_interval: Interval
+    mu: float | None
+    sigma: float | None
+
+
+@dataclass(frozen=True)
+class PawnIndex:
+    """Kolmogorov–Smirnov distances over slices of an input, and the median of a dummy input."""
+
+    median: float
+    maximum: float
+    dummy: float
+
+
+@dataclass(frozen=True)
+class DeltaIndex:
+    """Borgonovo's δ of an input, and that of a dummy input, which shows the estimator's floor."""
+
+    delta: float
+    delta_interval: Interval
+    dummy: float
+
+
+@dataclass(frozen=True)
+class Measures(Generic[Measure]):
+    """A sensitivity measure for every output and input."""
+
+    indices: ByOutput[Measure]
+    samples: int
+    warnings: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class SobolResult(Measures[SobolIndex]):
+    """Sobol indices of the factors, of pairs of them and of named groups, with their history."""
+
+    second_order: ByOutput[dict[str, Estimate]]
+    groups: ByOutput[SobolIndex]
+    convergence: tuple[Step, ...]

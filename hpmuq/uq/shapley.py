@@ -1,0 +1,93 @@
+"""Shapley effects, which share out the variance among inputs even when these are dependent.
+
+Each sample takes a random order of the inputs and fixes them one after another, the rest being
+drawn from their conditional law. The drop in ½ (Y − Y′)² at each step is credited to that input.
+"""
+
+import numpy as np
+
+from hpmuq.common import progress
+from hpmuq.common.arrays import Array
+from hpmuq.common.errors import InputError
+from hpmuq.uq.blocks import Mask
+from hpmuq.uq.inputs import Inputs, columns_of
+from hpmuq.uq.intervals import around, concentration_notices, ratio_error
+from hpmuq.uq.records import ByOutput, Measures, ShapleyEffect
+from hpmuq.uq.sampling import (
+    Model,
+    Sample,
+    check_level,
+    constant_notices,
+    power_of_two,
+    run,
+    sequence,
+    standardiser,
+    stream,
+    varies,
+)
+
+MOST_VALUES = 2**23  # samples times inputs
+
+
+def shapley_effects(
+    model: Model, inputs: Inputs, *, samples: int = 2**16, level: float = 0.95, seed: int = 0
+) -> Measures[ShapleyEffect]:
+    """Return each input's Shapley effect, from ``samples`` × 2 × inputs runs of the model."""
+    check_level(level)
+    samples, notices = power_of_two(samples, least=16)
+    width = len(inputs.names)
+    if samples * width > MOST_VALUES:
+        raise InputError(f"samples times inputs is over the limit of {MOST_VALUES:,}")
+    rng = stream(seed, "shapley")
+    u = sequence(3 * width, seed, "shapley points").random(samples)
+    x, fresh = inputs.from_unit(u[:, :width]), inputs.from_unit(u[:, width : 2 * width])
+    place = np.argsort(np.argsort(u[:, 2 * width : 3 * width], axis=1), axis=1)
+
+    def knowing(keep: Mask) -> Sample:
+        return run(model, _redrawn(inputs, x, fresh, keep, rng), samples)
+
+    y, chain, alone = run(model, x, samples), [run(model, fresh, samples)], []
+    for step in range(width):
+        progress.report("Shapley effects", step, width)
+        chain.append(knowing(place <= step) if step < width - 1 else y)
+        alone.append(knowing(np.broadcast_to(np.arange(width) == step, place.shape)))
+    progress.report("Shapley effects", width, width)
+
+    indices: ByOutput[ShapleyEffect] = dict.fromkeys(y)
+    for name in (name for name in y if varies(y[name])):
+        scaled = standardiser(y[name])
+        standard = scaled(y[name])
+        notices += concentration_notices(name, standard)
+        left = np.column_stack([(standard - scaled(other[name])) ** 2 / 2 for other in chain])
+        drops = np.take_along_axis(-np.diff(left, axis=1), place, axis=1)
+        indices[name] = {
+            key: _effect(drop, (standard - scaled(known[name])) ** 2 / 2, left[:, 0], level)
+            for key, drop, known in zip(inputs.names, drops.T, alone, strict=True)
+        }
+    return Measures(indices, samples, (*notices, *constant_notices(indices)))
+
+
+def _effect(drop: Array, left_alone: Array, variance: Array, level: float) -> ShapleyEffect:
+    effect, alone = (
+        around(terms.mean() / variance.mean(), ratio_error(terms, variance), level)
+        for terms in (drop, variance - left_alone)
+    )
+    return ShapleyEffect(effect.value, effect.interval, alone.value, alone.interval)
+
+
+def _redrawn(
+    inputs: Inputs, x: Sample, fresh: Sample, keep: Mask, rng: np.random.Generator
+) -> Sample:
+    """``x`` where ``keep`` is set, and elsewhere a draw given the inputs that are kept."""
+    result: Sample = {}
+    for block in inputs.blocks:
+        kept = keep[:, [inputs.names.index(name) for name in block.names]]
+        old, new = columns_of(block, x), columns_of(block, fresh)
+        values = np.where(kept, old, new)
+        partly = np.flatnonzero(kept.any(axis=1) & ~kept.all(axis=1))
+        codes = kept[partly] @ 2 ** np.arange(len(block.names))
+        for code in np.unique(codes):
+            rows = partly[codes == code]
+            values[rows] = block.redraw(old[rows], kept[rows[0]], new[rows], rng)
+        result.update(zip(block.names, values.T, strict=True))
+    return result

@@ -1,0 +1,188 @@
+"""Sobol indices by SALib's estimators, on a Saltelli design that doubles until they are precise."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from SALib.analyze import sobol as salib
+
+from hpmuq.common import progress
+from hpmuq.common.arrays import Array
+from hpmuq.common.errors import InputError
+from hpmuq.common.notices import Notice
+from hpmuq.uq.inputs import Inputs
+from hpmuq.uq.intervals import around, concentration_notices, ratio_error
+from hpmuq.uq.records import ByOutput, Estimate, SobolIndex, SobolResult, Step
+from hpmuq.uq.sampling import (
+    Model,
+    Sample,
+    check_level,
+    constant_notices,
+    joined,
+    power_of_two,
+    run,
+    sequence,
+    standardiser,
+    varies,
+)
+
+MOST_RUNS = 2**25
+_FIRST_SAMPLES = 256
+_Members = Mapping[str, tuple[str, ...]]
+
+
+class _Design:
+    """Samples A and B, and the model's outputs on A with some inputs taken from B.
+
+    The inputs are mapped from the unit cube once and then crossed, and a larger design keeps the
+    runs of the smaller one.
+    """
+
+    def __init__(self, model: Model, inputs: Inputs, seed: int) -> None:
+        self._model, self._inputs = model, inputs
+        self._points = sequence(2 * len(inputs.names), seed, "sobol")
+        self._batches: list[tuple[int, Sample, Sample]] = []
+        self._runs: dict[frozenset[str], list[Sample]] = {}
+        self.size = 0
+
+    def grow(self, size: int) -> None:
+        u, width = self._points.random(size - self.size), len(self._inputs.names)
+        a, b = self._inputs.from_unit(u[:, :width]), self._inputs.from_unit(u[:, width:])
+        self._batches.append((len(u), a, b))
+        self.size = size
+
+    def outputs(self, from_b: Sequence[str]) -> list[Sample]:
+        done = self._runs.setdefault(frozenset(from_b), [])
+        for count, a, b in self._batches[len(done) :]:
+            done.append(run(self._model, a | {name: b[name] for name in from_b}, count))
+        return done
+
+    def output(self, name: str, from_b: Sequence[str]) -> Array:
+        return np.concatenate([part[name] for part in self.outputs(from_b)])
+
+
+class _Estimator:
+    """The indices of one output that varies."""
+
+    def __init__(self, design: _Design, name: str, names: Sequence[str], level: float) -> None:
+        self._design, self._name, self._names, self._level = design, name, names, level
+        both = np.concatenate([design.output(name, ()), design.output(name, names)])
+        self._scaled = standardiser(both)
+        self.standard = self._scaled(both)
+        self._a, self._b = np.split(self.standard, 2)
+        self._variance = (self._a**2 + self._b**2) / 2
+
+    def _crossed(self, members: Sequence[str]) -> Array:
+        return self._scaled(self._design.output(self._name, members))
+
+    def _estimate(self, value: Array, terms: Array) -> Estimate:
+        return around(float(value), ratio_error(terms, self._variance), self._level)
+
+    def index(self, members: Sequence[str]) -> SobolIndex:
+        if len(members) == len(self._names):  # all the inputs explain all the variance
+            return SobolIndex(1.0, 1.0, (1.0, 1.0), (1.0, 1.0))
+        a, b, ab = self._a, self._b, self._crossed(members)
+        first = self._estimate(salib.first_order(a, ab, b), b * (ab - a))
+        total = self._estimate(salib.total_order(a, ab, b), (a - ab) ** 2 / 2)
+        return SobolIndex(first.value, total.value, first.interval, total.interval)
+
+    def pairs(self, factors: _Members) -> dict[str, dict[str, Estimate]]:
+        a, b = self._a, self._b
+        ab = {label: self._crossed(members) for label, members in factors.items()}
+        found: dict[str, dict[str, Estimate]] = {}
+        for j, others in itertools.groupby(itertools.combinations(factors, 2), lambda p: p[0]):
+            ba = self._crossed([name for name in self._names if name not in factors[j]])
+            found[j] = {
+                k: self._estimate(
+                    salib.second_order(a, ab[j], ab[k], ba, b),
+                    ba * ab[k] + b * (a - ab[j] - ab[k]),
+                )
+                for _, k in others
+            }
+        return found
+
+
+def sobol_indices(
+    model: Model,
+    inputs: Inputs,
+    *,
+    samples: int | None = None,
+    width: float = 0.03,
+    max_samples: int = 2**17,
+    groups: Mapping[str, Sequence[str]] | None = None,
+    second_order: bool = True,
+    level: float = 0.95,
+    seed: int = 0,
+) -> SobolResult:
+    """Return first-order, second-order and total Sobol indices with confidence intervals.
+
+    Dependent inputs count as one factor. The number of base samples doubles until every
+    first-order and total interval is at most ``width`` wide, or ``max_samples`` is reached;
+    ``samples`` fixes it instead. Estimates are held inside [0, 1].
+    """
+    check_level(level)
+    if not width > 0:
+        raise InputError("the target width of the intervals must be above 0")
+    factors = inputs.factors()
+    named = {label: inputs.check_group(label, names) for label, names in (groups or {}).items()}
+    last, notices = power_of_two(max_samples if samples is None else samples, least=4)
+    if (runs := last * (2 + len(named) + len(factors) * (1 + second_order))) > MOST_RUNS:
+        raise InputError(
+            f"{last:,} base samples need {runs:,} model runs, over the limit of {MOST_RUNS:,}; "
+            "ask for fewer samples"
+        )
+    design = _Design(model, inputs, seed)
+    steps: list[Step] = []
+    while design.size < last:
+        progress.report("Sobol indices", design.size, last)
+        design.grow(2 * design.size or min(_FIRST_SAMPLES, last))
+        base = joined([*design.outputs(()), *design.outputs(inputs.names)])
+        estimators = {
+            name: _Estimator(design, name, inputs.names, level) if varies(y) else None
+            for name, y in base.items()
+        }
+        steps.append(Step(design.size, _indices(estimators, factors)))
+        doubts = _doubts(estimators, steps[-1], width)
+        # An output that has not varied yet may still do so in a rare corner.
+        if samples is None and not doubts and design.size >= 4 * _FIRST_SAMPLES:
+            break
+    pairs = {
+        name: estimator and (estimator.pairs(factors) if second_order else {})
+        for name, estimator in estimators.items()
+    }
+    progress.report("Sobol indices", last, last)
+    return SobolResult(
+        steps[-1].indices,
+        design.size,
+        (*notices, *constant_notices(estimators), *doubts),
+        pairs,
+        _indices(estimators, named),
+        tuple(steps),
+    )
+
+
+def _indices(estimators: Mapping[str, _Estimator | None], sets: _Members) -> ByOutput[SobolIndex]:
+    return {
+        name: estimator and {label: estimator.index(members) for label, members in sets.items()}
+        for name, estimator in estimators.items()
+    }
+
+
+def _doubts(estimators: Mapping[str, _Estimator | None], step: Step, width: float) -> list[Notice]:
+    doubts: list[Notice] = []
+    for name, estimator in estimators.items():
+        indices = step.indices[name]
+        if estimator is None or not indices or len(indices) == 1:
+            continue
+        doubts += concentration_notices(name, estimator.standard)
+        widest = max(
+            high - low for i in indices.values() for low, high in (i.first_interval, i.total_interval)
+        )
+        if widest > width:
+            message = (
+                f"With {step.samples:,} base samples the Sobol intervals of {name} are up to "
+                f"{widest:.2g} wide, against a target of {width:g}. Estimates outside [0, 1] were "
+                "moved to its ends."
+            )
+            doubts.append(Notice("sobol_not_converged", message))
+    return doubts

@@ -1,0 +1,189 @@
+"""A chaos surrogate that grows its design until it is good enough, and checks itself."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from hpmuq.common import progress
+from hpmuq.common.arrays import Array
+from hpmuq.common.errors import InputError
+from hpmuq.common.notices import Notice
+from hpmuq.common.threads import serial_blas
+from hpmuq.uq.blocks import Draws, Family
+from hpmuq.uq.distributions import TAIL
+from hpmuq.uq.expansion import Expansion
+from hpmuq.uq.inputs import Inputs
+from hpmuq.uq.records import ByOutput, Fit, Miss, Shares, TransportCheck, Validation
+from hpmuq.uq.sampling import Model, Sample, joined, run, sample, sequence
+from hpmuq.uq.selection import select
+
+Decoder = Callable[[Sample, Sample], Sample]
+
+MOST_RUNS = 2**14
+_FIRST_RUNS = 128
+_VALIDATION_RUNS = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Surrogate:
+    """A model made of one expansion for each quantity. Call it like the model it stands for."""
+
+    inputs: Inputs
+    expansions: dict[str, Expansion]
+    decode: Decoder
+    validation: Validation
+    #: The outputs of the model and of the surrogate on the validation runs.
+    checked: tuple[Sample, Sample]
+
+    def __call__(self, x: Sample) -> Sample:
+        return _predict(self.inputs, self.expansions, self.decode, x)
+
+    def shares(self) -> ByOutput[Shares]:
+        """Sobol indices of the *expanded* quantities by factor, read off the coefficients."""
+        columns = {
+            label: [self.inputs.names.index(name) for name in names]
+            for label, names in self.inputs.factors().items()
+        }
+        return {
+            name: {label: expansion.shares(places) for label, places in columns.items()}
+            if expansion.sd > 0
+            else None
+            for name, expansion in self.expansions.items()
+        }
+
+    def transport_notices(self) -> tuple[Notice, ...]:
+        """Warnings about joint draws that the transport does not make independent and normal."""
+        return tuple(
+            Notice(
+                "transport_misfit",
+                f"The draws of {label} are {check.distance:.3f} from the law the expansion assumes "
+                f"(limit {check.limit:.3f}), so indices read off its coefficients are rough. "
+                "Sampled results use the draws themselves and are not affected.",
+            )
+            for label, check in self.validation.transport.items()
+            if not check.passed
+        )
+
+    def shortfall(self) -> str:
+        """A sentence on the output that is furthest from the tolerance."""
+        name, miss = max(self.validation.outputs.items(), key=lambda item: item[1].relative_error)
+        return (
+            f"The chaos expansion missed its tolerance with {self.validation.model_runs:,} model "
+            f"runs: on fresh runs its RMS error in {name} is {miss.relative_error:.2g} of that "
+            f"output's range, against {self.validation.tolerance:g}."
+        )
+
+
+def _unchanged(expanded: Sample, x: Sample) -> Sample:
+    return expanded
+
+
+def fit_surrogate(
+    model: Model,
+    inputs: Inputs,
+    *,
+    decode: Decoder = _unchanged,
+    tolerance: float = 0.003,
+    max_runs: int = 1024,
+    seed: int = 0,
+) -> Surrogate:
+    """Fit sparse expansions, doubling the design until ``tolerance`` or ``max_runs`` is met.
+
+    Args:
+        model: Returns the quantities to expand.
+        decode: ``decode(expanded, x)`` turns those into the outputs, where a transform of the
+            outputs is smoother than they are. Errors are always those of the outputs.
+        tolerance: The largest RMS error, as a share of each output's range.
+        max_runs: The largest design. The check takes 512 further runs.
+    """
+    if not inputs.names:
+        raise InputError("an expansion needs at least one uncertain input")
+    if not 16 <= max_runs <= MOST_RUNS:
+        raise InputError(f"max_runs must lie between 16 and the limit of {MOST_RUNS:,}")
+    if not tolerance > 0:
+        raise InputError("the tolerance must be above 0")
+    budget = 2 ** int(math.log2(max_runs))
+    families = tuple(block.family for block in inputs.blocks for _ in block.names)
+    points, source = sequence(len(families), seed, "design"), inputs.part(0, 2)
+    fresh = sample(inputs.part(1, 2), _VALIDATION_RUNS, seed, "validation")
+    exact = cache(lambda: decode(run(model, fresh, _VALIDATION_RUNS), fresh))
+    batches: list[tuple[Sample, Sample]] = []
+    runs, weights = 0, np.empty(0)
+    while True:
+        progress.report("Fitting the expansion", runs, budget)
+        added = runs or min(_FIRST_RUNS, budget)
+        u, batch_weights = widened(points.random(added), families)
+        batch, weights = source.from_unit(u), np.append(weights, batch_weights)
+        batches.append((batch, run(model, batch, added)))
+        runs += added
+        x, y = map(joined, zip(*batches, strict=True))
+        with serial_blas():
+            germ = inputs.standardise(x)
+            fits = {name: select(germ, values, families, weights) for name, values in y.items()}
+        left_out = decode({name: fit.loo_values for name, fit in fits.items()}, x)
+        if runs < budget and not _within(_misses(decode(y, x), left_out, weights), tolerance):
+            continue
+        expansions = {name: fit.expansion for name, fit in fits.items()}
+        predicted = _predict(inputs, expansions, decode, fresh)
+        misses = _misses(exact(), predicted)
+        if runs == budget or _within(misses, tolerance):
+            break
+    progress.report("Fitting the expansion", budget, budget)
+    sizes = {
+        name: Fit(len(e.indices), int(e.indices.sum(axis=1).max()), fits[name].loo_error)
+        for name, e in expansions.items()
+    }
+    validation = Validation(
+        _within(misses, tolerance), tolerance, runs, _VALIDATION_RUNS, misses, sizes,
+        _transport_checks(inputs),
+    )  # fmt: skip
+    return Surrogate(inputs, expansions, decode, validation, (exact(), predicted))
+
+
+def widened(u: Array, families: Sequence[Family]) -> tuple[Array, Array]:
+    """Spread points of the unit cube into the tails, and return them with importance weights.
+
+    Polynomials in a normal variable go wrong first where a plain design has no points.
+    """
+    normal = np.array(families) == "normal"
+    variance = min(1 + 4 / max(normal.sum(), 1), 2.5)
+    z = ndtri(np.clip(u, TAIL, 1 - TAIL))
+    weights = np.exp((1 - variance) / 2 * np.sum(z[:, normal] ** 2, axis=1))
+    return np.where(normal, ndtr(math.sqrt(variance) * z), u), weights
+
+
+def _predict(
+    inputs: Inputs, expansions: Mapping[str, Expansion], decode: Decoder, x: Sample
+) -> Sample:
+    with serial_blas():
+        germ = inputs.standardise(x)
+        return decode({name: expansion(germ) for name, expansion in expansions.items()}, x)
+
+
+def _misses(exact: Sample, predicted: Sample, weights: Array | None = None) -> dict[str, Miss]:
+    return {name: _miss(values, predicted[name], weights) for name, values in exact.items()}
+
+
+def _miss(exact: Array, predicted: Array, weights: Array | None) -> Miss:
+    largest = np.finfo(float).max ** 0.25
+    span = float(max(np.ptp(exact), 1e-6 * np.abs(exact).max(), np.finfo(float).tiny))
+    with np.errstate(over="ignore"):
+        errors = np.fmin(np.abs(predicted - exact) / span, largest)
+    relative = math.sqrt(np.average(errors**2, weights=weights))
+    return Miss(relative * span, float(errors.max()) * span, relative)
+
+
+def _within(misses: Mapping[str, Miss], tolerance: float) -> bool:
+    return all(miss.relative_error <= tolerance for miss in misses.values())
+
+
+def _transport_checks(inputs: Inputs) -> dict[str, TransportCheck]:
+    fitted = {block.label: block.transport for block in inputs.blocks if isinstance(block, Draws)}
+    return {
+        label: TransportCheck(found.distance, found.limit, found.distance <= found.limit)
+        for label, found in fitted.items()
+    }
