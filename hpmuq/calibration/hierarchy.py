@@ -1,10 +1,10 @@
 """The hierarchical PyMC model: all classes → a class → a source → its reports.
 
-Every number enters as data, so one compiled model serves the fit, each refit and other files.
+The first axis of the model's quantities is (ln threshold, ln slope). Every number and every size
+enters as data, so one compiled model serves every file and every refit.
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,90 +16,96 @@ from hpmuq.calibration.settings import CLASS_SPREAD, TAIL_FREEDOM, Settings
 from hpmuq.model.response import LN_9
 
 
-@dataclass(frozen=True)
-class Shape:
-    """What a compiled model cannot change. Spare places for sources have no reports."""
-
-    sources: int
-    classes: int
-    heavy_tails: bool
-
-    @staticmethod
-    def of(evidence: Evidence, settings: Settings) -> "Shape":
-        """The shape that holds this evidence."""
-        places = 16 * math.ceil(len(evidence.sources) / 16)
-        return Shape(places, len(evidence.classes), settings.heavy_tails)
-
-
 def model_data(evidence: Evidence, settings: Settings) -> dict[str, Any]:
     """The values of the model's data containers."""
-    shape = Shape.of(evidence, settings)
-    spare = (0, shape.sources - len(evidence.sources))
-    data = {"membership": np.eye(shape.classes)[np.pad(evidence.class_of, spare)]}
-    for name, sums in evidence.approximation().items():
-        prior = getattr(settings, name)
-        data[f"{name}_prior"] = np.array([math.log(prior.median), prior.sigma_ln, prior.spread_ln])
-        data[f"{name}_precision"], data[f"{name}_weighted"] = np.pad(sums, ((0, 0), (0, 0), spare))
-    r, stated = evidence.ranges, evidence.ranges["sd"] > 0
-    data |= {
-        "midpoint_source": r.source,
-        "midpoint_value": r["threshold"],
-        "midpoint_sd": r["sd"] / math.sqrt(2),
-        "steepness_source": r.source[~stated],
-        "steepness_value": r["slope"][~stated],
-        "width_source": r.source[stated],
-        "width_value": 2 * LN_9 / np.exp(r["slope"][stated]),
-        "width_sd": r["sd"][stated] * math.sqrt(2),
+    priors = [getattr(settings, name) for name in QUANTITIES]
+    spreads = np.array([[prior.spread_ln] for prior in priors])
+    precision, weighted = np.stack(list(evidence.approximation().values()), axis=2)
+    r, t, b, c = evidence.ranges, evidence.thresholds, evidence.bounds, evidence.counts
+    data = {
+        "prior_mean": [[math.log(prior.median)] for prior in priors],
+        "prior_sd": [[prior.sigma_ln] for prior in priors],
+        "spread_scale": spreads,
+        # With no room between the classes, a single class is the same as all of them.
+        "class_spread_scale": spreads * CLASS_SPREAD * (len(evidence.classes) > 1),
+        "class_of": evidence.class_of,
+        "no_classes": np.zeros((2, len(evidence.classes))),
+        "precision": precision,
+        "weighted": weighted,
+        "range_source": r.source,
+        "range_threshold": r["threshold"],
+        "range_slope": r["slope"],
+        "range_sd": r["sd"],
+        # A single threshold is a pair of bounds that meet.
+        "bound_source": np.append(t.source, b.source),
+        "bound_above": np.append(t["threshold"], b["above"]),
+        "bound_below": np.append(t["threshold"], b["below"]),
+        "bound_sd": np.append(t["sd"], b["sd"]),
+        "count_source": c.source,
+        "count_energy": c["energy"],
+        "count_trials": c["trials"],
+        "count_responses": c["responses"],
     }
-    kinds = {"single": evidence.thresholds, "bound": evidence.bounds, "count": evidence.counts}
-    for kind, rows in kinds.items():
-        data[f"{kind}_source"] = rows.source
-        data |= {f"{kind}_{name}": values for name, values in rows.values.items()}
-    del data["count_sd"]
-    return {name: np.ascontiguousarray(values) for name, values in data.items()}
+    return {name: np.array(values, order="C") for name, values in data.items()}
 
 
-def build_model(shape: Shape, values: dict[str, Any]) -> Any:
-    """Return the PyMC model."""
-    with pm.Model() as model:
+def free_shapes(classes: Any, sources: Any) -> list[tuple[int, Any]]:
+    """The shapes of the free variables: errors, spreads, the whole, classes and sources."""
+    return [(1, len(ERRORS)), (2, 2), (2, 1), (2, classes), (2, sources)]
+
+
+def build_model(values: dict[str, Any], heavy_tails: bool) -> Any:
+    """Return the PyMC model. ``values`` only give the data containers their types."""
+    with pm.Model(check_bounds=False) as model:
         data = {name: pm.Data(name, value) for name, value in values.items()}
-        medians, sigmas = np.array(list(ERRORS.values())).T
-        errors = pm.Deterministic("errors", medians * pt.exp(sigmas * _standard("error", 3)))
-        terms = pt.concatenate([pt.ones(1), errors**-2])
-        curves = [_population(name, shape, data, terms) for name in QUANTITIES]
-        _reports(data, *curves, errors)
+        medians, sigmas = map(np.array, zip(*ERRORS.values(), strict=True))
+        standard = pm.Normal("error_z", shape=(1, len(ERRORS)))[0]
+        errors = pm.Deterministic("errors", medians * pt.exp(sigmas * standard))
+        threshold, slope = _population(data, errors, heavy_tails)
+
+        own = (threshold[data["range_source"]], slope[data["range_source"]])
+        given = (data["range_slope"], data["range_sd"], errors[0], errors[1])
+        pm.CustomDist("ranges", *own, *given, logp=_range, observed=data["range_threshold"])
+        given = (data["bound_below"], data["bound_sd"], errors[2])
+        own_threshold = threshold[data["bound_source"]]
+        pm.CustomDist("bounds", own_threshold, *given, logp=_bound, observed=data["bound_above"])
+        own = (threshold[data["count_source"]], slope[data["count_source"]])
+        given = (data["count_energy"], data["count_trials"])
+        pm.CustomDist("counts", *own, *given, logp=_counts, observed=data["count_responses"])
     return model
 
 
-def _standard(name: str, size: int) -> Any:
-    return pm.Normal(f"{name}_z", 0.0, 1.0, shape=size)
+def _population(data: dict[str, Any], errors: Any, heavy_tails: bool) -> tuple[Any, Any]:
+    """The levels of the hierarchy. Returns each source's ln threshold and ln slope."""
 
+    def column(name: str) -> Any:
+        return pt.specify_shape(data[name], (2, 1))
 
-def _population(name: str, shape: Shape, data: dict[str, Any], terms: Any) -> Any:
-    """The levels of one quantity, from the top down. Returns its logarithm for each source."""
-    prior, membership = data[f"{name}_prior"], data["membership"]
-    spread = _spread(f"{name}_spread", prior[2])
-    of_sources = [
-        pt.specify_shape(pt.sum(terms[:, None] * data[f"{name}_{part}"], axis=0), shape.sources)
-        for part in ("precision", "weighted")
+    scales = pm.HalfStudentT("spread_z", TAIL_FREEDOM, 1.0, shape=(2, 2))
+    spread = pm.Deterministic("spread", scales[:, :1] * column("spread_scale"))
+    between = pm.Deterministic("class_spread", scales[:, 1:] * column("class_spread_scale"))
+
+    # Upwards: what the reports say, roughly, of each source, of each class and of the whole.
+    terms = pt.concatenate([pt.ones(1), errors**-2])[:, None, None]
+    of_sources = [pt.sum(terms * data[name], axis=0) for name in ("precision", "weighted")]
+    of_classes = [
+        data["no_classes"][:, data["class_of"]].inc(part / (1 + of_sources[0] * spread**2))
+        for part in of_sources
     ]
-    passed_up = (part / (1 + of_sources[0] * spread**2) for part in of_sources)
-    of_classes = [pt.sum(part[:, None] * membership, axis=0) for part in passed_up]
-    mean, sd = prior[0], prior[1]
-    if shape.classes > 1:
-        sd = _spread(f"{name}_class_spread", CLASS_SPREAD * prior[2])
-        of_all = [pt.sum(part / (1 + of_classes[0] * sd**2)) for part in of_classes]
-        mean = _level(f"{name}_overall", 1, prior[0], prior[1], of_all)
-    centres = _level(f"{name}_typical", shape.classes, mean, sd, of_classes)
-    mean = pt.sum(membership * centres, axis=1)
-    return _level(f"{name}_source", shape.sources, mean, spread, of_sources, shape.heavy_tails)
+    of_all = [
+        pt.sum(part / (1 + of_classes[0] * between**2), axis=1, keepdims=True)
+        for part in of_classes
+    ]
+    # Downwards: each level around the one above.
+    shapes = free_shapes(data["no_classes"].shape[1], data["class_of"].shape[0])[2:]
+    overall = _level("overall", shapes[0], column("prior_mean"), column("prior_sd"), of_all)
+    typical = _level("typical", shapes[1], overall, between, of_classes)
+    centres = typical[:, data["class_of"]]
+    sources = _level("source", shapes[2], centres, spread, of_sources, heavy_tails)
+    return sources[0], sources[1]
 
 
-def _spread(name: str, scale: Any) -> Any:
-    return pm.Deterministic(name, scale * pm.HalfStudentT(f"{name}_z", TAIL_FREEDOM, 1.0))
-
-
-def _level(name: str, size: int, mean: Any, sd: Any, said: list[Any], heavy: bool = False) -> Any:
+def _level(name: str, shape: Any, mean: Any, sd: Any, said: Any, heavy: bool = False) -> Any:
     """Values with the law N(mean, sd), or Student-t, in the form that is easiest to sample.
 
     They are standardised by what the prior and the approximate likelihood (``said``: precision,
@@ -107,60 +113,38 @@ def _level(name: str, size: int, mean: Any, sd: Any, said: list[Any], heavy: boo
     for vague ones. The law is the same either way, however rough the approximation is.
     """
     precision, weighted = said
-    scale = sd / pt.sqrt(1 + precision * sd**2)
-    shift = scale * (weighted - precision * mean)
-    common = {"mu": -shift, "sigma": sd / scale, "shape": size}
+    narrowing = pt.sqrt(1 + precision * sd**2)
+    shift = sd / narrowing * (weighted - precision * mean)
     law, extra = (pm.StudentT, {"nu": TAIL_FREEDOM}) if heavy else (pm.Normal, {})
-    return pm.Deterministic(name, mean + scale * (shift + law(f"{name}_z", **common, **extra)))
+    standard = law(f"{name}_z", mu=-shift, sigma=narrowing, shape=shape, **extra)
+    return pm.Deterministic(name, mean + sd / narrowing * (shift + standard))
 
 
-def _reports(data: dict[str, Any], threshold: Any, slope: Any, errors: Any) -> None:
-    """The likelihood, given the logarithms of each source's threshold and slope."""
-
-    def error(kind: str, unknown: Any) -> Any:
-        return pt.where(data[f"{kind}_sd"] > 0, data[f"{kind}_sd"], unknown)
-
-    def of(kind: str, values: Any) -> Any:
-        return values[data[f"{kind}_source"]]
-
-    sd = error("midpoint", errors[0])
-    pm.Normal("midpoint", of("midpoint", threshold), sd, observed=data["midpoint_value"])
-    pm.Normal("steepness", of("steepness", slope), errors[1], observed=data["steepness_value"])
-    width = 2 * LN_9 * pt.exp(-of("width", slope))
-    pm.CustomDist("width", width, data["width_sd"], logp=_positive, observed=data["width_value"])
-
-    scale = LOGISTIC_SCALE * error("single", errors[2])
-    pm.CustomDist(
-        "single", of("single", threshold), scale, logp=_logistic, observed=data["single_threshold"]
-    )
-    scale = LOGISTIC_SCALE * error("bound", errors[2])
-    parameters = (data["bound_below"], of("bound", threshold), scale)
-    pm.CustomDist("bound", *parameters, logp=_between, observed=data["bound_above"])
-
-    logit = pt.exp(of("count", slope)) * (data["count_energy"] - of("count", threshold))
-    pm.CustomDist(
-        "count", data["count_trials"], logit, logp=_binomial, observed=data["count_responses"]
-    )
+# The log-densities of the reports, given their sources' ln threshold and ln slope. They leave out
+# constants, and they stay finite, as do their gradients, far in the tails.
 
 
-# The densities below leave out constants, and stay finite, with their gradients, far in the tails.
+def _range(
+    midpoint: Any, threshold: Any, slope: Any, steepness: Any, sd: Any, *unknown: Any
+) -> Any:
+    stated = sd > 0
+    error = pt.where(stated, sd / math.sqrt(2), unknown[0])
+    of_midpoint = -(((midpoint - threshold) / error) ** 2) / 2 - pt.log(error)
+    of_slope = -(((steepness - slope) / unknown[1]) ** 2) / 2 - pt.log(unknown[1])
+    # With an error on each end the width is normal, given that it came out above 0.
+    reported, true = (LN_9 / error * pt.exp(-value) for value in (steepness, slope))
+    of_width = -((reported - true) ** 2) / 2 - pt.log1p(pt.erf(true / math.sqrt(2)))
+    return of_midpoint + pt.where(stated, of_width, of_slope)
 
 
-def _positive(value: Any, mean: Any, sd: Any) -> Any:
-    """A normal width, given that it came out above 0, as every filed range's does."""
-    return -(((value - mean) / sd) ** 2) / 2 - pt.log1p(pt.erf(mean / sd / math.sqrt(2)))
+def _bound(above: Any, threshold: Any, below: Any, sd: Any, unknown: Any) -> Any:
+    scale = LOGISTIC_SCALE * pt.where(sd > 0, sd, unknown)
+    walls = pt.softplus((above - threshold) / scale) + pt.softplus((threshold - below) / scale)
+    # As the gap closes, the probability between the bounds over the gap becomes the density.
+    gap = pt.maximum(below - above, 1e-12)
+    return pt.log(-pt.expm1(-pt.minimum(gap / scale, 50.0))) - walls
 
 
-def _logistic(value: Any, mean: Any, scale: Any) -> Any:
-    z = (value - mean) / scale
-    return -pt.softplus(z) - pt.softplus(-z) - pt.log(scale)
-
-
-def _between(above: Any, below: Any, mean: Any, scale: Any) -> Any:
-    """ln of the probability that a logistic value lies between the two bounds."""
-    walls = pt.softplus((above - mean) / scale) + pt.softplus((mean - below) / scale)
-    return pt.log(-pt.expm1(-pt.minimum((below - above) / scale, 50.0))) - walls
-
-
-def _binomial(hits: Any, trials: Any, logit: Any) -> Any:
+def _counts(hits: Any, threshold: Any, slope: Any, energy: Any, trials: Any) -> Any:
+    logit = pt.exp(slope) * (energy - threshold)
     return -hits * pt.softplus(-logit) - (trials - hits) * pt.softplus(logit)

@@ -93,7 +93,11 @@ def _read(
         ("unit_overridden", reader.remarks, "Units differ within a row: {}."),
         ("unusual_value", _unusual(reports), "Energies far from usual, so check the unit: {}."),
         ("encoding_guessed", garbled, "The file was read as Windows-1252; check the names {}."),
-        ("synthetic_data", _synthetic(said), "The reports are marked {}: they describe nothing real."),
+        (
+            "synthetic_data",
+            _synthetic(said),
+            "The reports are marked {}: they describe nothing real.",
+        ),
     ):
         if items:
             notices.append(Notice(code, text.format(listed(items))))

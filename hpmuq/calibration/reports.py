@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from hpmuq.common.errors import InputError, suggest
 from hpmuq.common.notices import Notice
 
 Kind = Literal["range", "threshold", "bound", "counts"]
@@ -40,3 +41,17 @@ class Reports:
     layout: dict[str, str]
     rows: tuple[Report, ...]
     warnings: tuple[Notice, ...]
+
+    def classes(self) -> list[str]:
+        """The classes. Several are followed by the pool of them all."""
+        names = list(dict.fromkeys(row.class_name for row in self.rows))
+        return [*names, ALL_CLASSES] if len(names) > 1 else names
+
+    def choose_class(self, name: str | None) -> str:
+        """The class of this name in any letter case; without one, the only class or the pool."""
+        classes = self.classes()
+        found = [c for c in classes if name is None or c.casefold() == name.casefold()]
+        if not found:
+            hint = "it names none" if classes == [ALL_CLASSES] else suggest(str(name), classes)
+            raise InputError(f"{self.file}: there is no class '{name}'; {hint}")
+        return found[-1]

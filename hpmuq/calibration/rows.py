@@ -95,7 +95,9 @@ class RowReader:
             return name, float(f"{energy:.14g}")  # the same double whichever unit it came in
         if name == "sd_ln":
             if not 1e-6 <= number <= 10:
-                raise InputError(f"'{text}' must lie between 1e-6 and 10; leave it blank if unknown")
+                raise InputError(
+                    f"'{text}' must lie between 1e-6 and 10; leave it blank if unknown"
+                )
             return name, number
         if number != round(number) or not (name == "trials") <= number <= 1e9:
             raise InputError(f"'{text}' is not a possible number of {name}")

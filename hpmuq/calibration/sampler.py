@@ -8,17 +8,13 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from hpmuq.calibration.evidence import ERRORS, Evidence
+from hpmuq.calibration.evidence import ERRORS, QUANTITIES, Evidence
 from hpmuq.calibration.records import Diagnostics
 from hpmuq.calibration.settings import Settings
-from hpmuq.common import progress
 from hpmuq.common.arrays import Array
-from hpmuq.common.threads import thread_count
 
 
 @dataclass(frozen=True)
@@ -52,36 +48,33 @@ def _quiet() -> Iterator[None]:
         logging.disable(before)
 
 
-@lru_cache(maxsize=8)
-def _compiled(shape: Any) -> dict[str, Any]:
-    """A place for the compiled model of a shape."""
-    return {}
-
-
 def sample(evidence: Evidence, settings: Settings, effort: Effort, seed: int) -> Trace:
-    """Run NUTS. nutpie's chains are threads, so a script needs no ``__main__`` guard."""
+    """Run nutpie's NUTS. It starts no processes, so a script needs no ``__main__`` guard."""
     with _quiet():
         import nutpie
+        from nutpie.compiled_pyfunc import from_pyfunc
 
-        from hpmuq.calibration import hierarchy
+        from hpmuq.calibration.compiled import target_of
 
-        shape, data = hierarchy.Shape.of(evidence, settings), hierarchy.model_data(evidence, settings)
-        if not (slot := _compiled(shape)):
-            progress.report("Compiling the model")
-            model = hierarchy.build_model(shape, data)
-            start = {
-                rv.name: np.full(rv.type.shape, float("spread" in rv.name)) for rv in model.free_RVs
-            }
-            slot["model"] = nutpie.compile_pymc_model(model, initial_points=start)
-            progress.report("Compiling the model", 1, 1)
+        model = target_of(evidence, settings)
+        first = model.quantities(np.zeros(model.size))  # compiles here, where Ctrl-C is heard
+        target = from_pyfunc(
+            model.size,
+            lambda: model.density,
+            lambda *_: model.quantities,
+            [values.dtype for values in first.values()],
+            [values.shape for values in first.values()],
+            list(first),
+            make_initial_point_fn=lambda n: np.random.default_rng(n).uniform(-1, 1, model.size),
+        )
         # In the background, because a blocking call would swallow Ctrl-C and return half a trace.
         running = nutpie.sample(
-            slot["model"].with_data(**data),
+            target,
             chains=effort.chains,
             tune=effort.tune,
             draws=effort.draws,
             target_accept=effort.target_accept,
-            cores=thread_count(),
+            cores=1,
             seed=seed,
             save_warmup=False,
             progress_bar=False,
@@ -92,11 +85,13 @@ def sample(evidence: Evidence, settings: Settings, effort: Effort, seed: int) ->
         except KeyboardInterrupt:
             running.cancel()
             raise
-    found = trace["posterior"]
-    draws = {name: found[name].to_numpy() for name in found.data_vars if "_z" not in name}
-    draws |= dict(zip(ERRORS, np.moveaxis(draws.pop("errors"), -1, 0), strict=True))
-    for name in [name for name in draws if name.endswith("_source")]:
-        draws[name] = draws[name][..., : len(evidence.sources)]
+    found = {name: trace["posterior"][name].to_numpy() for name in first}
+    draws = dict(zip(ERRORS, np.moveaxis(found.pop("errors"), -1, 0), strict=True))
+    if len(evidence.classes) == 1:
+        del found["overall"], found["class_spread"]
+    for level, values in found.items():
+        halves = zip(QUANTITIES, np.split(values, 2, axis=-1), strict=True)
+        draws |= {f"{name}_{level}": half for name, half in halves}
     kept = {"diverging": "diverging", "energy": "energy", "lp": "logp", "tree_depth": "depth"}
     statistics = {name: trace["sample_stats"][key].to_numpy() for name, key in kept.items()}
     return Trace(draws, statistics)

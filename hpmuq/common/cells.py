@@ -8,7 +8,9 @@ from hpmuq.common.errors import InputError
 from hpmuq.common.tables import Row
 from hpmuq.common.units import split_quantity
 
-_DIGITS = re.compile(r"(?P<sign>[^\d.,]*)(?P<digits>[\d.,]+(?:[ '’]\d{3}(?!\d)[\d.,]*)*)(?P<rest>.*)")
+_DIGITS = re.compile(
+    r"(?P<sign>[^\d.,]*)(?P<digits>[\d.,]+(?:[ '’]\d{3}(?!\d)[\d.,]*)*)(?P<rest>.*)"
+)
 _GROUPED = r"[1-9]\d{{0,2}}(?:[{}' ’]\d{{3}})+"
 _MARKS = {"point": ".", "comma": ","}
 

@@ -26,3 +26,9 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if close:
         return f"did you mean '{choices[close[0]]}'?"
     return "choose from " + ", ".join(choices.values())
+
+
+def check_level(level: float) -> None:
+    """Refuse an impossible level of an interval."""
+    if not 0 < level < 1:
+        raise InputError(f"the level must lie between 0 and 1, such as 0.95, not {level:g}")

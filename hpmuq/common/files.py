@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hpmuq.common.errors import InputError
+from hpmuq.common.version import FORMATS
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,11 +23,12 @@ def read_bytes(path: Path, limit: int) -> bytes:
     """Return the content of a file of at most ``limit`` bytes."""
     try:
         with path.open("rb") as file:
-            content = file.read(limit + 1)
+            too_large = os.fstat(file.fileno()).st_size > limit
+            content = b"" if too_large else file.read(limit + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({reason}); check the path") from None
-    if len(content) > limit:
+    if too_large or len(content) > limit:
         raise InputError(f"{path}: larger than the limit of {limit / 1e6:g} MB for such a file")
     return content
 
@@ -49,8 +51,9 @@ def decode(content: bytes) -> tuple[str, str]:
     raise InputError("not text in a known encoding; save it as UTF-8")
 
 
-def check_format(found: object, newest: int, what: str) -> None:
+def check_format(found: object, what: str) -> None:
     """Refuse a stored format version that this release cannot read."""
+    newest = FORMATS[what]
     if isinstance(found, bool) or not isinstance(found, int) or found < 1:
         raise InputError(f"format = {found!r} is no {what} format; this release reads {newest}")
     if found > newest:
@@ -58,6 +61,14 @@ def check_format(found: object, newest: int, what: str) -> None:
             f"this {what} has format {found}, newer than format {newest} that this release reads; "
             "upgrade hpmuq"
         )
+
+
+def cache_folder() -> Path:
+    """Where work that can be redone is kept: ``HPMUQ_CACHE``, or ``hpmuq`` in the user's cache."""
+    if folder := os.environ.get("HPMUQ_CACHE"):
+        return Path(folder)
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(base or os.path.expanduser("~/.cache"), "hpmuq")  # noqa: PTH111
 
 
 @contextmanager

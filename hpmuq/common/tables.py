@@ -134,7 +134,9 @@ def _read_workbook(content: bytes) -> list[Table]:
     except InputError:
         raise
     except Exception as error:  # openpyxl raises whatever its parsers meet in a damaged file
-        raise InputError(f"not a readable xlsx workbook ({error}); save it as xlsx or CSV") from None
+        raise InputError(
+            f"not a readable xlsx workbook ({error}); save it as xlsx or CSV"
+        ) from None
     return [
         Table(_sheet_rows(sheet, formulas[sheet.title]), sheet=sheet.title)
         for sheet in values.worksheets

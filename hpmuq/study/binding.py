@@ -64,10 +64,13 @@ def is_exactly_correlated(study: Study) -> bool:
     return "dwell.correlation_time" in study.typed and study.options["dwell.method"] == "exact"
 
 
-def pulse_count(study: Study, v: Values, whole: bool = True) -> Real:
-    """N = prf × time, which the exact correlated method rounds to a whole pulse or more."""
-    pulses = v["transmitter.prf"] * v["dwell.time"]
-    return np.maximum(np.rint(pulses), 1.0) if whole and is_exactly_correlated(study) else pulses
+def pulse_train(study: Study, v: Values, whole: bool = True) -> tuple[Real, Real]:
+    """N = prf × time and ρ. The exact correlated method rounds N to a whole pulse or more."""
+    prf = v["transmitter.prf"]
+    pulses = prf * v["dwell.time"]
+    if whole and is_exactly_correlated(study):
+        pulses = np.maximum(np.rint(pulses), 1.0)
+    return pulses, dwell.pulse_correlation(prf, v.get("dwell.correlation_time", 0.0))
 
 
 @np.errstate(all="ignore")  # callers refuse what is not finite
@@ -86,9 +89,7 @@ def state_of(study: Study, values: Values, whole_pulses: bool = True) -> State:
             (link.attenuation_mean - v["exposure.offset"], link.attenuation_sd**2),
         )
     threshold, slope = response_curve(v)
-    rho = dwell.pulse_correlation(v["transmitter.prf"], v.get("dwell.correlation_time", 0.0))
-    pulses = pulse_count(study, v, whole_pulses)
-    return State(link, mu, sigma, np.log(threshold), slope, pulses, rho)
+    return State(link, mu, sigma, np.log(threshold), slope, *pulse_train(study, v, whole_pulses))
 
 
 def response_curve(v: Values) -> tuple[Array, Array]:
@@ -106,16 +107,17 @@ def log_hazards(study: Study, state: State) -> tuple[Array, Array]:
     if is_exactly_correlated(study):
         return pulse, _correlated(state)
     with np.errstate(divide="ignore"):
-        return pulse, pulse + np.log(effective_pulses(study, state))
+        return pulse, pulse + np.log(effective_pulses(study, state.pulses, state.rho))
 
 
-def effective_pulses(study: Study, state: State) -> Real:
-    """N for independent pulses, and otherwise the paper's N_eff."""
-    if "dwell.correlation_time" not in study.typed:
-        return state.pulses
-    if study.options["dwell.method"] == "n_eff_ar1":
-        return dwell.effective_pulses_ar1(state.pulses, state.rho)
-    return dwell.effective_pulses(state.pulses, state.rho)
+def effective_pulses(study: Study, pulses: Real, rho: Real) -> Real:
+    """The paper's N_eff where the study asks for it, and otherwise N."""
+    match study.options["dwell.method"]:
+        case "n_eff":
+            return dwell.effective_pulses(pulses, rho)
+        case "n_eff_ar1":
+            return dwell.effective_pulses_ar1(pulses, rho)
+    return pulses
 
 
 def bounding_log_hazards(state: State) -> tuple[Array, Array]:

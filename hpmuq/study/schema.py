@@ -7,7 +7,9 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-FORMAT = 1
+from hpmuq.common.version import FORMATS
+
+FORMAT = FORMATS["study"]
 AXES = ("north", "east", "up")
 
 Kind = Literal[
@@ -31,7 +33,9 @@ class Range:
         """Such as "above 0 and at most 1"."""
         scale, unit = (180 / math.pi, "deg") if unit == "rad" else (1, unit)
         ends = (("at least" if self.low_included else "above", self.low), ("at most", self.high))
-        words = [f"{word} {end * scale:.10g} {unit}".strip() for word, end in ends if math.isfinite(end)]
+        words = [
+            f"{word} {end * scale:.10g} {unit}".strip() for word, end in ends if math.isfinite(end)
+        ]
         return " and ".join(words)
 
 
@@ -171,7 +175,7 @@ _DECLARED = (
     Key("calibration.heavy_tails", "Student-t differences between sources, for outliers",
         default=False, kind="flag"),
     Key("calibration.draws", "Draws in each of the four chains", range=Range(100, 20_000),
-        default=2000, kind="integer"),
+        default=1500, kind="integer"),
     Key("calibration.unit", "Unit of the energies for which the reports state none", example="mJ",
         kind="text"),
     Key("calibration.sheet", "Sheet of a workbook to read", example="Sheet1", kind="text"),
@@ -191,7 +195,7 @@ _DECLARED = (
     Key("analysis.max_runs", "Largest design of the expansion", range=Range(16, 2**14),
         default=1024, kind="integer"),
     Key("analysis.sobol_width", "Target width of the intervals on Sobol indices", range=FRACTION,
-        default=0.03, kind="number"),
+        default=0.05, kind="number"),
     Key("analysis.gauss_hermite_nodes", "Use the paper's quadrature, with this many nodes",
         range=Range(1, 1000), example=10, kind="integer"),
 )

@@ -122,7 +122,7 @@ def build(document: Document, folder: Path) -> Study:
     if "format" not in document:
         problems.append(f"format: missing; start the file with format = {FORMAT}")
     elif isinstance(document["format"], int):
-        check_format(document["format"], FORMAT, "study")
+        check_format(document["format"], "study")
     typed = completed(flattened(document, problems), problems, notices)
     values: dict[str, Value] = {}
     options: dict[str, Any] = {}
@@ -136,7 +136,9 @@ def build(document: Document, folder: Path) -> Study:
         if name in options and not os.path.isfile(file := _resolved(folder, options[name])):  # noqa: PTH113
             problems.append(f"{name}: there is no file {file}; paths start at the study's folder")
     if "dwell.correlation_time" not in typed and options.get("dwell.method", "exact") != "exact":
-        notices.append(Notice("unused_keys", "dwell.method has no effect without correlation_time."))
+        notices.append(
+            Notice("unused_keys", "dwell.method has no effect without correlation_time.")
+        )
     study = Study(
         title=options.pop("title", "Untitled study"),
         seed=options.pop("seed", 0),

@@ -163,7 +163,9 @@ def _possible_part(key: Key, name: str, law: Marginal, notices: list[Notice]) ->
             "bound it with low or high, or choose another kind, such as lognormal"
         )
     if lost > NEGLIGIBLE:
-        message = f"{100 * lost:.2g} % of the distribution of {name} was cut off: it must be {needed}."
+        message = (
+            f"{100 * lost:.2g} % of the distribution of {name} was cut off: it must be {needed}."
+        )
         notices.append(Notice("distribution_truncated", message))
     return Restricted(law, 1.0, first, last) if lost >= TAIL else law
 

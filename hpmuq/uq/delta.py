@@ -7,11 +7,12 @@ from SALib.analyze.delta import calc_delta
 from scipy.special import ndtri
 
 from hpmuq.common.arrays import Array
+from hpmuq.common.errors import check_level
 from hpmuq.uq.given_data import measure_sample
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.intervals import around
 from hpmuq.uq.records import DeltaIndex, Measures
-from hpmuq.uq.sampling import Model, check_level, stream
+from hpmuq.uq.sampling import Model, stream
 
 _BATCHES = 8
 

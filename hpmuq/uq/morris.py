@@ -6,12 +6,11 @@ import numpy as np
 from SALib.analyze import morris as analyser
 from SALib.sample import morris as sampler
 
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, check_level
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.records import ByOutput, Measures, MorrisEffect
 from hpmuq.uq.sampling import (
     Model,
-    check_level,
     constant_notices,
     run,
     standardiser,

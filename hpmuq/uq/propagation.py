@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hpmuq.common import progress
-from hpmuq.common.errors import InputError, suggest
+from hpmuq.common.errors import InputError, check_level, suggest
 from hpmuq.common.notices import Notice
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.records import Summary, Validation
-from hpmuq.uq.sampling import Model, Sample, check_level, joined, power_of_two, run, sample
+from hpmuq.uq.sampling import Model, Sample, joined, power_of_two, run, sample
 from hpmuq.uq.summary import INTERVAL_KINDS, Request, summarise
 from hpmuq.uq.surrogate import Surrogate, fit_surrogate
 
@@ -64,8 +64,7 @@ def propagate(
         surrogate = fit_surrogate(model, inputs, seed=seed)
     trusted = surrogate if surrogate and surrogate.validation.passed else None
     if surrogate and not trusted:
-        message = f"{surrogate.shortfall()} The numbers given come from the exact model instead."
-        notices += (Notice("expansion_rejected", message),)
+        notices += (surrogate.rejection(),)
 
     # Each replicate has its own scrambling and its own batch of any joint draws, so their scatter
     # also holds the Monte Carlo error of a posterior.
@@ -88,4 +87,6 @@ def propagate(
         for name, values in y.items()
     }
     validation = surrogate.validation if surrogate else None
-    return Propagated("pce" if trusted else "qmc", outputs, validation, samples, notices, joined(kept))
+    return Propagated(
+        "pce" if trusted else "qmc", outputs, validation, samples, notices, joined(kept)
+    )

@@ -49,12 +49,6 @@ def power_of_two(count: int, least: int = 2) -> tuple[int, tuple[Notice, ...]]:
     return rounded, () if rounded == count else (Notice("samples_rounded", message),)
 
 
-def check_level(level: float) -> None:
-    """Refuse an impossible level of an interval."""
-    if not 0 < level < 1:
-        raise InputError(f"the level must lie between 0 and 1, such as 0.95, not {level:g}")
-
-
 def joined(parts: Iterable[Sample]) -> Sample:
     """Samples, or outputs, one after the other."""
     parts = list(parts)

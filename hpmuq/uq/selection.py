@@ -42,9 +42,7 @@ class _Trial:
     loo_residuals: Array
 
 
-def select(
-    germ: Array, y: Array, families: tuple[Family, ...], weights: Array
-) -> Selection:
+def select(germ: Array, y: Array, families: tuple[Family, ...], weights: Array) -> Selection:
     """Fit a sparse expansion to the values ``y`` at the rows of ``germ``, by weighted squares."""
     count, dimensions = germ.shape
     constant = np.zeros((1, dimensions), dtype=np.int64)

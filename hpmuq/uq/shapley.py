@@ -8,7 +8,7 @@ import numpy as np
 
 from hpmuq.common import progress
 from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, check_level
 from hpmuq.uq.blocks import Mask
 from hpmuq.uq.inputs import Inputs, columns_of
 from hpmuq.uq.intervals import around, concentration_notices, ratio_error
@@ -16,7 +16,6 @@ from hpmuq.uq.records import ByOutput, Measures, ShapleyEffect
 from hpmuq.uq.sampling import (
     Model,
     Sample,
-    check_level,
     constant_notices,
     power_of_two,
     run,

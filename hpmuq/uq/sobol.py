@@ -8,7 +8,7 @@ from SALib.analyze import sobol as salib
 
 from hpmuq.common import progress
 from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, check_level
 from hpmuq.common.notices import Notice
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.intervals import around, concentration_notices, ratio_error
@@ -16,7 +16,6 @@ from hpmuq.uq.records import ByOutput, Estimate, SobolIndex, SobolResult, Step
 from hpmuq.uq.sampling import (
     Model,
     Sample,
-    check_level,
     constant_notices,
     joined,
     power_of_two,
@@ -107,7 +106,7 @@ def sobol_indices(
     inputs: Inputs,
     *,
     samples: int | None = None,
-    width: float = 0.03,
+    width: float = 0.05,
     max_samples: int = 2**17,
     groups: Mapping[str, Sequence[str]] | None = None,
     second_order: bool = True,
@@ -176,7 +175,9 @@ def _doubts(estimators: Mapping[str, _Estimator | None], step: Step, width: floa
             continue
         doubts += concentration_notices(name, estimator.standard)
         widest = max(
-            high - low for i in indices.values() for low, high in (i.first_interval, i.total_interval)
+            high - low
+            for i in indices.values()
+            for low, high in (i.first_interval, i.total_interval)
         )
         if widest > width:
             message = (

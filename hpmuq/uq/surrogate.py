@@ -68,13 +68,15 @@ class Surrogate:
             if not check.passed
         )
 
-    def shortfall(self) -> str:
-        """A sentence on the output that is furthest from the tolerance."""
+    def rejection(self) -> Notice:
+        """The warning that goes with results for which this surrogate was not good enough."""
         name, miss = max(self.validation.outputs.items(), key=lambda item: item[1].relative_error)
-        return (
+        return Notice(
+            "expansion_rejected",
             f"The chaos expansion missed its tolerance with {self.validation.model_runs:,} model "
             f"runs: on fresh runs its RMS error in {name} is {miss.relative_error:.2g} of that "
-            f"output's range, against {self.validation.tolerance:g}."
+            f"output's range, against {self.validation.tolerance:g}. The numbers given come from "
+            "the exact model instead.",
         )
 
 

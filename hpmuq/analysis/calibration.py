@@ -1,0 +1,200 @@
+"""Calibration as a command: a reports file in, a summary of the posterior out."""
+
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hpmuq.analysis.result import Band, Result, Series, band_of, band_quantiles, bulky
+from hpmuq.analysis.susceptibility import sampled
+from hpmuq.calibration.reader import read_reports
+from hpmuq.calibration.records import Checks, Diagnostics
+from hpmuq.calibration.reports import Report, Reports
+from hpmuq.calibration.settings import Settings
+from hpmuq.common.arrays import Array
+from hpmuq.common.errors import check_level
+from hpmuq.model.response import curve_from_range, response_probability
+from hpmuq.study.calibration_options import parse_calibration_options
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from hpmuq.calibration.posterior import Posterior
+
+_BATCHES = 8
+
+
+@dataclass(frozen=True)
+class Credible:
+    """A posterior median and interval, and the Monte Carlo errors of median, low and high."""
+
+    median: float
+    interval: tuple[float, float]
+    errors: tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The posterior of a response curve; the threshold is in J."""
+
+    threshold: Credible
+    slope: Credible
+
+
+@dataclass(frozen=True)
+class TwoFormula:
+    """The paper's estimate from a range; for several ranges, the geometric means."""
+
+    threshold: float
+    slope: float
+
+
+@dataclass(frozen=True)
+class Source(Curve):
+    """The curve of one source."""
+
+    class_name: str
+    two_formula: TwoFormula | None
+
+
+@dataclass(frozen=True)
+class ResponseBands:
+    """The response of the typical unit and of a new one, over energies (J)."""
+
+    energy: Series
+    typical: Band
+    new_unit: Band
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calibration(Result):
+    """A posterior in summary. ``typical`` and ``new_unit`` are those of ``class_name``."""
+
+    level: float
+    class_name: str
+    typical: Curve
+    new_unit: Curve
+    two_formula: TwoFormula | None
+    classes: dict[str, dict[str, Curve]]
+    sources: dict[str, Source]
+    diagnostics: Diagnostics
+    retried: bool
+    checks: Checks
+    response: ResponseBands
+    settings: Settings
+    reports: Reports
+    versions: dict[str, str]
+    posterior: Any = bulky()
+
+    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+        curves = [("class", "typical", self.typical), ("class", "new_unit", self.new_unit)]
+        curves += [("source", name, curve) for name, curve in self.sources.items()]
+        return ["level", "name", "quantity"], [
+            {"level": level, "name": name, "quantity": quantity, "median": value.median}
+            | dict(zip(("low", "high"), value.interval, strict=True))
+            for level, name, curve in curves
+            for quantity, value in (("threshold", curve.threshold), ("slope", curve.slope))
+        ]
+
+    def _dataset(self) -> "xr.Dataset":
+        if self.posterior is None:
+            return super()._dataset()
+        return self.posterior.tree["posterior"].to_dataset().drop_attrs(deep=False)
+
+
+def check_reports(path: str | os.PathLike[str], **options: Any) -> Reports:
+    """Return a reports file as it is read, without sampling. It takes `calibrate`'s options."""
+    return read_reports(Path(path), parse_calibration_options(options, 0)[1])
+
+
+def calibrate(
+    path: str | os.PathLike[str],
+    *,
+    class_name: str | None = None,
+    level: float = 0.95,
+    seed: int = 0,
+    **options: Any,
+) -> Calibration:
+    """Calibrate the response curve from a reports file.
+
+    ``options`` are the keys of a study's ``[calibration]`` section, such as ``heavy_tails=True``.
+    """
+    check_level(level)
+    settings, reading = parse_calibration_options(options, seed)
+    reports = read_reports(Path(path), reading)
+    reports.choose_class(class_name)
+    return calibration_of(sampled(reports, settings), class_name, level)
+
+
+def calibration_of(posterior: "Posterior", class_name: str | None, level: float) -> Calibration:
+    """Summarise a posterior."""
+    record = posterior.record
+    rows, chosen = record.reports.rows, record.reports.choose_class(class_name)
+
+    def curve(kind: str, label: str) -> list[Credible]:
+        return [_credible(draws, level) for draws in posterior.curves(kind, label)]
+
+    classes = {
+        name: {kind: Curve(*curve(kind, name)) for kind in ("typical", "new_unit")}
+        for name in record.reports.classes()
+    }
+    by_source: dict[str, list[Report]] = {}
+    for row in rows:
+        by_source.setdefault(row.source, []).append(row)
+    sources = {}
+    for name, own in by_source.items():
+        threshold, slope = curve("source", name)
+        sources[name] = Source(threshold, slope, own[0].class_name, _two_formula(own))
+    members = [row for row in rows if row.class_name == chosen] or list(rows)
+    return Calibration(
+        title=f"Calibration of {record.reports.file}",
+        warnings=posterior.warnings(chosen),
+        level=level,
+        class_name=chosen,
+        typical=classes[chosen]["typical"],
+        new_unit=classes[chosen]["new_unit"],
+        two_formula=_two_formula(members),
+        classes=classes,
+        sources=sources,
+        diagnostics=record.diagnostics,
+        retried=record.retried,
+        checks=record.checks,
+        response=_response(posterior, chosen, members, level),
+        settings=record.settings,
+        reports=record.reports,
+        versions=record.versions,
+        posterior=posterior,
+    )
+
+
+def _credible(draws: Array, level: float) -> Credible:
+    median, low, high = np.quantile(draws, band_quantiles(level)).tolist()
+    batches = draws[: len(draws) // _BATCHES * _BATCHES].reshape(_BATCHES, -1)
+    each = np.log(np.quantile(batches, band_quantiles(level), axis=1))
+    errors = each.std(axis=1, ddof=1) / math.sqrt(_BATCHES) * [median, low, high]
+    return Credible(median, (low, high), tuple(errors.tolist()))
+
+
+def _two_formula(rows: list[Report]) -> TwoFormula | None:
+    ends = np.array([(row.e10, row.e90) for row in rows if row.kind == "range"])
+    if not len(ends):
+        return None
+    return TwoFormula(*np.exp(np.log(curve_from_range(*ends.T)).mean(axis=1)).tolist())
+
+
+def _response(posterior: "Posterior", name: str, rows: list[Report], level: float) -> ResponseBands:
+    fields = ("e10", "e90", "threshold", "above", "below", "energy")
+    reported = [value for row in rows for field in fields if (value := getattr(row, field))]
+    threshold, slope = posterior.curves("new_unit", name)
+    likely = np.quantile(threshold, [0.025, 0.975]) * np.exp([-3, 3] / max(np.median(slope), 0.5))
+    low = np.clip(likely[0], min(reported) / 100, min(reported) / 1.1)
+    high = np.clip(likely[1], max(reported) * 1.1, max(reported) * 100)
+    energy = np.geomspace(low, high, 120)
+    typical, new_unit = (
+        band_of(response_probability(energy, *(d[:, None] for d in draws)), level)
+        for draws in (posterior.curves("typical", name), (threshold, slope))
+    )
+    return ResponseBands(tuple(energy.tolist()), typical, new_unit)

@@ -1,0 +1,117 @@
+"""Credible intervals on the outputs."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from hpmuq.analysis import curves
+from hpmuq.analysis.curves import DwellCurve, EnergyCurve, Spread
+from hpmuq.analysis.problem import Problem, problem_of
+from hpmuq.analysis.result import Result, bulky
+from hpmuq.analysis.susceptibility import calibrated
+from hpmuq.common.chunks import Compute
+from hpmuq.common.errors import InputError, check_level
+from hpmuq.common.notices import merged
+from hpmuq.study.study import Study
+from hpmuq.uq import propagation as generic
+from hpmuq.uq.records import Summary, Validation
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+#: The most runs of the exact model with correlated pulses that one request may ask for.
+MOST_SLOW_RUNS = 2**20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Propagation(Result):
+    """The distribution of each output over what is not known."""
+
+    method: str
+    level: float
+    interval_kind: str
+    samples: int
+    outputs: dict[str, Summary]
+    validation: Validation | None
+    #: Whether the study states a correlation time. If not, P_kill,tot is its upper bound.
+    correlated: bool
+    bounds: dict[str, Spread]
+    dwell_curve: DwellCurve
+    energy_curve: EnergyCurve
+    draws: Any = bulky()
+
+    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+        return ["output"], [
+            {"output": name, "mean": s.mean, "sd": s.sd, "median": s.median}
+            | dict(zip(("low", "high"), s.interval, strict=True))
+            for name, s in self.outputs.items()
+        ]
+
+    def _dataset(self) -> "xr.Dataset":
+        import xarray as xr
+
+        if self.draws is None:
+            return super()._dataset()
+        return xr.Dataset({name: ("sample", values) for name, values in self.draws.items()})
+
+
+def propagate(
+    study: Study,
+    *,
+    method: str = "pce",
+    samples: int | None = None,
+    level: float = 0.95,
+    compute: Compute | None = None,
+) -> Propagation:
+    """Propagate the uncertain inputs, by a checked chaos expansion (``pce``) or by ``qmc``."""
+    check_level(level)
+    with problem_of(calibrated(study), compute) as problem:
+        return propagation_of(problem, method, samples, level)
+
+
+def check_slow_runs(runs: int) -> None:
+    """Refuse more runs of the slow model than finish in about an hour."""
+    if runs > MOST_SLOW_RUNS:
+        raise InputError(
+            f"{runs:,} runs with correlated pulses are over the limit of {MOST_SLOW_RUNS:,}; "
+            "ask for fewer"
+        )
+
+
+def propagation_of(problem: Problem, method: str, samples: int | None, level: float) -> Propagation:
+    """Propagate a problem, whose surrogate other analyses may share."""
+    study = problem.study
+    surrogate = problem.surrogate if method == "pce" and problem.inputs.names else None
+    slow = problem.slow and not (surrogate and surrogate.validation.passed)
+    if slow and samples is not None:
+        check_slow_runs(samples)
+    found = generic.propagate(
+        problem.model,
+        problem.inputs,
+        method=method,
+        surrogate=surrogate,
+        samples=(2**12 if slow else 2**16) if samples is None else samples,
+        level=level,
+        interval=study.options["analysis.interval"],
+        quantiles=study.options["analysis.quantiles"],
+        exceedance={"p_total": study.options["analysis.exceedance"]},
+        seed=study.seed,
+    )
+    correlated, bounds = "dwell.correlation_time" in study.typed, curves.bounds(problem, level)
+    if not correlated and study.options["analysis.interval"] == "equal_tailed":
+        total = found.outputs["p_total"]  # the same quantity, from many more draws
+        bounds["independent"] = Spread(total.median, total.interval)
+    return Propagation(
+        title=study.title,
+        warnings=merged(problem.warnings, found.warnings),
+        method=found.method,
+        level=level,
+        interval_kind=study.options["analysis.interval"],
+        samples=found.samples,
+        outputs=found.outputs,
+        validation=found.validation,
+        correlated=correlated,
+        bounds=bounds,
+        dwell_curve=curves.dwell_curve(problem, level),
+        energy_curve=curves.energy_curve(problem, level),
+        draws=found.draws,
+    )

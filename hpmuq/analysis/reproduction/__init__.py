@@ -1,0 +1,1 @@
+"""The results of the paper, computed again from its equations."""

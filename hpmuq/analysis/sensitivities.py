@@ -1,0 +1,188 @@
+"""Global sensitivity of the outputs, beside their elasticities."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from hpmuq import uq
+from hpmuq.analysis.elasticity import elasticities
+from hpmuq.analysis.problem import Problem, problem_of
+from hpmuq.analysis.propagation import check_slow_runs
+from hpmuq.analysis.ranking import ranking_remark, variance_reductions
+from hpmuq.analysis.result import Result
+from hpmuq.analysis.susceptibility import calibrated
+from hpmuq.common.chunks import Compute
+from hpmuq.common.errors import InputError, check_level, suggest
+from hpmuq.common.notices import Notice, merged
+from hpmuq.study.study import Study
+from hpmuq.uq.records import (
+    ByOutput,
+    DeltaIndex,
+    Estimate,
+    MorrisEffect,
+    PawnIndex,
+    ShapleyEffect,
+    Shares,
+    SobolIndex,
+    Step,
+)
+from hpmuq.uq.sampling import Model
+
+MEASURES = ("sobol", "shapley", "morris", "pawn", "delta")
+METHODS = (*MEASURES, "pce", "all")
+# The default number of samples for the exact model where it is fast, for the expansion, and for
+# the exact model where it is slow. Sobol's is the most that its doubling may reach.
+_SAMPLES = {
+    "sobol": (2**17, 2**15, 2**9),
+    "shapley": (2**16, 2**14, 2**9),
+    "morris": (256, 256, 64),
+    "pawn": (2**14, 2**14, 2**12),
+    "delta": (2**14, 2**14, 2**12),
+}
+
+
+@dataclass(frozen=True)
+class ExpansionIndices:
+    """Sobol indices by the expansion: of the outputs by sampling it, and of the expanded
+    quantities (not the outputs) from its coefficients."""
+
+    sampled: ByOutput[SobolIndex]
+    coefficients: ByOutput[Shares]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity(Result):
+    """The measures that were asked for, each by output and input; the others are empty."""
+
+    method: str
+    level: float
+    #: What was sampled: the ``exact`` model or its ``expansion``.
+    model: str
+    samples: dict[str, int]
+    #: The inputs of each independent factor.
+    factors: dict[str, tuple[str, ...]]
+    elasticities: dict[str, dict[str, float]]
+    sobol: ByOutput[SobolIndex] = field(default_factory=dict)
+    second_order: ByOutput[dict[str, Estimate]] = field(default_factory=dict)
+    groups: ByOutput[SobolIndex] = field(default_factory=dict)
+    convergence: tuple[Step, ...] = ()
+    expansion: ExpansionIndices | None = None
+    shapley: ByOutput[ShapleyEffect] = field(default_factory=dict)
+    morris: ByOutput[MorrisEffect] = field(default_factory=dict)
+    pawn: ByOutput[PawnIndex] = field(default_factory=dict)
+    delta: ByOutput[DeltaIndex] = field(default_factory=dict)
+    #: The expected fall in the variance of P_kill,tot if each input were known.
+    measure_next: dict[str, Estimate] = field(default_factory=dict)
+    ranking: str | None = None
+
+    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+        rows: dict[tuple[str, str], dict[str, Any]] = {}
+        for measure in MEASURES:
+            for output, indices in getattr(self, measure).items():
+                for name, index in (indices or {}).items():
+                    row = rows.setdefault((output, name), {"output": output, "input": name})
+                    row["elasticity"] = self.elasticities[output].get(name)
+                    for key, value in vars(index).items():
+                        if isinstance(value, tuple):
+                            stem = f"{measure}_{key.removesuffix('_interval')}"
+                            row[f"{stem}_low"], row[f"{stem}_high"] = value
+                        else:
+                            row[f"{measure}_{key}"] = value
+        return ["output", "input"], list(rows.values())
+
+
+def sensitivity(
+    study: Study,
+    *,
+    method: str = "sobol",
+    samples: int | None = None,
+    level: float = 0.95,
+    compute: Compute | None = None,
+) -> Sensitivity:
+    """Return global sensitivity measures.
+
+    ``method`` is ``sobol`` (with Shapley effects where inputs are dependent), ``pce`` (the same on
+    the expansion), ``shapley``, ``morris``, ``pawn``, ``delta`` or ``all``.
+    """
+    check_level(level)
+    if method not in METHODS:
+        raise InputError(f"'{method}' is no sensitivity method; {suggest(method, METHODS)}")
+    with problem_of(calibrated(study), compute) as problem:
+        return sensitivity_of(problem, method, samples, level)
+
+
+def sensitivity_of(problem: Problem, method: str, samples: int | None, level: float) -> Sensitivity:
+    """Analyse a problem, whose surrogate other analyses may share."""
+    study, inputs = problem.study, problem.inputs
+    wanted: tuple[str, ...] = MEASURES if method == "all" else (method,)
+    if method in ("sobol", "pce"):
+        wanted = ("sobol", "shapley") if inputs.dependent else ("sobol",)
+    model, route, notices = _route(problem, method)
+    if route == 2 and samples is not None:
+        check_slow_runs(samples * (2 * len(inputs.names) + 2))
+    common: dict[str, Any] = {"level": level, "seed": study.seed}
+    measures: dict[str, Callable[[int], Any]] = {
+        "sobol": lambda most: uq.sobol_indices(
+            model,
+            inputs,
+            samples=samples,
+            max_samples=most,
+            width=study.options["analysis.sobol_width"],
+            groups=study.groups,
+            **common,
+        ),
+        "shapley": lambda n: uq.shapley_effects(model, inputs, samples=n, **common),
+        "morris": lambda n: uq.morris_screening(model, inputs, samples=n, **common),
+        "pawn": lambda n: uq.pawn_indices(model, inputs, samples=n, seed=study.seed),
+        "delta": lambda n: uq.delta_indices(model, inputs, samples=n, **common),
+    }
+    # The number of samples that the user gives is for the first measure.
+    counts = {name: _SAMPLES[name][route] for name in wanted}
+    counts[wanted[0]] = counts[wanted[0]] if samples is None else samples
+    found = {name: measures[name](count) for name, count in counts.items()}
+    fields = {name: result.indices for name, result in found.items()}
+    local = elasticities(study, problem.source.medians())
+    of_total = {name: indices.get("p_total") or {} for name, indices in fields.items()}
+    if sobol := found.get("sobol"):
+        fields |= {key: getattr(sobol, key) for key in ("second_order", "groups", "convergence")}
+        fields["ranking"] = ranking_remark(of_total["sobol"], local["p_total"], inputs.factors())
+        if inputs.names and problem.surrogate.validation.passed:
+            fields["expansion"] = _expansion(problem, sobol.indices if route == 1 else None, common)
+            notices += problem.surrogate.transport_notices()
+    return Sensitivity(
+        title=study.title,
+        warnings=merged(problem.warnings, notices, *(f.warnings for f in found.values())),
+        method=method,
+        level=level,
+        model="expansion" if route == 1 else "exact",
+        samples={name: result.samples for name, result in found.items()},
+        factors=inputs.factors(),
+        elasticities=local,
+        measure_next=variance_reductions(of_total.get("sobol", {}), of_total.get("shapley", {})),
+        **fields,
+    )
+
+
+def _route(problem: Problem, method: str) -> tuple[Model, int, tuple[Notice, ...]]:
+    """What to sample, its place in the tuples of `_SAMPLES`, and any warning about that."""
+    if not problem.inputs.names:
+        message = "No input is uncertain, so there are only elasticities."
+        return problem.model, 0, (Notice("nothing_uncertain", message),)
+    if method != "pce" and not problem.slow:
+        return problem.model, 0, ()
+    if problem.surrogate.validation.passed:
+        return problem.surrogate, 1, ()
+    return problem.model, 2 * problem.slow, (problem.surrogate.rejection(),)
+
+
+def _expansion(
+    problem: Problem, sampled: ByOutput[SobolIndex] | None, common: dict[str, Any]
+) -> ExpansionIndices:
+    surrogate = problem.surrogate
+    sampled = (
+        sampled
+        or (
+            uq.sobol_indices(surrogate, problem.inputs, samples=2**13, second_order=False, **common)
+        ).indices
+    )
+    return ExpansionIndices(sampled, surrogate.shares())

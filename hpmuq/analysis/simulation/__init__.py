@@ -1,0 +1,1 @@
+"""A Monte Carlo check of the closed form, pulse by pulse."""

@@ -1,0 +1,81 @@
+"""The warnings that a posterior carries into every later result."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from hpmuq.calibration.evidence import QUANTITIES, Evidence
+from hpmuq.calibration.records import Checks, Diagnostics
+from hpmuq.common.notices import Notice, listed
+
+
+def evidence_doubts(evidence: Evidence) -> Iterator[Notice]:
+    """What the reports cannot tell, however well they are fitted."""
+    reports = evidence.reports
+    if len(evidence.sources) == 1:
+        yield Notice(
+            "single_source",
+            "The reports come from one source, so the prior sets the spread between units, and "
+            "with it the width of the typical and new-unit intervals.",
+        )
+    contents = Counter(replace(report, row=0, source="") for report in reports)
+    repeats = Counter(replace(report, row=0) for report in reports if report.kind != "counts")
+    if (len(reports) > 1 and len(contents) == 1) or max(repeats.values(), default=0) > 1:
+        yield Notice(
+            "identical_reports",
+            "Some reports are identical and were counted as independent. If they are copies of "
+            "one finding, the intervals are too narrow.",
+        )
+    if all(report.kind == "bound" for report in reports):
+        yield Notice("only_bounds", "Every report is a bound, which says nothing of the slope.")
+    c = evidence.counts
+    partial = set(c.source[(c["responses"] > 0) & (c["responses"] < c["trials"])])
+    undecided = set(c.source) - partial - set(evidence.ranges.source)
+    if names := [evidence.sources[index] for index in sorted(undecided)]:
+        yield Notice(
+            "all_or_none",
+            f"The counts of {listed(names)} are all-or-none, so they only bound the curve.",
+        )
+
+
+def sampling_doubts(diagnostics: Diagnostics) -> Iterator[Notice]:
+    """Whether the chains, after any retry, can be trusted."""
+    if not diagnostics.sound:
+        yield Notice(
+            "not_converged",
+            f"The calibration's chains are unreliable even after a stricter retry (R̂ "
+            f"{diagnostics.r_hat:.3f}, bulk ESS {diagnostics.ess_bulk:.0f}, "
+            f"{diagnostics.divergences} divergences). Add reports, narrow the priors or raise "
+            "calibration.draws.",
+        )
+
+
+def check_doubts(checks: Checks) -> Iterator[Notice]:
+    """What the checks of the posterior found."""
+    if outliers := [name for name, found in checks.influence.items() if found.outlier]:
+        yield Notice(
+            "outlier",
+            f"The other sources do not predict {listed(outliers)}. Check those reports; "
+            "heavy tails (calibration.heavy_tails) lessen their pull.",
+        )
+    limit = -ndtri(0.025 / len(checks.predictive))
+    if rows := [f"row {c.row}" for c in checks.predictive if abs(c.own_source) > limit]:
+        yield Notice("poor_fit", f"The fitted curves do not reproduce {listed(rows)}.")
+    for of_slope in (False, True):
+        scores = [abs(c.prior) for c in checks.predictive if (c.quantity == "slope") == of_slope]
+        if scores and np.median(scores) > 2.5:
+            message = f"Most reports lie far out in the prior on the {QUANTITIES[of_slope]}."
+            yield Notice("prior_conflict", message)
+    for name in QUANTITIES:
+        found = {label: by_name[name] for label, by_name in checks.prior_sensitivity.items()}
+        if driven := {label: s for label, s in found.items() if s.prior_driven}:
+            worst = max(max(s.shifted_centre, s.doubled_spread) for s in driven.values())
+            where = f" of class {listed(driven)}" if len(found) > 1 else ""
+            yield Notice(
+                "prior_driven",
+                f"The prior drives the {name}{where}: other reasonable priors move a new unit's "
+                f"interval by {100 * worst:.0f} % of its width.",
+            )

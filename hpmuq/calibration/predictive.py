@@ -1,0 +1,77 @@
+"""Predictive checks: where each report falls in what the prior and the posterior predict.
+
+The distribution function of each report is averaged over draws. That is more precise in the tails
+than simulated replicates, and as a second statement of the likelihood it compiles nothing.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import stats
+from scipy.special import expit, ndtr, ndtri
+
+from hpmuq.calibration.evidence import LOGISTIC_SCALE, QUANTITIES, Evidence, Rows
+from hpmuq.calibration.population import Draws, flattened, prior_draws
+from hpmuq.calibration.records import PredictiveCheck
+from hpmuq.calibration.settings import Settings
+from hpmuq.common.arrays import Array
+from hpmuq.model.response import LN_9
+
+_DRAWS = 1000
+_FURTHEST = 1e-9
+
+
+def predictive_checks(
+    evidence: Evidence, settings: Settings, draws: Draws, rng: np.random.Generator
+) -> tuple[PredictiveCheck, ...]:
+    """Return a check for each reported quantity, in the order of the file."""
+    own = flattened(draws, _DRAWS)
+    new = own | {f"{q}_source": own[f"{q}_new_unit"][:, evidence.class_of] for q in QUANTITIES}
+    cases = (prior_draws(evidence, settings, _DRAWS, rng), new, own)
+    checks = []
+    for found in zip(*(_positions(evidence, case) for case in cases), strict=True):
+        quantity, rows, _ = found[0]
+        scores = (ndtri(np.clip(position, _FURTHEST, 1 - _FURTHEST)) for *_, position in found)
+        checks += [
+            PredictiveCheck(int(row), evidence.sources[source], quantity, *map(float, values))
+            for row, source, *values in zip(rows.row, rows.source, *scores, strict=True)
+        ]
+    return tuple(sorted(checks, key=lambda check: check.row))
+
+
+def _positions(evidence: Evidence, draws: Draws) -> Iterator[tuple[str, Rows, Array]]:
+    """For each kind of quantity, the probability that a replicate falls below each report."""
+
+    def of(rows: Rows, name: str) -> Array:
+        return draws[f"{name}_source"][:, rows.source]
+
+    def error(rows: Rows, name: str, factor: float = 1.0) -> Array:
+        return np.where(rows["sd"] > 0, factor * rows["sd"], draws[name][:, None])
+
+    def logistic(rows: Rows, name: str) -> Array:
+        scale = LOGISTIC_SCALE * error(rows, "threshold_error")
+        return expit((rows[name] - of(rows, "threshold")) / scale).mean(axis=0)
+
+    r = evidence.ranges
+    midpoint_sd = error(r, "midpoint_error", 1 / math.sqrt(2))
+    yield "midpoint", r, ndtr((r["threshold"] - of(r, "threshold")) / midpoint_sd).mean(axis=0)
+    reported, true = (LN_9 / midpoint_sd * np.exp(-v) for v in (r["slope"], of(r, "slope")))
+    unstated = ndtr((r["slope"] - of(r, "slope")) / draws["slope_error"][:, None])
+    yield (
+        "slope",
+        r,
+        np.where(r["sd"] > 0, ndtr(true - reported) / ndtr(true), unstated).mean(axis=0),
+    )
+
+    yield "threshold", evidence.thresholds, logistic(evidence.thresholds, "threshold")
+    # A bound is placed at whichever of its points is nearest to the predicted median.
+    b = evidence.bounds
+    yield "bound", b, np.clip(0.5, logistic(b, "above"), logistic(b, "below"))
+
+    c = evidence.counts
+    share = expit(np.exp(of(c, "slope")) * (c["energy"] - of(c, "threshold")))
+    fewer, as_many = (
+        stats.binom.cdf(c["responses"] - step, c["trials"], share).mean(axis=0) for step in (1, 0)
+    )
+    yield "counts", c, (fewer + as_many) / 2

@@ -1,0 +1,72 @@
+"""From reports to a checked posterior."""
+
+from hpmuq.calibration import doubts
+from hpmuq.calibration.evidence import Evidence
+from hpmuq.calibration.influence import source_influence
+from hpmuq.calibration.population import Draws, with_new_units
+from hpmuq.calibration.posterior import Posterior, assemble
+from hpmuq.calibration.predictive import predictive_checks
+from hpmuq.calibration.prior_sensitivity import prior_sensitivity
+from hpmuq.calibration.records import Checks, Diagnostics, Record
+from hpmuq.calibration.reports import Reports
+from hpmuq.calibration.sampler import Effort, Trace, diagnose, sample
+from hpmuq.calibration.settings import Settings
+from hpmuq.common import progress
+from hpmuq.common.notices import Notice, merged
+from hpmuq.common.version import versions
+from hpmuq.uq.sampling import stream
+
+_REFIT = Effort(chains=2, tune=300, draws=1000, target_accept=0.85)
+_REFIT_R_HAT = 1.05
+
+
+def _seed(settings: Settings, purpose: str) -> int:
+    return int(stream(settings.seed, purpose).integers(1, 2**31))
+
+
+def fit(evidence: Evidence, settings: Settings) -> tuple[Trace, Diagnostics, bool]:
+    """Sample, with one stricter retry if need be. The last value says whether that was used."""
+    for retry in (False, True):
+        task = "Sampling again, more strictly" if retry else "Sampling (the first use compiles)"
+        progress.report(task)
+        effort = Effort(4, 1000 if retry else 400, settings.draws, 0.99 if retry else 0.9)
+        trace = sample(evidence, settings, effort, _seed(settings, f"fit {retry}"))
+        diagnostics = diagnose(trace.draws, trace.statistics["diverging"])
+        progress.report(task, 1, 1)
+        if diagnostics.sound:
+            break
+    draws = with_new_units(trace.draws, settings, stream(settings.seed, "new units"))
+    return Trace(draws, trace.statistics), diagnostics, retry
+
+
+def calibrate_reports(reports: Reports, settings: Settings) -> Posterior:
+    """Fit the hierarchical model and run every check."""
+    evidence = Evidence(reports.rows)
+    trace, diagnostics, retried = fit(evidence, settings)
+    shaky: list[Notice] = []
+
+    def refit(evidence: Evidence, settings: Settings) -> Draws:
+        again = sample(evidence, settings, _REFIT, _seed(settings, "refit"))
+        used = {name: values for name, values in again.draws.items() if "source" not in name}
+        if diagnose(used, again.statistics["diverging"]).r_hat > _REFIT_R_HAT:
+            message = "A refit for the influence or prior check did not converge; they are rough."
+            shaky.append(Notice("check_not_converged", message))
+        return with_new_units(again.draws, settings, stream(settings.seed, "new units"))
+
+    checks = Checks(
+        predictive_checks(evidence, settings, trace.draws, stream(settings.seed, "prior")),
+        source_influence(evidence, settings, trace.draws, lambda rest: refit(rest, settings)),
+        prior_sensitivity(
+            reports.classes(), settings, trace.draws, lambda new: refit(evidence, new)
+        ),
+    )
+    warnings = merged(
+        doubts.sampling_doubts(diagnostics),
+        reports.warnings,
+        doubts.evidence_doubts(evidence),
+        doubts.check_doubts(checks),
+        shaky,
+    )
+    libraries = versions("pymc", "pytensor", "nutpie", "arviz", "numpy")
+    record = Record(reports, settings, libraries, diagnostics, retried, checks, warnings)
+    return assemble(record, trace.draws, trace.statistics)

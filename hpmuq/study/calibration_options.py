@@ -1,0 +1,44 @@
+"""The ``[calibration]`` keys as the settings that the calibration takes."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from hpmuq.calibration.settings import Prior, Reading, Settings
+from hpmuq.common.errors import InputError, suggest
+from hpmuq.study.document import from_code
+from hpmuq.study.schema import KEYS
+from hpmuq.study.values import parse_option
+
+_KEYS = {
+    n.removeprefix("calibration."): key for n, key in KEYS.items() if key.section == "calibration"
+}
+
+
+def parse_calibration_options(given: Mapping[str, Any], seed: int) -> tuple[Settings, Reading]:
+    """Check keys of the section given without a study; ``None`` stands for the default."""
+    options, problems = {}, []
+    problems += [
+        f"{name}: unknown key; {suggest(name, _KEYS)}" for name in given if name not in _KEYS
+    ]
+    for name, key in _KEYS.items():
+        raw = key.default if given.get(name) is None else from_code(key.name, given[name])
+        try:
+            options[key.name] = None if raw is None else parse_option(key, raw)
+        except InputError as error:
+            problems += error.at(key.name).problems
+    if problems:
+        raise InputError(*problems)
+    return calibration_options(options, parse_option(KEYS["seed"], seed))
+
+
+def calibration_options(options: Mapping[str, Any], seed: int) -> tuple[Settings, Reading]:
+    """Return the settings, and the way to read the reports, from a study's options."""
+    own = {name: options.get(key.name) for name, key in _KEYS.items()}
+    threshold, slope = (
+        Prior(*options[f"{name}_prior"].log_normal(), math.log(options[f"{name}_spread"]))
+        for name in ("calibration.threshold", "calibration.slope")
+    )
+    heavy_tails, draws = options["calibration.heavy_tails"], options["calibration.draws"]
+    reading = Reading(own["unit"], own["sheet"], own["decimal"], own["encoding"])
+    return Settings(threshold, slope, heavy_tails, draws, seed), reading
