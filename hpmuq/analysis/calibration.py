@@ -2,13 +2,13 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hpmuq.analysis.result import Band, Result, Series, band_of, band_quantiles, bulky
+from hpmuq.analysis.result import BULKY, Band, Result, Series, band_of, band_quantiles
 from hpmuq.analysis.susceptibility import sampled
 from hpmuq.calibration.reader import read_reports
 from hpmuq.calibration.records import Checks, Diagnostics
@@ -87,7 +87,7 @@ class Calibration(Result):
     settings: Settings
     reports: Reports
     versions: dict[str, str]
-    posterior: Any = bulky()
+    posterior: Any = field(default=None, repr=False, compare=False, metadata=BULKY)
 
     def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
         curves = [("class", "typical", self.typical), ("class", "new_unit", self.new_unit)]

@@ -1,12 +1,14 @@
 """Credible intervals on the outputs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from hpmuq.analysis import curves
 from hpmuq.analysis.curves import DwellCurve, EnergyCurve, Spread
 from hpmuq.analysis.problem import Problem, problem_of
-from hpmuq.analysis.result import Result, bulky
+from hpmuq.analysis.result import BULKY, Result, Series
 from hpmuq.analysis.susceptibility import calibrated
 from hpmuq.common.chunks import Compute
 from hpmuq.common.errors import InputError, check_level
@@ -35,9 +37,11 @@ class Propagation(Result):
     #: Whether the study states a correlation time. If not, P_kill,tot is its upper bound.
     correlated: bool
     bounds: dict[str, Spread]
+    #: P_kill,tot at the middles of 100 equally likely slices.
+    percentiles: Series
     dwell_curve: DwellCurve
     energy_curve: EnergyCurve
-    draws: Any = bulky()
+    draws: Any = field(default=None, repr=False, compare=False, metadata=BULKY)
 
     def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
         return ["output"], [
@@ -111,6 +115,7 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         validation=found.validation,
         correlated=correlated,
         bounds=bounds,
+        percentiles=tuple(np.quantile(found.draws["p_total"], np.arange(0.005, 1, 0.01)).tolist()),
         dwell_curve=curves.dwell_curve(problem, level),
         energy_curve=curves.energy_curve(problem, level),
         draws=found.draws,

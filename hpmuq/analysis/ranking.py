@@ -19,8 +19,8 @@ def ranking_remark(
         if distinct and local[lower] > 1.05 * local[higher]:
             return (
                 f"The local and global rankings differ: {lower} has the larger elasticity "
-                f"({local[lower]:.2g} against {local[higher]:.2g} in size), but {higher} causes more "
-                f"of the variance (total index {sobol[higher].total:.2g} against "
+                f"({local[lower]:.2g} against {local[higher]:.2g} in size), but {higher} causes "
+                f"more of the variance (total index {sobol[higher].total:.2g} against "
                 f"{sobol[lower].total:.2g}). An elasticity is a slope at the medians, and does not "
                 "know how uncertain an input is."
             )

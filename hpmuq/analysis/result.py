@@ -1,9 +1,10 @@
 """What every result has: a title, its warnings, and conversions."""
 
 import html
+import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,10 +21,8 @@ OUTPUTS = ("mean_energy", "p_pulse", "p_total")
 
 Series = tuple[float, ...]
 
-
-def bulky() -> Any:
-    """A field of draws, which a netCDF file keeps but JSON leaves out."""
-    return field(default=None, repr=False, compare=False, metadata={"bulky": True})
+#: Marks a field of draws, which a netCDF file keeps but JSON leaves out.
+BULKY = {"bulky": True}
 
 
 def plain(value: Any) -> Any:
@@ -66,9 +65,18 @@ class Result:
     title: str
     warnings: tuple[Notice, ...]
 
+    @property
+    def kind(self) -> str:
+        """The name of this kind of result, such as ``propagation``."""
+        return type(self).__name__.lower()
+
+    def to_json(self, indent: int | None = 1) -> str:
+        """`to_dict` as strict JSON."""
+        return json.dumps(self.to_dict(), indent=indent, allow_nan=False)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
-        return {"format": FORMATS["result"], "kind": type(self).__name__.lower(), **plain(self)}
+        return {"format": FORMATS["result"], "kind": self.kind, **plain(self)}
 
     def to_pandas(self) -> "pd.DataFrame":
         """The main table. Its ``attrs["warnings"]`` holds the warnings."""
@@ -81,7 +89,7 @@ class Result:
         return frame
 
     def to_xarray(self) -> "xr.Dataset":
-        """The main table, or the draws of a result that has them, with the warnings in ``attrs``."""
+        """The draws, if the result has any, or else the main table; ``attrs`` has the warnings."""
         warnings = "\n".join(f"{notice.code}: {notice.message}" for notice in self.warnings)
         return self._dataset().assign_attrs(title=self.title, warnings=warnings)
 

@@ -15,7 +15,11 @@ from hpmuq.model.response import LN_9, curve_from_range
 QUANTITIES = ("threshold", "slope")
 #: Unknown reporting errors, for rows without ``sd_ln``: the median and sigma_ln of each prior.
 #: They are the sd of ln midpoint of a range, of its ln slope, and of ln of a single threshold.
-ERRORS = {"midpoint_error": (0.05, 0.7), "slope_error": (0.1, 0.7), "threshold_error": (0.15, 0.5)}
+ERRORS = {
+    "midpoint_error": (0.025, 0.8),
+    "slope_error": (0.05, 0.8),
+    "threshold_error": (0.15, 0.5),
+}
 #: The scale of a logistic law with a standard deviation of 1.
 LOGISTIC_SCALE = math.sqrt(3) / math.pi
 #: Stands in for the missing end of a bound, in ln J.

@@ -16,7 +16,7 @@ _MARKS = {"point": ".", "comma": ","}
 
 
 def split_header(text: str, names: Collection[str]) -> tuple[str, str]:
-    """Split ``E_10 (mJ)`` into ``e10`` and ``mJ``. The name is ``""`` if it is none of ``names``."""
+    """Split ``E_10 (mJ)`` into ``e10`` and ``mJ``; both are empty if it is none of ``names``."""
     text = unicodedata.normalize("NFKC", text).strip("#*:' ")
     forms = (r"(.*)()", r"(.*?) ?[(\[](.*)[)\]]", r"(.*?)(?: in | ?[/,] ?|[_ ])([^\s_/,]+)")
     for form in forms:

@@ -42,3 +42,18 @@ def calibration_options(options: Mapping[str, Any], seed: int) -> tuple[Settings
     heavy_tails, draws = options["calibration.heavy_tails"], options["calibration.draws"]
     reading = Reading(own["unit"], own["sheet"], own["decimal"], own["encoding"])
     return Settings(threshold, slope, heavy_tails, draws, seed), reading
+
+
+def options_from_overrides(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn ``--set calibration.KEY=VALUE`` into keywords, with the strict units of a file."""
+    options = {}
+    for name, raw in overrides.items():
+        known = ["seed", *(key.name for key in _KEYS.values())]
+        if name not in known:
+            raise InputError(f"--set {name}: not a key of a calibration; {suggest(name, known)}")
+        try:
+            parse_option(KEYS[name], raw)
+        except InputError as error:
+            raise error.at(name) from None
+        options[name.removeprefix("calibration.")] = raw
+    return options

@@ -66,7 +66,9 @@ def changed(document: Mapping[str, Any], changes: Mapping[str, Any]) -> Document
         *path, last = name.split(".")
         table = result
         for part in path:
-            if (last in AXES and part == path[-1] and isinstance(table.get(part), list)) or isinstance(table.setdefault(part, {}), dict):
+            if (
+                last in AXES and part == path[-1] and isinstance(table.get(part), list)
+            ) or isinstance(table.setdefault(part, {}), dict):
                 table = table[part]
             else:
                 raise InputError(f"{name}: {part} has no parts to set; set it as a whole")

@@ -159,7 +159,7 @@ def _possible_part(key: Key, name: str, law: Marginal, notices: list[Notice]) ->
     lost, needed = first + (1 - last), key.range.describe(key.unit)
     if not lost <= MOST_IMPOSSIBLE:
         raise InputError(
-            f"{100 * lost:.3g} % of this distribution is impossible, as the value must be {needed}; "
+            f"{100 * lost:.3g} % of this distribution is impossible: it must be {needed}; "
             "bound it with low or high, or choose another kind, such as lognormal"
         )
     if lost > NEGLIGIBLE:

@@ -79,10 +79,11 @@ def _antenna(study: Study) -> Iterator[Claim]:
     factor = base.critical_diameter * study.values["antenna.jitter"] / wavelength
     yield judged("critical_diameter", "D_crit σ_θ / λ", 0.437, factor, 5e-4, "From 2kσ_θ² = 1.")
     wider = (evaluate(study.with_values({"antenna.jitter": s})) for s in ("10 mrad", "84 mrad"))
+    mismatches = _text((each.gain_mismatch or 0 for each in wider), 2)
     yield judged(
         "gaussian_lobe", "The Gaussian lobe is accurate at 1 mrad (ε_G under 1 %)",
         0, base.gain_mismatch, 0.01,
-        f"Against Airy. At 10 and 84 mrad ε_G is {_text((w.gain_mismatch or 0 for w in wider), 2)}.",
+        f"Against Airy. At 10 and 84 mrad ε_G is {mismatches}.",
     )  # fmt: skip
     names = ("antenna.diameter", "antenna.jitter")
     yield judged(
@@ -97,7 +98,7 @@ def _levels(study: Study) -> Iterator[Claim]:
     base = evaluate(study)
     yield judged(
         "baseline", "The baseline gives P̄_kill of about 0.4 at 10 mJ", 0.4, base.p_pulse, 0.05,
-        f"The pulse delivers {base.mean_energy:.3g} J, {-base.margin_db:.1f} dB under the threshold.",
+        f"The pulse delivers {base.mean_energy:.3g} J, {-base.margin_db:.1f} dB too little.",
     )  # fmt: skip
     yield judged(
         "log_energy", "μ_lnE of the energy histograms", paper.MU, base.mu_ln_energy, 0.05,
@@ -106,7 +107,8 @@ def _levels(study: Study) -> Iterator[Claim]:
     )  # fmt: skip
     thresholds = np.array(paper.THRESHOLDS)
     yield judged(
-        "thresholds", "P̄_kill at 1, 10 and 100 mJ, with μ_lnE = −6.5", paper.P_PULSE, _p_pulse(), 5e-4,
+        "thresholds", "P̄_kill at 1, 10 and 100 mJ, with μ_lnE = −6.5",
+        paper.P_PULSE, _p_pulse(), 5e-4,
         f"A logistic in linear energy gives {_text(paper.linear_curve(thresholds), 4)}.",
     )  # fmt: skip
     twice, eightfold = (_text(paper.linear_curve(thresholds, ratio)) for ratio in (2, 8))
@@ -136,8 +138,8 @@ def _numerics() -> Iterator[Claim]:
         "ten_nodes", "Ten nodes are a practical default (error under 0.01)",
         0, np.abs(ten - exact).max(), 0.01,
         f"At the paper's β = 50 and σ = 0.35. With 80 nodes the error is "
-        f"{np.abs(eighty - exact).max():.2g}; at δ = −1.5 ten nodes are {exact[tail] / ten[tail]:.1f} "
-        "times too low.",
+        f"{np.abs(eighty - exact).max():.2g}; at δ = −1.5 ten nodes are "
+        f"{exact[tail] / ten[tail]:.1f} times too low.",
     )  # fmt: skip
 
 
@@ -147,9 +149,10 @@ def _slopes(study: Study) -> Iterator[Claim]:
         "diameter_elasticity", "S_D is close to 1", 1, local["antenna.diameter"], 0.1,
         "By the paper's own formula.",
     )  # fmt: skip
+    of_variance = local["atmosphere.attenuation_sd"] / 2
     yield judged(
         "attenuation_elasticities", "S_μA, S_σA² and S_R̄", [-0.23, 0.0265, -2],
-        [local["atmosphere.attenuation"], local["atmosphere.attenuation_sd"] / 2, local["geometry.range"]],
+        [local["atmosphere.attenuation"], of_variance, local["geometry.range"]],
         [5e-3, 5e-5, 5e-3],
         "The first two are printed per dB and per dB²; the elasticities are those times μ_A and "
         "σ_A². −2 holds μ_A fixed, though it grows with the range.",

@@ -1,0 +1,32 @@
+from . import model as model
+from . import uq as uq
+from .analysis.calibration import Calibration as Calibration
+from .analysis.calibration import calibrate as calibrate
+from .analysis.calibration import check_reports as check_reports
+from .analysis.compare import Comparison as Comparison
+from .analysis.compare import compare as compare
+from .analysis.evaluation import Evaluation as Evaluation
+from .analysis.evaluation import evaluate as evaluate
+from .analysis.main_job import Run as Run
+from .analysis.main_job import run as run
+from .analysis.propagation import Propagation as Propagation
+from .analysis.propagation import propagate as propagate
+from .analysis.reproduction.whole import Reproduction as Reproduction
+from .analysis.reproduction.whole import reproduce as reproduce
+from .analysis.result import Result as Result
+from .analysis.sensitivities import Sensitivity as Sensitivity
+from .analysis.sensitivities import sensitivity as sensitivity
+from .analysis.simulation.comparison import Simulation as Simulation
+from .analysis.simulation.comparison import simulate as simulate
+from .analysis.sweeps import Sweep as Sweep
+from .analysis.sweeps import sweep as sweep
+from .common.chunks import Compute as Compute
+from .common.errors import InputError as InputError
+from .report.figures.render import plot as plot
+from .report.folder import write_report as write_report
+from .report.store import load_result as load_result
+from .report.store import save_result as save_result
+from .study.study import Study as Study
+from .study.study import load_study as load_study
+
+__version__: str

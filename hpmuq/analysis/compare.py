@@ -1,0 +1,96 @@
+"""Saved results side by side."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from hpmuq.analysis.calibration import Calibration
+from hpmuq.analysis.evaluation import Evaluation
+from hpmuq.analysis.main_job import Run
+from hpmuq.analysis.propagation import Propagation
+from hpmuq.analysis.result import OUTPUTS, Result
+from hpmuq.analysis.sensitivities import Sensitivity
+from hpmuq.common.errors import InputError
+from hpmuq.common.notices import Notice
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A value, any interval on it, and the numerical errors of the value and of the two ends."""
+
+    value: float
+    interval: tuple[float, float] | None = None
+    errors: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Result):
+    """Quantities by name and then by result, and the study keys in which runs differ."""
+
+    titles: dict[str, str]
+    quantities: dict[str, dict[str, Entry]]
+    differences: dict[str, dict[str, str | None]]
+
+    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+        return ["quantity", "result"], [
+            {"quantity": quantity, "result": label, "value": entry.value}
+            | dict(zip(("low", "high"), entry.interval or (None, None), strict=True))
+            for quantity, entries in self.quantities.items()
+            for label, entry in entries.items()
+        ]
+
+
+def compare(results: Mapping[str, Result]) -> Comparison:
+    """Put labelled runs, or results of single stages, side by side."""
+    quantities: dict[str, dict[str, Entry]] = {}
+    warnings, kinds = [], set()
+    for label, result in results.items():
+        parts: list[Result | None] = [result]
+        if isinstance(result, Run):
+            parts = [result.propagate, result.calibrate, result.sensitivity]
+        for part in filter(None, parts):
+            for name, entry in _entries(part, label).items():
+                quantities.setdefault(name, {})[label] = entry
+            if isinstance(part, Propagation | Calibration):
+                kinds.add((part.level, getattr(part, "interval_kind", "equal_tailed")))
+        warnings += [Notice(n.code, f"{label}: {n.message}") for n in result.warnings]
+    if len(kinds) > 1:
+        message = "The intervals are not all of one level and kind, so they do not compare."
+        warnings.insert(0, Notice("intervals_differ", message))
+    studies = {
+        label: result.provenance.study | result.provenance.data
+        for label, result in results.items()
+        if isinstance(result, Run)
+    }
+    keys = dict.fromkeys(key for study in studies.values() for key in study if key != "title")
+    typed = {key: {label: study.get(key) for label, study in studies.items()} for key in keys}
+    return Comparison(
+        title="Comparison",
+        warnings=tuple(warnings),
+        titles={label: result.title for label, result in results.items()},
+        quantities=quantities,
+        differences={key: values for key, values in typed.items() if len(set(values.values())) > 1},
+    )
+
+
+def _entries(result: Result, label: str) -> dict[str, Entry]:
+    match result:
+        case Propagation():
+            return {
+                name: Entry(s.median, s.interval, (s.errors.median, *s.errors.interval))
+                for name, s in reversed(result.outputs.items())
+            }
+        case Evaluation():
+            return {f"{name} at the medians": Entry(getattr(result, name)) for name in OUTPUTS}
+        case Calibration():
+            return {
+                f"{level}.{name}": Entry(value.median, value.interval, value.errors)
+                for level in ("typical", "new_unit")
+                for name, value in vars(getattr(result, level)).items()
+            }
+        case Sensitivity():
+            return {
+                f"total index of {name}": Entry(round(index.total, 3))
+                for name, index in (result.sobol.get("p_total") or {}).items()
+            }
+    raise InputError(f"{label}: a {result.kind} cannot be compared; give runs")

@@ -1,0 +1,137 @@
+"""Each command as a call of the public function behind it."""
+
+import json
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import hpmuq
+from hpmuq.analysis.result import Result, plain
+from hpmuq.cli import terminal
+from hpmuq.common.errors import InputError
+from hpmuq.common.files import check_writable
+from hpmuq.common.version import FORMATS
+from hpmuq.study.document import parse_override
+
+_RESULT_FILES = (".json", ".nc")
+
+
+def _study(a: Namespace) -> Any:
+    overrides = dict(map(parse_override, a.set))
+    return hpmuq.load_study(a.study, overrides | ({} if a.seed is None else {"seed": a.seed}))
+
+
+def _shared(a: Namespace, *names: str) -> dict[str, Any]:
+    """The named arguments, with the level and the place to compute."""
+    compute = hpmuq.Compute(workers=a.workers, scheduler=a.scheduler, checkpoint=a.checkpoint)
+    return {"level": a.level, "compute": compute, **{name: getattr(a, name) for name in names}}
+
+
+def _calibration_options(a: Namespace) -> dict[str, Any]:
+    from hpmuq.study.calibration_options import options_from_overrides
+
+    flags = {
+        name: getattr(a, name) for name in ("heavy_tails", "unit", "sheet", "decimal", "encoding")
+    }
+    given = options_from_overrides(dict(map(parse_override, a.set)))
+    return given | {name: value for name, value in flags.items() if value is not None}
+
+
+def _calibrate(a: Namespace) -> Result:
+    options = {"seed": a.seed or 0, **_calibration_options(a)}
+    return hpmuq.calibrate(a.reports, class_name=a.class_name, level=a.level, **options)
+
+
+def _sweep(a: Namespace) -> Result:
+    axes = {name.strip(): values for name, _, values in (text.partition("=") for text in a.vary)}
+    if len(axes) < len(a.vary):
+        raise InputError("--vary names one input twice")
+    return hpmuq.sweep(_study(a), axes, **_shared(a, "samples"))
+
+
+_ANALYSES: dict[str, Callable[[Namespace], Result]] = {
+    "run": lambda a: hpmuq.run(_study(a), reuse=a.output / "posterior.nc", **_shared(a, "method")),
+    "evaluate": lambda a: hpmuq.evaluate(_study(a)),
+    "calibrate": _calibrate,
+    "propagate": lambda a: hpmuq.propagate(_study(a), **_shared(a, "method", "samples")),
+    "sensitivity": lambda a: hpmuq.sensitivity(_study(a), **_shared(a, "method", "samples")),
+    "simulate": lambda a: hpmuq.simulate(_study(a), **_shared(a, "mode", "pulses")),
+    "sweep": _sweep,
+    "reproduce": lambda a: hpmuq.reproduce(seed=a.seed or 0),
+    "compare": lambda a: hpmuq.compare({str(path): hpmuq.load_result(path) for path in a.results}),
+}
+
+
+def execute(a: Namespace) -> None:
+    """Run the command that the arguments name."""
+    if a.command == "calibrate" and a.check:
+        _check_reports(a)
+    elif a.command in _ANALYSES:
+        _analyse(a)
+    else:
+        {"init": _init, "report": _report, "schema": _schema}[a.command](a)
+
+
+def _analyse(a: Namespace) -> None:
+    to_file = a.output is not None and a.output.suffix in _RESULT_FILES
+    if a.output is not None:
+        check_writable(a.output.parent if to_file else a.output)
+    written: list[Path] = []
+    with terminal.progress_bars():
+        result = _ANALYSES[a.command](a)
+        if to_file:
+            hpmuq.save_result(result, a.output)
+            written = [a.output]
+        elif a.output is not None:
+            written = [hpmuq.write_report(result, a.output, figures=a.figures)]
+    if a.json:
+        print(result.to_json())
+    else:
+        terminal.show_result(result)
+        terminal.show_written(written)
+
+
+def _print_object(kind: str, **content: Any) -> None:
+    print(json.dumps({"format": FORMATS["result"], "kind": kind, **plain(content)}, indent=1))
+
+
+def _check_reports(a: Namespace) -> None:
+    from hpmuq.report.tables.calibration import reports_tables
+
+    reports = hpmuq.check_reports(a.reports, **_calibration_options(a))
+    if a.json:
+        _print_object("reports", **vars(reports))
+    else:
+        terminal.show(reports.file, reports_tables(reports), reports.warnings)
+
+
+def _init(a: Namespace) -> None:
+    from hpmuq.study.starter import write_starter
+
+    check_writable(a.output)
+    written = write_starter(a.template, a.output)
+    if a.json:
+        _print_object("files", files=list(map(str, written)), warnings=[])
+    else:
+        terminal.show_written(written)
+        print(f"Edit them, then type: hpmuq run {written[0]}")
+
+
+def _report(a: Namespace) -> None:
+    result = hpmuq.load_result(a.results)
+    folder = a.output or (a.results if a.results.is_dir() else a.results.parent)
+    check_writable(folder)
+    with terminal.progress_bars():
+        page = hpmuq.write_report(result, folder, figures=a.figures, data=False)
+    if a.json:
+        _print_object("files", files=[str(page)], warnings=result.warnings)
+    else:
+        terminal.show(result.title, (), result.warnings)
+        terminal.show_written([page])
+
+
+def _schema(a: Namespace) -> None:
+    from hpmuq.study.json_schema import study_schema
+
+    print(json.dumps(study_schema(), indent=1))

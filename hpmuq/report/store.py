@@ -1,0 +1,113 @@
+"""Save and load results, as strict JSON or as netCDF, which also keeps the draws."""
+
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import xarray as xr
+
+from hpmuq.analysis.calibration import Calibration, calibration_of
+from hpmuq.analysis.compare import Comparison
+from hpmuq.analysis.evaluation import Evaluation
+from hpmuq.analysis.main_job import Run
+from hpmuq.analysis.propagation import Propagation
+from hpmuq.analysis.reproduction.whole import Reproduction
+from hpmuq.analysis.result import Result
+from hpmuq.analysis.sensitivities import Sensitivity
+from hpmuq.analysis.simulation.comparison import Simulation
+from hpmuq.analysis.sweeps import Sweep
+from hpmuq.calibration.posterior import posterior_in
+from hpmuq.common.errors import InputError
+from hpmuq.common.files import check_format, read_bytes, replacing
+from hpmuq.common.netcdf import RECORD, read_stored, write_stored
+
+_TYPES = (
+    Run,
+    Calibration,
+    Propagation,
+    Sensitivity,
+    Evaluation,
+    Simulation,
+    Sweep,
+    Reproduction,
+    Comparison,
+)
+_LARGEST_JSON = 500_000_000
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a ``.json`` or a ``.nc`` file. A failure leaves an earlier file whole."""
+    path = Path(path)
+    if path.suffix not in (".json", ".nc"):
+        raise InputError(f"{path}: name the file .json or .nc")
+    with replacing(path) as scratch:
+        if path.suffix == ".json":
+            scratch.write_text(result.to_json() + "\n", encoding="utf-8")
+        else:
+            write_stored(scratch, _tree(result), "result")
+
+
+def _tree(result: Result) -> xr.DataTree:
+    root = (
+        result.to_xarray() if not isinstance(result, Calibration | Reproduction) else xr.Dataset()
+    )
+    root = root.assign_attrs({RECORD: result.to_json(indent=None)})
+    calibration = result.calibrate if isinstance(result, Run) else result
+    posterior = getattr(calibration, "posterior", None)
+    groups = (
+        {name: node.to_dataset() for name, node in posterior.tree.children.items()}
+        if posterior
+        else {}
+    )
+    return xr.DataTree.from_dict({"/": root, **groups})
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Read a saved result, a folder that holds one, or a saved posterior (at the 95 % level)."""
+    path = Path(path)
+    if path.is_dir():
+        path /= "results.nc" if (path / "results.nc").exists() else "results.json"
+    content = read_bytes(path, _LARGEST_JSON) if path.suffix == ".json" else read_stored(path)
+    try:
+        if isinstance(content, bytes):
+            return _from_json(content)
+        if content.attrs["hpmuq_kind"] == "posterior":
+            return calibration_of(posterior_in(content), None, 0.95)
+        return _with_draws(_from_json(content.attrs.get(RECORD, "")), content)
+    except InputError as error:
+        raise error.at(path) from None
+
+
+def _from_json(text: str | bytes) -> Result:
+    try:
+        record: Any = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"damaged, or not a result saved by hpmuq ({error})") from None
+    if not isinstance(record, dict) or "format" not in record:
+        raise InputError("not a result saved by hpmuq")
+    check_format(record["format"], "result")
+    for kind in _TYPES:
+        if kind.__name__.lower() == record.get("kind"):
+            try:
+                return msgspec.convert(record, kind)
+            except msgspec.ValidationError as error:
+                raise InputError(f"the result is damaged ({error}); compute it again") from None
+    raise InputError("not a result saved by hpmuq")
+
+
+def _with_draws(result: Any, tree: xr.DataTree) -> Any:
+    if isinstance(result, Run):
+        propagate, calibrate = (
+            _with_draws(part, tree) for part in (result.propagate, result.calibrate)
+        )
+        return replace(result, propagate=propagate, calibrate=calibrate)
+    if isinstance(result, Propagation) and "sample" in tree.dims:
+        return replace(
+            result, draws={name: values.to_numpy() for name, values in tree.data_vars.items()}
+        )
+    if isinstance(result, Calibration) and "posterior" in tree.children:
+        return replace(result, posterior=posterior_in(tree))
+    return result

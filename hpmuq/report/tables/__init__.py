@@ -1,0 +1,1 @@
+"""Results as tables of text, which the terminal and the page both show."""

@@ -1,0 +1,116 @@
+"""Tables of a sensitivity analysis."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from hpmuq.analysis.result import OUTPUTS
+from hpmuq.analysis.sensitivities import Sensitivity
+from hpmuq.report.tables.table import Table
+from hpmuq.report.wording import OUTPUT_NAMES, percent, share
+from hpmuq.uq.records import SobolIndex
+
+
+def _both(index: SobolIndex) -> tuple[str, str]:
+    return share(index.first, index.first_interval), share(index.total, index.total_interval)
+
+
+def _optional(value: float | None) -> str:
+    return "" if value is None else f"{value:.2f}"
+
+
+# measure: its title, its columns, the cells of an index, and a note
+_OTHERS: dict[str, tuple[str, tuple[str, ...], Callable[[Any], tuple[str, ...]], str]] = {
+    "groups": ("Sobol indices of groups", ("First", "Total"), _both, ""),
+    "shapley": (
+        "Shapley effects",
+        ("Effect",),
+        lambda i: (share(i.effect, i.effect_interval),),
+        "Shares of the variance that sum to 1, also for dependent inputs.",
+    ),
+    "morris": (
+        "Morris screening",
+        ("μ*", "μ", "σ"),
+        lambda i: (share(i.mu_star, i.mu_star_interval), _optional(i.mu), _optional(i.sigma)),
+        "In standard deviations of the output.",
+    ),
+    "pawn": (
+        "PAWN indices",
+        ("Median", "Largest", "Dummy"),
+        lambda i: tuple(map(_optional, (i.median, i.maximum, i.dummy))),
+        "An input without effect scores about the dummy's value.",
+    ),
+    "delta": (
+        "Delta indices",
+        ("δ", "Dummy"),
+        lambda i: (share(i.delta, i.delta_interval), _optional(i.dummy)),
+        "An input without effect scores about the dummy's value.",
+    ),
+}
+
+
+def sensitivity_tables(result: Sensitivity) -> Iterator[Table]:
+    """The measures of P_kill,tot, and as details those of the other outputs."""
+    for output in reversed(OUTPUTS):
+        name, detail = OUTPUT_NAMES[output].removesuffix(" (J)"), output != "p_total"
+        name = name.lower() if output == "mean_energy" else name
+        if result.sobol.get(output):
+            yield _side_by_side(result, output, name, detail)
+        if not detail:
+            yield from _pairs(result)
+        for measure, (title, columns, cells, note) in _OTHERS.items():
+            if indices := getattr(result, measure).get(output):
+                rows = [(label, *cells(index)) for label, index in indices.items()]
+                yield Table(f"{title}: {name}", ("Input", *columns), rows, note, detail)
+        if not detail and result.measure_next:
+            yield Table(
+                "What to measure next",
+                ("If this were known", "Expected fall in the variance of P_kill,tot"),
+                [(label, share(e.value, e.interval)) for label, e in result.measure_next.items()],
+                "As a share of the present variance.",
+            )
+    if result.expansion:
+        yield Table(
+            "Sobol indices of the expanded quantities, from the coefficients",
+            ("Expanded quantity", "Input", "First", "Total"),
+            [
+                (OUTPUT_NAMES[quantity], label, f"{found.first:.3f}", f"{found.total:.3f}")
+                for quantity, shares in result.expansion.coefficients.items()
+                for label, found in (shares or {}).items()
+            ],
+            "These belong to the transformed quantities, not to P_kill,tot.",
+            detail=True,
+        )
+
+
+def _side_by_side(result: Sensitivity, output: str, name: str, detail: bool) -> Table:
+    indices = result.sobol[output] or {}
+    expanded = (result.expansion.sampled[output] if result.expansion else None) or {}
+    rows = [
+        (
+            label,
+            "; ".join(f"{result.elasticities[output][n]:.3g}" for n in result.factors[label]),
+            *_both(index),
+            f"{expanded[label].first:.2f}, {expanded[label].total:.2f}" if expanded else "–",
+        )
+        for label, index in sorted(indices.items(), key=lambda item: -item[1].total)
+    ]
+    note = (
+        f"SALib's estimators on {result.samples['sobol']:,} base samples of the "
+        f"{'exact model' if result.model == 'exact' else 'expansion'}, with "
+        f"{percent(result.level)} confidence intervals. The last column samples the expansion."
+    )
+    for label, names in result.factors.items():
+        note += f" {label} stands for {' and '.join(names)}, which are dependent." * (
+            len(names) > 1
+        )
+    columns = ("Input", "Elasticity", "Sobol first", "Sobol total", "Expansion: first, total")
+    return Table(f"Local and global sensitivity: {name}", columns, rows, note, detail)
+
+
+def _pairs(result: Sensitivity) -> Iterator[Table]:
+    by_first = result.second_order.get("p_total") or {}
+    pairs = [(f"{a} × {b}", e) for a, others in by_first.items() for b, e in others.items()]
+    if pairs:
+        strongest = sorted(pairs, key=lambda pair: -pair[1].value)[:5]
+        rows = [(label, share(e.value, e.interval)) for label, e in strongest]
+        yield Table("Strongest interactions: P_kill,tot", ("Pair", "Second-order index"), rows)

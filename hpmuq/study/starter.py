@@ -1,0 +1,37 @@
+"""Files to start a study from."""
+
+import json
+from importlib import resources
+from pathlib import Path
+
+from hpmuq.common.errors import InputError, suggest
+from hpmuq.common.files import updating
+from hpmuq.study.json_schema import study_schema
+
+#: For each template, how it gives the response curve.
+TEMPLATES = {
+    "calibrated": 'reports = "reports.csv"   # or posterior = "results/posterior.nc"\n'
+    'predict = "new_unit"      # a further unit of the class; "typical" is the class\'s centre',
+    "uncertain": 'threshold = { dist = "lognormal", median = "10 mJ", sigma_ln = 0.3 }\n'
+    'slope = { dist = "lognormal", median = 6, sigma_ln = 0.2 }\n'
+    '# To calibrate instead, replace both with: reports = "reports.csv"',
+}
+
+
+def write_starter(template: str, folder: Path) -> list[Path]:
+    """Write a commented study, a reports file and the schema. No file is overwritten."""
+    if template not in TEMPLATES:
+        raise InputError(f"there is no template '{template}'; {suggest(template, TEMPLATES)}")
+    shipped = resources.files("hpmuq.study") / "templates"
+    study = (shipped / "study.toml").read_text("utf-8").replace("# CURVE", TEMPLATES[template])
+    files = {
+        "study.toml": study,
+        "reports.csv": (shipped / "reports.csv").read_text("utf-8"),
+        "study.schema.json": json.dumps(study_schema(), indent=1) + "\n",
+    }
+    if taken := [name for name in files if (folder / name).exists()]:
+        raise InputError(f"{folder / taken[0]} exists already; choose another folder with -o")
+    with updating(folder) as scratch:
+        for name, text in files.items():
+            (scratch / name).write_text(text, encoding="utf-8")
+    return [folder / name for name in files]
