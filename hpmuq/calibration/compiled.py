@@ -19,6 +19,7 @@ from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.reports import Report
 from hpmuq.calibration.settings import Prior, Settings
 from hpmuq.common.arrays import Array
+from hpmuq.common.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,14 @@ class Target:
     size: int
     density: Callable[[Array], tuple[Any, Array]]
     quantities: Callable[[Array], dict[str, Array]]
+
+
+def _mode() -> Any:
+    mode = pytensor.compile.get_mode("NUMBA")
+    if not pytensor.__version__.startswith("2."):
+        return mode  # PyTensor 3 computes wrong values without its in-place rewrites
+    # In PyTensor 2 these rewrites come out in a random order, which would defeat the cache.
+    return mode.including("local_remove_all_assert").excluding("inplace", "BlasOpt")
 
 
 @cache
@@ -51,12 +60,7 @@ def _compile(heavy_tails: bool) -> tuple[Any, dict[str, str], list[str]]:
         graph_replace(graphs, replacements), include=("canonicalize", "stabilize")
     )
     outputs = [logp, pytensor.grad(logp, point), *quantities]
-    # Shape assertions and in-place rewrites come out in a random order, which would defeat the
-    # cache.
-    mode = pytensor.compile.get_mode("NUMBA").including("local_remove_all_assert")
-    function = pytensor.function(
-        [point, *data.values()], outputs, mode=mode.excluding("inplace", "BlasOpt")
-    )
+    function = pytensor.function([point, *data.values()], outputs, mode=_mode())
     types = {name: argument.dtype for name, argument in data.items()}
     return function.vm.jit_fn, types, [variable.name for variable in model.deterministics]
 
@@ -67,8 +71,23 @@ def target_of(evidence: Evidence, settings: Settings) -> Target:
     values = hierarchy.model_data(evidence, settings)
     data = [values[name].astype(dtype) for name, dtype in types.items()]
     shapes = hierarchy.free_shapes(len(evidence.classes), len(evidence.sources))
-    return Target(
+    target = Target(
         sum(rows * columns for rows, columns in shapes),
         lambda point: function(point, *data)[:2],
         lambda point: dict(zip(names, map(np.ravel, function(point, *data)[2:]), strict=True)),
     )
+    _verify(target)
+    return target
+
+
+def _verify(target: Target) -> None:
+    """Refuse compiled code whose gradient does not fit its density: a sampler would not say so."""
+    point, direction = np.random.default_rng(0).uniform(-0.5, 0.5, (2, target.size))
+    value, gradient = target.density(point)
+    up, down = (target.density(point + step * direction)[0] for step in (1e-6, -1e-6))
+    scale = np.abs(gradient) @ np.abs(direction) + 1e-4 * abs(value)
+    if not abs((up - down) / 2e-6 - gradient @ direction) <= 1e-3 * scale:
+        raise InputError(
+            "the model's density cannot be computed reliably for these reports and priors. Check "
+            f"them for extreme values; if there are none, suspect PyTensor {pytensor.__version__}"
+        )

@@ -57,7 +57,7 @@ def sample(evidence: Evidence, settings: Settings, effort: Effort, seed: int) ->
         from hpmuq.calibration.compiled import target_of
 
         model = target_of(evidence, settings)
-        first = model.quantities(np.zeros(model.size))  # compiles here, where Ctrl-C is heard
+        first = model.quantities(np.zeros(model.size))
         target = from_pyfunc(
             model.size,
             lambda: model.density,

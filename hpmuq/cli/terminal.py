@@ -8,12 +8,12 @@ from pathlib import Path
 from hpmuq.analysis.result import Result
 from hpmuq.common import progress
 from hpmuq.common.notices import Notice
-from hpmuq.report.outline import Item, outline_of
+from hpmuq.report.outline import APPENDIX, Item, outline_of
 from hpmuq.report.tables.table import Table
 from hpmuq.report.wording import printable
 
 _PIPED_WIDTH = 140
-_LEFT_TO_THE_PAGE = ("Inputs", "At the medians", "Provenance")
+_LEFT_TO_THE_PAGE = ("Inputs", "Provenance", APPENDIX)
 
 
 def show_result(result: Result) -> None:
@@ -45,7 +45,7 @@ def show(title: str, items: Iterable[Item], warnings: Sequence[Notice]) -> None:
         if isinstance(item, str):
             console.print()
             say(item)
-        elif isinstance(item, Table) and not item.detail:
+        elif isinstance(item, Table):
             console.print()
             say(item.title, "bold")
             table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)

@@ -20,6 +20,8 @@ class FigureNamed:
     name: str
 
 
+#: The section of further tables, which only the page shows.
+APPENDIX = "Appendix"
 #: A sentence, a table or a figure.
 Item = str | Table | FigureNamed
 
@@ -60,12 +62,13 @@ def _propagation(result: Any) -> Outline:
 
 def _sensitivity(result: Any) -> Outline:
     from hpmuq.report.headline import drivers_sentence
-    from hpmuq.report.tables.sensitivity import sensitivity_tables
+    from hpmuq.report.tables.sensitivity import further_tables, main_tables
 
-    body = [FigureNamed("indices"), *filter(None, [result.ranking]), *sensitivity_tables(result)]
+    body = [FigureNamed("indices"), *filter(None, [result.ranking]), *main_tables(result)]
     sections = {
         "Sensitivity": body + _figures("shapley", "morris", "pawn", "delta"),
         "Checks": _figures("convergence"),
+        APPENDIX: [*further_tables(result)],
     }
     return Outline(sections, tuple(filter(None, [drivers_sentence(result)])))
 
@@ -73,12 +76,15 @@ def _sensitivity(result: Any) -> Outline:
 def _run(result: Any) -> Outline:
     stages = (result.calibrate, result.propagate, result.sensitivity)
     parts = [outline_of(stage) for stage in stages if stage]
-    sections: dict[str, list[Item]] = {"Inputs": [*others.input_tables(result.provenance)]}
+    inputs, settings = others.study_tables(result.provenance)
+    sections: dict[str, list[Item]] = {"Inputs": [inputs]}
     for part in parts:
-        sections |= {title: items for title, items in part.sections.items() if title != "Checks"}
-    sections["At the medians"] = [*evaluation_tables(result.evaluate)]
-    sections["Checks"] = [item for part in parts for item in part.sections["Checks"]]
-    sections["Provenance"] = [*others.provenance_tables(result.provenance)]
+        title, items = next(iter(part.sections.items()))
+        sections[title] = items
+    for title in ("Checks", APPENDIX):
+        sections[title] = [item for part in parts for item in part.sections.get(title, ())]
+    sections["Provenance"] = [*others.provenance_tables(result.provenance), settings]
+    sections[APPENDIX] = [*evaluation_tables(result.evaluate), *sections.pop(APPENDIX)]
     summary = tuple(sentence for part in parts for sentence in part.summary)
     return Outline(sections, summary, tuple(doubt for part in parts for doubt in part.doubts))
 

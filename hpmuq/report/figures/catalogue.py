@@ -69,9 +69,10 @@ def _of_calibration(result: Calibration) -> Iterator[Sheet]:
         partial(calibration.response, result=result),
     )
     shown = min(count, calibration.MOST_SOURCES)
+    which = "each source" if shown == count else f"{shown} of {count} sources, spread by rank"
     yield Sheet(
         "sources",
-        f"Threshold and slope of {shown} of {count} sources: posterior medians with {level} "
+        f"Threshold and slope of {which}: posterior medians with {level} "
         "intervals. An upright stroke is the paper's two-formula estimate.",
         {
             f"source_{q}s": partial(calibration.forest, result=result, quantity=q)

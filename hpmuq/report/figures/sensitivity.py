@@ -37,7 +37,7 @@ def indices(ax: Axes, result: Sensitivity) -> None:
             )
     style.name_rows(ax, labels)
     ax.set_xlim(left=0)
-    style.finish(ax, "Sobol index of P_kill,tot")
+    style.finish(ax, "Sobol index of P_kill,tot", legend="lower right")
 
 
 def elasticities(ax: Axes, result: Sensitivity) -> None:

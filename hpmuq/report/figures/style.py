@@ -26,13 +26,13 @@ def literal(text: str, width: int = 40) -> str:
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
-def finish(ax: Axes, x_label: str, y_label: str = "", legend: bool = True) -> None:
+def finish(ax: Axes, x_label: str, y_label: str = "", legend: str = "best") -> None:
     """Label the axes, and give them the common look."""
     ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
     ax.grid(color="#E4E4E4", linewidth=0.6)
     ax.spines[["top", "right"]].set_visible(False)
-    if legend and ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small", framealpha=0.85, edgecolor="none")
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc=legend, fontsize="small", framealpha=0.85, edgecolor="none")
 
 
 def log_scale(ax: Axes, which: str = "x") -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -136,18 +137,22 @@ def reproduction_tables(result: Reproduction) -> Iterator[Table]:
     )
 
 
-def input_tables(provenance: Provenance) -> Iterator[Table]:
-    """The study's keys as they were typed: the model's inputs, then the settings."""
-    typed = {
-        k: v.replace('"', "") for k, v in provenance.study.items() if k not in ("title", "format")
-    }
-    settings = [k for k in typed if k.partition(".")[0] in ("calibration", "analysis", "seed")]
-    for title, names in (
-        ("Inputs", [k for k in typed if k not in settings]),
-        ("Settings", settings),
-    ):
-        rows = [(k, typed[k], described(k) if k in KEYS else "") for k in names]
-        yield Table(title, ("Key", "Value", "Meaning"), rows, detail=title == "Settings")
+def study_tables(provenance: Provenance) -> tuple[Table, Table]:
+    """The model's inputs as they were typed, the uncertain ones first; and the settings."""
+    rows = [
+        (name, _readable(text), described(name) if name in KEYS else "")
+        for name, text in sorted(provenance.study.items(), key=lambda item: "dist =" not in item[1])
+        if name not in ("title", "format", "seed")
+    ]
+    settings = [row for row in rows if row[0].startswith(("calibration.", "analysis."))]
+    inputs, columns = [row for row in rows if row not in settings], ("Key", "Value", "Meaning")
+    return Table("Values and distributions", columns, inputs), Table("Settings", columns, settings)
+
+
+def _readable(typed: str) -> str:
+    """Write ``{ dist = "uniform", low = 1, high = 3 }`` as ``uniform: low 1, high 3``."""
+    law = re.fullmatch(r'{ dist = "(\w+)", (.*) }', typed)
+    return (f"{law[1]}: {law[2].replace(' = ', ' ')}" if law else typed).replace('"', "")
 
 
 def provenance_tables(provenance: Provenance) -> Iterator[Table]:

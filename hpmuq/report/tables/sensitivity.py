@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from hpmuq.analysis.result import OUTPUTS
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.report.tables.table import Table
 from hpmuq.report.wording import OUTPUT_NAMES, percent, share
@@ -48,26 +47,32 @@ _OTHERS: dict[str, tuple[str, tuple[str, ...], Callable[[Any], tuple[str, ...]],
 }
 
 
-def sensitivity_tables(result: Sensitivity) -> Iterator[Table]:
-    """The measures of P_kill,tot, and as details those of the other outputs."""
-    for output in reversed(OUTPUTS):
-        name, detail = OUTPUT_NAMES[output].removesuffix(" (J)"), output != "p_total"
-        name = name.lower() if output == "mean_energy" else name
-        if result.sobol.get(output):
-            yield _side_by_side(result, output, name, detail)
-        if not detail:
-            yield from _pairs(result)
-        for measure, (title, columns, cells, note) in _OTHERS.items():
-            if indices := getattr(result, measure).get(output):
-                rows = [(label, *cells(index)) for label, index in indices.items()]
-                yield Table(f"{title}: {name}", ("Input", *columns), rows, note, detail)
-        if not detail and result.measure_next:
-            yield Table(
-                "What to measure next",
-                ("If this were known", "Expected fall in the variance of P_kill,tot"),
-                [(label, share(e.value, e.interval)) for label, e in result.measure_next.items()],
-                "As a share of the present variance.",
-            )
+def main_tables(result: Sensitivity) -> Iterator[Table]:
+    """The measures of P_kill,tot."""
+    yield from _measures(result, "p_total", OUTPUT_NAMES["p_total"])
+    yield from _pairs(result)
+    if result.measure_next:
+        yield Table(
+            "What to measure next",
+            ("If this were known", "Expected fall in the variance of P_kill,tot"),
+            [(label, share(e.value, e.interval)) for label, e in result.measure_next.items()],
+            "As a share of the present variance.",
+        )
+
+
+def _measures(result: Sensitivity, output: str, name: str) -> Iterator[Table]:
+    if result.sobol.get(output):
+        yield _side_by_side(result, output, name)
+    for measure, (title, columns, cells, note) in _OTHERS.items():
+        if indices := getattr(result, measure).get(output):
+            rows = [(label, *cells(index)) for label, index in indices.items()]
+            yield Table(f"{title}: {name}", ("Input", *columns), rows, note)
+
+
+def further_tables(result: Sensitivity) -> Iterator[Table]:
+    """The measures of the other outputs, and of the quantities that were expanded."""
+    yield from _measures(result, "p_pulse", OUTPUT_NAMES["p_pulse"])
+    yield from _measures(result, "mean_energy", "mean energy")
     if result.expansion:
         yield Table(
             "Sobol indices of the expanded quantities, from the coefficients",
@@ -78,11 +83,10 @@ def sensitivity_tables(result: Sensitivity) -> Iterator[Table]:
                 for label, found in (shares or {}).items()
             ],
             "These belong to the transformed quantities, not to P_kill,tot.",
-            detail=True,
         )
 
 
-def _side_by_side(result: Sensitivity, output: str, name: str, detail: bool) -> Table:
+def _side_by_side(result: Sensitivity, output: str, name: str) -> Table:
     indices = result.sobol[output] or {}
     expanded = (result.expansion.sampled[output] if result.expansion else None) or {}
     rows = [
@@ -104,7 +108,7 @@ def _side_by_side(result: Sensitivity, output: str, name: str, detail: bool) -> 
             len(names) > 1
         )
     columns = ("Input", "Elasticity", "Sobol first", "Sobol total", "Expansion: first, total")
-    return Table(f"Local and global sensitivity: {name}", columns, rows, note, detail)
+    return Table(f"Local and global sensitivity: {name}", columns, rows, note)
 
 
 def _pairs(result: Sensitivity) -> Iterator[Table]:

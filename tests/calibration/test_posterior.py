@@ -1,0 +1,253 @@
+"""Everything that samples. `.ci/run` repeats this folder on the other PyMC generation."""
+
+import math
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import hpmuq
+from benchmarks import sbc
+from data.synthetic import Truth, reports, write
+from hpmuq.calibration import workflow
+from hpmuq.calibration.records import Diagnostics
+from tests.support import ROOT, codes, direct_study, lognormal
+
+pytestmark = pytest.mark.xdist_group("sampling")
+
+
+def calibrate(folder, text, **options):
+    (folder / "reports.csv").write_text(text)
+    return hpmuq.calibrate(folder / "reports.csv", **options)
+
+
+def ranges(thresholds, slopes):
+    rows = [
+        f"S{i},{t / 9 ** (1 / s)},{t * 9 ** (1 / s)}\n"
+        for i, (t, s) in enumerate(zip(thresholds, slopes, strict=True))
+    ]
+    return "source,e10 (J),e90 (J)\n" + "".join(rows)
+
+
+def covers(value, truth):
+    return value.interval[0] < truth < value.interval[1]
+
+
+@pytest.fixture(scope="module")
+def thirty(tmp_path_factory):
+    path = tmp_path_factory.mktemp("thirty") / "reports.csv"
+    return hpmuq.calibrate(write(path, reports(Truth(), ["range"] * 30, np.random.default_rng(0))))
+
+
+def test_thirty_ranges_recover_the_truth(thirty):
+    assert covers(thirty.typical.threshold, 0.01)
+    assert covers(thirty.typical.slope, 6)
+    found = thirty.diagnostics
+    assert (found.r_hat < 1.01, found.ess_bulk > 1000, found.divergences) == (True, True, 0)
+    for name in ("threshold", "slope"):
+        narrow, wide = (
+            np.ptp(getattr(c, name).interval) for c in (thirty.typical, thirty.new_unit)
+        )
+        assert wide > 3 * narrow
+    assert thirty.typical.threshold.median == pytest.approx(thirty.two_formula.threshold, rel=0.01)
+    assert codes(thirty) == {"synthetic_data"}
+
+
+def test_arviz_opens_a_saved_posterior_that_holds_its_record(thirty, tmp_path):
+    import arviz
+
+    hpmuq.save_result(thirty, tmp_path / "saved.nc")
+    opened = arviz.from_netcdf(tmp_path / "saved.nc")
+    assert float(opened["posterior"]["typical_slope"].median()) == thirty.typical.slope.median
+    assert opened["observed_data"]["e10"].size == 30
+    assert float(arviz.rhat(opened, var_names=["typical_slope"])["typical_slope"].max()) < 1.01
+    loaded = hpmuq.load_result(tmp_path / "saved.nc")
+    assert loaded == thirty
+    assert {"pymc", "arviz", "hpmuq"} <= set(loaded.posterior.record.versions)
+
+
+def grid_quantiles(values, prior_mean, prior_sd, spread_scale, error_median):
+    """The 2.5, 50 and 97.5 % points of the centre and of a new unit, without any sampler."""
+    spread = np.geomspace(1e-4, 60, 400)[:, None]
+    error = error_median * np.exp(0.8 * np.linspace(-5, 5, 41))
+    variance, n = spread**2 + error**2, len(values)
+    log_weight = (
+        stats.t.logpdf(spread / spread_scale, 4) + np.log(spread)
+        + stats.norm.logpdf(np.linspace(-5, 5, 41))
+        - (n - 1) / 2 * np.log(variance) - n * values.var() / (2 * variance)
+        + stats.norm.logpdf(values.mean(), prior_mean, np.sqrt(prior_sd**2 + variance / n))
+    )  # fmt: skip
+    weight = np.exp(log_weight - log_weight.max())
+    precision = n / variance + prior_sd**-2
+    mean = (values.sum() / variance + prior_mean / prior_sd**2) / precision
+    x = values.mean() + np.linspace(-3, 3, 601)
+    for sd in (precision**-0.5, np.sqrt(1 / precision + spread**2)):
+        cdf = [np.average(stats.norm.cdf(each, mean, sd), weights=weight) for each in x]
+        yield np.exp(np.interp([0.5, 0.025, 0.975], cdf, x))
+
+
+def test_a_ranges_only_posterior_equals_one_integrated_on_a_grid(tmp_path):
+    thresholds, slopes = np.array([6, 8, 9, 13, 15, 21]) * 1e-3, np.array([4, 9, 5, 7, 6.5, 3])
+    found = calibrate(tmp_path, ranges(thresholds, slopes), draws=3000)
+    grids = {
+        "threshold": grid_quantiles(np.log(thresholds), math.log(3e-4), 15, math.log(2.7), 0.025),
+        "slope": grid_quantiles(np.log(slopes), math.log(10), 2.5, math.log(1.6), 0.05),
+    }
+    for name, grid in grids.items():
+        for curve, exact in zip((found.typical, found.new_unit), grid, strict=True):
+            value = getattr(curve, name)
+            assert (
+                np.abs([value.median, *value.interval] - exact) < 4 * np.array(value.errors)
+            ).all()
+            assert (np.array(value.errors) < 0.04 * exact).all()
+    # Leaving out the largest threshold moves the centre to the geometric mean of the rest.
+    ratio = math.exp(np.log(thresholds[:-1]).mean() - np.log(thresholds).mean())
+    assert found.checks.influence["S5"].threshold_ratio == pytest.approx(ratio, rel=0.03)
+
+
+def test_a_small_simulation_based_calibration():
+    ranks = np.array([sbc.one_set(seed, draws=300)[0] for seed in range(1000, 1016)])
+    assert stats.kstest(ranks.ravel(), "uniform").pvalue > 0.001
+    assert np.mean(np.abs(ranks - 0.5) <= 0.475) >= 0.85
+
+
+def test_bliss_beetles(outside):
+    source = hpmuq.calibrate(outside / "bliss_1935_trials.csv").sources["bliss"]
+    assert source.threshold.median == pytest.approx(59.1e-3, rel=0.02)
+    assert source.slope.median == pytest.approx(14.9, rel=0.1)
+
+
+@pytest.mark.parametrize(("threshold", "slope"), [(1e-9, 200), (100, 0.5)])
+def test_default_priors_do_not_distort_the_extremes(tmp_path, threshold, slope):
+    factors = np.exp([-0.2, -0.1, 0, 0.1, 0.2])
+    found = calibrate(tmp_path, ranges(threshold * factors, slope * factors), draws=500)
+    assert found.typical.threshold.median == pytest.approx(threshold, rel=0.02)
+    assert found.typical.slope.median == pytest.approx(slope, rel=0.02)
+    assert "prior_conflict" not in codes(found)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("source,e10 (mJ),e90 (mJ)\nA,5,20\n", {"single_source", "prior_driven"}),
+        ("source,e10 (mJ),e90 (mJ)\nA,5,20\nB,5,20\nC,5,20\n", {"identical_reports"}),
+        ("source,threshold (mJ)\nA,>5\nB,<20\nC,>8\n", {"only_bounds", "prior_driven"}),
+        (
+            "source,energy (mJ),trials,responses\nA,5,10,0\nA,20,10,10\nB,8,10,0\nB,30,10,10\n",
+            {"all_or_none"},
+        ),
+    ],
+)
+def test_thin_evidence_gives_a_finite_flagged_result(tmp_path, text, flags):
+    found = calibrate(tmp_path, text, draws=500)
+    assert flags <= codes(found)
+    assert np.isfinite(found.to_pandas().to_numpy()).all()
+    assert covers(found.new_unit.threshold, 0.012 if "A,5,20" not in text else 0.01)
+    if "only_bounds" in flags:
+        assert found.checks.prior_sensitivity["(all)"]["slope"].prior_driven
+
+
+def test_an_outlier_is_flagged_and_heavy_tails_resist_it(tmp_path):
+    text = ranges([*(0.01 * np.exp(np.linspace(-0.2, 0.2, 9))), 1.0], [6] * 10)
+    plain, robust = (
+        calibrate(tmp_path, text, heavy_tails=heavy, draws=500) for heavy in (False, True)
+    )
+    assert [name for name, found in plain.checks.influence.items() if found.outlier] == ["S9"]
+    assert "outlier" in codes(plain)
+    assert plain.typical.threshold.median == pytest.approx(0.01 * 100**0.1, rel=0.1)
+    assert robust.typical.threshold.median == pytest.approx(0.01, rel=0.1)
+
+
+def test_rows_of_one_source_share_its_effect_and_misfits_are_found(tmp_path):
+    header = "source,threshold (mJ),sd_ln\n"
+    rows = "".join(f"A,{value},0.1\n" for value in (9.5, 10, 10.5, 9.8, 10.2, 9.7, 10.3, 10.1, 30))
+    found = calibrate(tmp_path, header + rows + "B,20,0.1\nC,5,0.1\n", draws=500)
+    widths = {
+        name: np.ptp(np.log(source.threshold.interval)) for name, source in found.sources.items()
+    }
+    assert widths["A"] < widths["B"] / 2
+    assert "row 10" in next(
+        notice.message for notice in found.warnings if notice.code == "poor_fit"
+    )
+
+
+def test_priors_in_the_users_units_act_and_conflicts_are_flagged(tmp_path):
+    prior = {"dist": "lognormal", "p10": "900 mJ", "p90": "1.1 J"}
+    options = {"threshold_prior": prior, "slope_prior": lognormal(20, 0.1), "threshold_spread": 1.1}
+    found = calibrate(tmp_path, "source,threshold (mJ)\nA,10\nB,12\n", draws=500, **options)
+    assert found.typical.slope.median == pytest.approx(20, rel=0.03)
+    assert found.typical.threshold.median > 0.9
+    assert "prior_conflict" in codes(found)
+
+
+def test_classes_are_told_apart_and_pooled_only_with_a_warning():
+    found = hpmuq.calibrate(ROOT / "data" / "synthetic_mixed.csv", draws=500)
+    assert covers(found.classes["light"]["typical"].threshold, 0.005)
+    assert covers(found.classes["shielded"]["typical"].threshold, 0.04)
+    assert found.classes["light"]["typical"].threshold.interval[1] < 0.02
+    assert "classes_pooled" in codes(found)
+    with pytest.raises(hpmuq.InputError, match="did you mean 'light'"):
+        hpmuq.calibrate(ROOT / "data" / "synthetic_mixed.csv", class_name="ligt")
+
+
+def test_poor_chains_are_retried_once_and_the_warning_follows_the_posterior(tmp_path, monkeypatch):
+    efforts, sample = [], workflow.sample
+
+    def recorded(evidence, settings, effort, seed):
+        efforts.append(effort)
+        return sample(evidence, settings, replace(effort, tune=150, draws=100), seed)
+
+    monkeypatch.setattr(workflow, "sample", recorded)
+    monkeypatch.setattr(workflow, "diagnose", lambda *_: Diagnostics(1.0, 5000, 3))
+    found = calibrate(tmp_path, "source,e10 (mJ),e90 (mJ)\nA,5,20\n", draws=100)
+    assert [effort.target_accept for effort in efforts if effort.chains == 4] == [0.9, 0.99]
+    hpmuq.save_result(found, tmp_path / "saved.nc")
+    study = direct_study({"susceptibility": {"posterior": tmp_path / "saved.nc"}})
+    later = (
+        hpmuq.evaluate(study),
+        hpmuq.simulate(study, pulses=1000),
+        hpmuq.sweep(study, {"dwell.time": [1]}),
+        hpmuq.run(study),
+    )
+    assert all("not_converged" in codes(result) for result in (found, *later))
+
+
+def test_run_reuses_a_calibration_until_its_inputs_change(tmp_path, monkeypatch, cli_json):
+    fits, fit = [], workflow.calibrate_reports
+    monkeypatch.setattr(workflow, "calibrate_reports", lambda *a: fits.append(a) or fit(*a))
+    cli_json("init", "-o", tmp_path)
+    write(tmp_path / "reports.csv", reports(Truth(), ["range"] * 14, np.random.default_rng(1)))
+    command = (
+        "run",
+        tmp_path / "study.toml",
+        "-o",
+        tmp_path / "out",
+        "--set",
+        "calibration.draws=500",
+    )
+    first = cli_json(*command)
+    assert 0.01 < first["propagate"]["outputs"]["p_total"]["median"] < 0.99
+    assert "susceptibility" in first["sensitivity"]["sobol"]["p_total"]
+    assert "susceptibility.slope" in set(first["sensitivity"]["shapley"]["p_total"]) - set(
+        first["sensitivity"]["sobol"]["p_total"]
+    )
+    monkeypatch.setenv("HPMUQ_CACHE", str(tmp_path / "empty cache"))
+    assert cli_json(*command, "--set", "dwell.time=0.2 s")["calibrate"] == first["calibrate"]
+    assert len(fits) == 1
+    with (tmp_path / "reports.csv").open("a") as file:
+        file.write("S99,mJ,7,14\n")
+    assert "S99" in cli_json(*command)["calibrate"]["sources"]
+    assert len(fits) == 2
+
+
+def test_a_script_without_a_main_guard_gives_the_same_draws_for_seed_zero(tmp_path):
+    found = calibrate(tmp_path, "source,e10 (mJ),e90 (mJ)\nA,5,20\n", draws=500, seed=0)
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import hpmuq\nprint(hpmuq.calibrate('reports.csv', draws=500).typical.slope.median)"
+    )
+    done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
+    assert (float(done.stdout), done.stderr) == (found.typical.slope.median, "")
