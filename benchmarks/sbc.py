@@ -28,14 +28,13 @@ NAMES = ("threshold_typical", "slope_typical", "threshold_new_unit", "slope_new_
 def one_set(seed: int, draws: int) -> tuple[list[float], bool, bool]:
     """The ranks (0 to 1) of the truths, whether the fit was retried, and whether it is sound."""
     rng = np.random.default_rng([2, seed])
+    spreads = np.array([THRESHOLD.spread_ln, SLOPE.spread_ln]) * abs(rng.standard_t(4, 2))
+    ratios = [0.15, 0.2, 0.25] * rng.lognormal(0, 0.6, 3)
     truth = Truth(
         1e3 * THRESHOLD.median * rng.lognormal(0, THRESHOLD.sigma_ln),
         SLOPE.median * rng.lognormal(0, SLOPE.sigma_ln),
-        THRESHOLD.spread_ln * abs(rng.standard_t(4)),
-        SLOPE.spread_ln * abs(rng.standard_t(4)),
-        0.025 * rng.lognormal(0, 0.8),
-        0.05 * rng.lognormal(0, 0.8),
-        0.15 * rng.lognormal(0, 0.5),
+        *spreads,
+        *np.hypot([0.01, 0.02, 0.1], ratios * spreads[[0, 1, 0]]),
     )
     kinds = list(rng.choice(KINDS, rng.integers(3, 13)))
     with tempfile.TemporaryDirectory() as folder:
@@ -68,12 +67,12 @@ def draw(ranks: np.ndarray, path: Path) -> None:
 def main() -> None:
     """Run the study and print its table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=400)
+    parser.add_argument("--sets", type=int, default=300)
     parser.add_argument("--figure", type=Path)
     arguments = parser.parse_args()
     found = []
     for seed in range(arguments.sets):
-        found.append(one_set(seed, draws=750))
+        found.append(one_set(seed, draws=600))
         print(f"\r{seed + 1} of {arguments.sets} sets", end="", flush=True)
     ranks, retried, sound = map(np.array, zip(*found, strict=True))
     print(

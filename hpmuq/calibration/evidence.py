@@ -8,18 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hpmuq.calibration.reports import Report
+from hpmuq.calibration.settings import ERRORS
 from hpmuq.common.arrays import Array
 from hpmuq.model.response import LN_9, curve_from_range
 
 #: The two quantities of a response curve; the model works with their logarithms.
 QUANTITIES = ("threshold", "slope")
-#: Unknown reporting errors, for rows without ``sd_ln``: the median and sigma_ln of each prior.
-#: They are the sd of ln midpoint of a range, of its ln slope, and of ln of a single threshold.
-ERRORS = {
-    "midpoint_error": (0.025, 0.8),
-    "slope_error": (0.05, 0.8),
-    "threshold_error": (0.15, 0.5),
-}
 #: The scale of a logistic law with a standard deviation of 1.
 LOGISTIC_SCALE = math.sqrt(3) / math.pi
 #: Stands in for the missing end of a bound, in ln J.
@@ -101,7 +95,7 @@ class Evidence:
         stated = t["sd"] > 0
         precision = np.where(stated, t["sd"], 1.0) ** -2.0
         add("threshold", t.source, np.where(stated, 0, 3), precision, t["threshold"])
-        error = np.where(b["sd"] > 0, b["sd"], ERRORS["threshold_error"][0])
+        error = np.where(b["sd"] > 0, b["sd"], ERRORS["threshold_error"].floor)
         width = b["below"] - b["above"]
         precision = (width < FAR / 2) / (width**2 / 12 + error**2)
         add("threshold", b.source, 0, precision, (b["above"] + b["below"]) / 2)

@@ -11,8 +11,14 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from hpmuq.calibration.evidence import ERRORS, LOGISTIC_SCALE, QUANTITIES, Evidence
-from hpmuq.calibration.settings import CLASS_SPREAD, TAIL_FREEDOM, Settings
+from hpmuq.calibration.evidence import LOGISTIC_SCALE, QUANTITIES, Evidence
+from hpmuq.calibration.settings import (
+    CLASS_SPREAD,
+    ERROR_RATIO_SIGMA_LN,
+    ERRORS,
+    TAIL_FREEDOM,
+    Settings,
+)
 from hpmuq.model.response import LN_9
 
 
@@ -58,10 +64,8 @@ def build_model(values: dict[str, Any], heavy_tails: bool) -> Any:
     """Return the PyMC model. ``values`` only give the data containers their types."""
     with pm.Model(check_bounds=False) as model:
         data = {name: pm.Data(name, value) for name, value in values.items()}
-        medians, sigmas = map(np.array, zip(*ERRORS.values(), strict=True))
-        standard = pm.Normal("error_z", shape=(1, len(ERRORS)))[0]
-        errors = pm.Deterministic("errors", medians * pt.exp(sigmas * standard))
-        threshold, slope = _population(data, errors, heavy_tails)
+        spread, between, errors = _scales(data)
+        threshold, slope = _population(data, spread, between, errors, heavy_tails)
 
         own = (threshold[data["range_source"]], slope[data["range_source"]])
         given = (data["range_slope"], data["range_sd"], errors[0], errors[1])
@@ -75,16 +79,27 @@ def build_model(values: dict[str, Any], heavy_tails: bool) -> Any:
     return model
 
 
-def _population(data: dict[str, Any], errors: Any, heavy_tails: bool) -> tuple[Any, Any]:
-    """The levels of the hierarchy. Returns each source's ln threshold and ln slope."""
+def _column(data: dict[str, Any], name: str) -> Any:
+    return pt.specify_shape(data[name], (2, 1))
 
-    def column(name: str) -> Any:
-        return pt.specify_shape(data[name], (2, 1))
 
+def _scales(data: dict[str, Any]) -> tuple[Any, Any, Any]:
+    """The spreads between sources and between classes, and the unknown reporting errors."""
+    ratios = pt.exp(ERROR_RATIO_SIGMA_LN * pm.Normal("error_z", shape=(1, len(ERRORS)))[0])
     scales = pm.HalfStudentT("spread_z", TAIL_FREEDOM, 1.0, shape=(2, 2))
-    spread = pm.Deterministic("spread", scales[:, :1] * column("spread_scale"))
-    between = pm.Deterministic("class_spread", scales[:, 1:] * column("class_spread_scale"))
+    spread = pm.Deterministic("spread", scales[:, :1] * _column(data, "spread_scale"))
+    between = pm.Deterministic("class_spread", scales[:, 1:] * _column(data, "class_spread_scale"))
+    priors = ERRORS.values()
+    tied = spread[:, 0][np.array([QUANTITIES.index(prior.quantity) for prior in priors])]
+    floors, medians = np.array([p.floor for p in priors]), np.array([p.ratio for p in priors])
+    errors = pm.Deterministic("errors", pt.sqrt(floors**2 + (medians * ratios * tied) ** 2))
+    return spread, between, errors
 
+
+def _population(
+    data: dict[str, Any], spread: Any, between: Any, errors: Any, heavy_tails: bool
+) -> tuple[Any, Any]:
+    """The levels of the hierarchy. Returns each source's ln threshold and ln slope."""
     # Upwards: what the reports say, roughly, of each source, of each class and of the whole.
     terms = pt.concatenate([pt.ones(1), errors**-2])[:, None, None]
     of_sources = [pt.sum(terms * data[name], axis=0) for name in ("precision", "weighted")]
@@ -98,7 +113,8 @@ def _population(data: dict[str, Any], errors: Any, heavy_tails: bool) -> tuple[A
     ]
     # Downwards: each level around the one above.
     shapes = free_shapes(data["no_classes"].shape[1], data["class_of"].shape[0])[2:]
-    overall = _level("overall", shapes[0], column("prior_mean"), column("prior_sd"), of_all)
+    mean, sd = _column(data, "prior_mean"), _column(data, "prior_sd")
+    overall = _level("overall", shapes[0], mean, sd, of_all)
     typical = _level("typical", shapes[1], overall, between, of_classes)
     centres = typical[:, data["class_of"]]
     sources = _level("source", shapes[2], centres, spread, of_sources, heavy_tails)

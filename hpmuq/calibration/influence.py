@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import softmax
 
-from hpmuq.calibration.evidence import ERRORS, QUANTITIES, Evidence
+from hpmuq.calibration.evidence import QUANTITIES, Evidence
 from hpmuq.calibration.population import Draws, flattened, member_law
 from hpmuq.calibration.records import Influence
-from hpmuq.calibration.settings import Settings
+from hpmuq.calibration.settings import ERRORS, Settings
 from hpmuq.common import progress
 from hpmuq.common.arrays import Array
 
@@ -18,13 +18,13 @@ _SIGNIFICANCE = 0.05
 
 
 def source_influence(
-    evidence: Evidence, settings: Settings, draws: Draws, refit: Callable[[Evidence], Draws]
+    evidence: Evidence, settings: Settings, draws: Draws, refit: Callable[[Evidence], Draws] | None
 ) -> dict[str, Influence]:
     """Return the influence of each source.
 
     The posterior is reweighted where that is reliable: for sources of ranges and thresholds, whose
     likelihood is close to normal, and with enough effective draws. Up to twelve other sources, the
-    most influential first, are left out of a fresh fit.
+    most influential first, are left out of a fresh fit. What remains is marked as rough.
     """
     count = len(evidence.sources)
     if count < 2:
@@ -47,12 +47,14 @@ def source_influence(
     doubtful = effective < _FEWEST_EFFECTIVE
     if count <= _MOST_REFITS:
         doubtful[np.append(evidence.bounds.source, evidence.counts.source)] = True
-    refitted = [index for index in np.argsort(effective) if doubtful[index]][:_MOST_REFITS]
+    refitted = [index for index in np.argsort(effective) if refit and doubtful[index]][
+        :_MOST_REFITS
+    ]
 
     found = {}
     for index, source in enumerate(evidence.sources):
         progress.report("Leaving out each source", index, count)
-        if index in refitted:
+        if refit and index in refitted:
             rest = flattened(refit(Evidence(evidence.reports, without=source)))
             shares = np.full(len(rest["slope_error"]), 1 / len(rest["slope_error"]))
         else:

@@ -5,8 +5,14 @@ import math
 import numpy as np
 from scipy import stats
 
-from hpmuq.calibration.evidence import ERRORS, QUANTITIES, Evidence
-from hpmuq.calibration.settings import CLASS_SPREAD, TAIL_FREEDOM, Settings
+from hpmuq.calibration.evidence import QUANTITIES, Evidence
+from hpmuq.calibration.settings import (
+    CLASS_SPREAD,
+    ERROR_RATIO_SIGMA_LN,
+    ERRORS,
+    TAIL_FREEDOM,
+    Settings,
+)
 from hpmuq.common.arrays import Array
 
 #: Draws by name, such as ``threshold_typical``. The last axis counts classes or sources.
@@ -42,7 +48,7 @@ def prior_draws(
     evidence: Evidence, settings: Settings, count: int, rng: np.random.Generator
 ) -> Draws:
     """Draws from the prior, of the reporting errors and of one source that stands for all."""
-    draws = {name: rng.lognormal(math.log(m), s, count) for name, (m, s) in ERRORS.items()}
+    draws = {}
     for name in QUANTITIES:
         prior = getattr(settings, name)
         spread, between = prior.spread_ln * np.abs(rng.standard_t(TAIL_FREEDOM, (2, count)))
@@ -51,6 +57,10 @@ def prior_draws(
             value += CLASS_SPREAD * between * rng.standard_normal(count)
         value += spread * member_law(settings).rvs(count, random_state=rng)
         draws[f"{name}_source"] = np.broadcast_to(value[:, None], (count, len(evidence.sources)))
+        for key, error in ERRORS.items():
+            if error.quantity == name:
+                ratio = error.ratio * rng.lognormal(0, ERROR_RATIO_SIGMA_LN, count)
+                draws[key] = np.hypot(error.floor, ratio * spread)
     return draws
 
 

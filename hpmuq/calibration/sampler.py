@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hpmuq.calibration.evidence import ERRORS, QUANTITIES, Evidence
+from hpmuq.calibration.evidence import QUANTITIES, Evidence
 from hpmuq.calibration.records import Diagnostics
-from hpmuq.calibration.settings import Settings
+from hpmuq.calibration.settings import ERRORS, Settings
 from hpmuq.common.arrays import Array
 
 
@@ -25,6 +25,7 @@ class Effort:
     tune: int
     draws: int
     target_accept: float
+    max_depth: int = 6
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ def sample(evidence: Evidence, settings: Settings, effort: Effort, seed: int) ->
             tune=effort.tune,
             draws=effort.draws,
             target_accept=effort.target_accept,
+            maxdepth=effort.max_depth,
             cores=1,
             seed=seed,
             save_warmup=False,

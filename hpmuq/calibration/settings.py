@@ -9,6 +9,29 @@ CLASS_SPREAD = 2.0
 
 
 @dataclass(frozen=True)
+class ErrorPrior:
+    """The prior on an unknown reporting error: √(floor² + (r × spread)²) on the log scale.
+
+    The spread is that of the ``quantity`` between sources, and r is log-normal about ``ratio``.
+    With one row a source the data cannot tell error from spread; tying the two keeps the error
+    from explaining the spread away, which would make a new unit's interval too narrow.
+    """
+
+    quantity: str
+    ratio: float
+    floor: float
+
+
+#: For rows without ``sd_ln``: the errors of a range's midpoint and slope, and of a threshold.
+ERRORS = {
+    "midpoint_error": ErrorPrior("threshold", 0.15, 0.01),
+    "slope_error": ErrorPrior("slope", 0.2, 0.02),
+    "threshold_error": ErrorPrior("threshold", 0.25, 0.1),
+}
+ERROR_RATIO_SIGMA_LN = 0.6
+
+
+@dataclass(frozen=True)
 class Prior:
     """The prior on the threshold or on the slope.
 

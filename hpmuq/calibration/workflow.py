@@ -1,5 +1,7 @@
 """From reports to a checked posterior."""
 
+from functools import partial
+
 from hpmuq.calibration import doubts
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.influence import source_influence
@@ -29,7 +31,11 @@ def fit(evidence: Evidence, settings: Settings) -> tuple[Trace, Diagnostics, boo
     for retry in (False, True):
         task = "Sampling again, more strictly" if retry else "Sampling (the first use compiles)"
         progress.report(task)
-        effort = Effort(4, 1000 if retry else 400, settings.draws, 0.99 if retry else 0.9)
+        effort = (
+            Effort(4, 800, settings.draws, 0.98, 7)
+            if retry
+            else Effort(4, 400, settings.draws, 0.9)
+        )
         trace = sample(evidence, settings, effort, _seed(settings, f"fit {retry}"))
         diagnostics = diagnose(trace.draws, trace.statistics["diverging"])
         progress.report(task, 1, 1)
@@ -53,12 +59,11 @@ def calibrate_reports(reports: Reports, settings: Settings) -> Posterior:
             shaky.append(Notice("check_not_converged", message))
         return with_new_units(again.draws, settings, stream(settings.seed, "new units"))
 
+    without = partial(refit, settings=settings)  # no use where even the full fit failed
     checks = Checks(
         predictive_checks(evidence, settings, trace.draws, stream(settings.seed, "prior")),
-        source_influence(evidence, settings, trace.draws, lambda rest: refit(rest, settings)),
-        prior_sensitivity(
-            reports.classes(), settings, trace.draws, lambda new: refit(evidence, new)
-        ),
+        source_influence(evidence, settings, trace.draws, without if diagnostics.sound else None),
+        prior_sensitivity(reports.classes(), settings, trace.draws, partial(refit, evidence)),
     )
     warnings = merged(
         doubts.sampling_doubts(diagnostics),

@@ -69,10 +69,10 @@ def test_arviz_opens_a_saved_posterior_that_holds_its_record(thirty, tmp_path):
     assert {"pymc", "arviz", "hpmuq"} <= set(loaded.posterior.record.versions)
 
 
-def grid_quantiles(values, prior_mean, prior_sd, spread_scale, error_median):
+def grid_quantiles(values, prior_mean, prior_sd, spread_scale, ratio, floor):
     """The 2.5, 50 and 97.5 % points of the centre and of a new unit, without any sampler."""
     spread = np.geomspace(1e-4, 60, 400)[:, None]
-    error = error_median * np.exp(0.8 * np.linspace(-5, 5, 41))
+    error = np.hypot(floor, spread * ratio * np.exp(0.6 * np.linspace(-5, 5, 41)))
     variance, n = spread**2 + error**2, len(values)
     log_weight = (
         stats.t.logpdf(spread / spread_scale, 4) + np.log(spread)
@@ -93,8 +93,10 @@ def test_a_ranges_only_posterior_equals_one_integrated_on_a_grid(tmp_path):
     thresholds, slopes = np.array([6, 8, 9, 13, 15, 21]) * 1e-3, np.array([4, 9, 5, 7, 6.5, 3])
     found = calibrate(tmp_path, ranges(thresholds, slopes), draws=3000)
     grids = {
-        "threshold": grid_quantiles(np.log(thresholds), math.log(3e-4), 15, math.log(2.7), 0.025),
-        "slope": grid_quantiles(np.log(slopes), math.log(10), 2.5, math.log(1.6), 0.05),
+        "threshold": grid_quantiles(
+            np.log(thresholds), math.log(3e-4), 15, math.log(2.7), 0.15, 0.01
+        ),
+        "slope": grid_quantiles(np.log(slopes), math.log(10), 2.5, math.log(1.6), 0.2, 0.02),
     }
     for name, grid in grids.items():
         for curve, exact in zip((found.typical, found.new_unit), grid, strict=True):
@@ -203,7 +205,7 @@ def test_poor_chains_are_retried_once_and_the_warning_follows_the_posterior(tmp_
     monkeypatch.setattr(workflow, "sample", recorded)
     monkeypatch.setattr(workflow, "diagnose", lambda *_: Diagnostics(1.0, 5000, 3))
     found = calibrate(tmp_path, "source,e10 (mJ),e90 (mJ)\nA,5,20\n", draws=100)
-    assert [effort.target_accept for effort in efforts if effort.chains == 4] == [0.9, 0.99]
+    assert [effort.target_accept for effort in efforts if effort.chains == 4] == [0.9, 0.98]
     hpmuq.save_result(found, tmp_path / "saved.nc")
     study = direct_study({"susceptibility": {"posterior": tmp_path / "saved.nc"}})
     later = (

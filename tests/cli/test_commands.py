@@ -1,0 +1,224 @@
+import errno
+import json
+import os
+import pty
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import xarray as xr
+
+import hpmuq
+from hpmuq.analysis import main_job
+from hpmuq.cli.main import main
+from tests.support import COMMAND, ROOT, expected, reference_path
+
+FIVE, TABLE = reference_path("five_inputs"), reference_path("table2")
+pytestmark = pytest.mark.xdist_group("commands")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    path = tmp_path_factory.mktemp("run")
+    assert main(["run", str(FIVE), "-o", str(path)]) == 0
+    return path
+
+
+def snapshot(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def test_run_writes_the_fixed_names(folder):
+    results = json.loads((folder / "results.json").read_text(), parse_constant=pytest.fail)
+    assert {"evaluate", "calibrate", "propagate", "sensitivity", "provenance", "warnings"} <= set(
+        results
+    )
+    assert {"mean", "sd", "median", "interval"} <= set(results["propagate"]["outputs"]["p_total"])
+    assert {"method", "validation", "warnings"} <= set(results["propagate"])
+    index = results["sensitivity"]["sobol"]["p_total"]["antenna.jitter"]
+    assert set(index) == {"first", "total", "first_interval", "total_interval"}
+    with xr.open_dataset(folder / "results.nc") as stored:
+        assert float(stored["p_total"].mean()) == pytest.approx(
+            expected("five_inputs")["p_total"]["mean"], abs=0.005
+        )
+    assert (
+        str(ROOT)
+        not in (folder / "results.json").read_text() + (folder / "report.html").read_text()
+    )
+
+
+def test_every_output_carries_the_warnings(folder, cli):
+    for name in ("report.html", "results.json", "results.csv", "results.nc", "figures/dwell.svg"):
+        assert b"exposure_offset" in (folder / name).read_bytes()
+    assert "Warning (exposure_offset)" in cli("evaluate", FIVE)[1]
+
+
+def test_report_rebuilds_the_same_page_without_computing(folder, tmp_path, cli, monkeypatch):
+    monkeypatch.setattr("hpmuq.study.binding.state_of", pytest.fail)
+    assert cli("report", folder / "results.json", "-o", tmp_path, "--figures", "pdf")[0] == 0
+    assert (tmp_path / "report.html").read_text() == (folder / "report.html").read_text()
+    assert (tmp_path / "figures" / "dwell.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_compare(folder, tmp_path, cli, cli_json):
+    cli_json("run", FIVE, "-o", tmp_path, "--set", "dwell.time=0.2 s", "--level", "0.9")
+    found = cli_json("compare", folder, tmp_path / "results.json")
+    short, long = (entry["value"] for entry in found["quantities"]["p_total"].values())
+    assert 1 - long == pytest.approx((1 - short) ** 2, abs=1e-3)
+    assert list(found["differences"]) == ["dwell.time"]
+    assert found["warnings"][0]["code"] == "intervals_differ"
+    assert "Where the studies differ" in cli("compare", folder, tmp_path)[1]
+
+
+@pytest.mark.parametrize(
+    ("target", "failure", "code"),
+    [
+        ((main_job, "sensitivity_of"), KeyboardInterrupt(), 130),
+        ((Path, "write_text"), KeyboardInterrupt(), 130),
+        ((os, "fsync"), OSError(errno.ENOSPC, "No space left on device"), 1),
+    ],
+)
+def test_a_failed_run_leaves_earlier_results_whole(folder, cli, monkeypatch, target, failure, code):
+    def fail(*_, **__):
+        raise failure
+
+    before = snapshot(folder)
+    monkeypatch.setattr(*target, fail)
+    found, _, err = cli("run", TABLE, "-o", folder)
+    assert (found, snapshot(folder)) == (code, before)
+    assert "earlier results are unchanged" in err
+
+
+def test_a_new_run_removes_outdated_figures_but_not_the_users_files(folder, tmp_path, cli):
+    hpmuq.write_report(hpmuq.load_result(folder), tmp_path)
+    (tmp_path / "figures" / "mine.svg").write_text("mine")
+    cli("run", TABLE, "-o", tmp_path)
+    assert {path.stem for path in tmp_path.glob("figures/*")} == {"dwell", "energy", "mine"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("evaluate", "nowhere.toml"), "nowhere.toml: cannot be read"),
+        (("evaluate", TABLE, "--set", "antenna.jiter=1 mrad"), "did you mean 'jitter'"),
+        (("evaluate", TABLE, "--set", "transmitter.power=5"), "has no unit"),
+        (("evaluate", TABLE, "--set", "power"), "key=value"),
+        (("evaluate", TABLE, "-o", TABLE / "under a file"), "cannot be written"),
+        (("propagate", FIVE, "--level", "95"), "between 0 and 1"),
+        (("propagate", FIVE, "--method", "qmc", "--samples", "1e9"), "limit"),
+        (("sensitivity", FIVE, "--method", "moris"), "did you mean 'morris'"),
+        (("calibrate", "nowhere.csv"), "nowhere.csv: cannot be read"),
+        (("calibrate", "nowhere.csv", "--set", "calibration.drawz=5"), "calibration.draws"),
+        (("report", TABLE), "not a netCDF file"),
+        (("init", "calibrate", "-o", ROOT / "unused"), "did you mean 'calibrated'"),
+    ],
+)
+def test_bad_input_exits_with_2(cli, arguments, message):
+    code, out, err = cli(*arguments, "--json")
+    assert (code, out) == (2, "")
+    assert message in err
+
+
+def test_overrides(cli_json):
+    found = cli_json(
+        "evaluate",
+        FIVE,
+        "--set",
+        "exposure.offset=",
+        "--set",
+        "susceptibility.threshold.median=20 mJ",
+        "--set",
+        'susceptibility.slope={dist="uniform", low=2, high=4}',
+    )
+    assert (found["threshold"], found["slope"]) == (0.02, 3)
+    assert "exposure_offset" not in str(found["warnings"])
+
+
+def test_init_never_overwrites_and_its_study_gives_an_answer(tmp_path, cli, cli_json, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert cli("init", "uncertain")[0] == 0
+    assert 0.05 < cli_json("evaluate")["p_total"] < 0.95
+    assert {row["kind"] for row in cli_json("calibrate", "reports.csv", "--check")["rows"]} == {
+        "range",
+        "threshold",
+        "bound",
+        "counts",
+    }
+    assert "e10 = 6.5 mJ" in cli("calibrate", "reports.csv", "--check")[1]
+    assert cli("init")[::2] == (
+        2,
+        "hpmuq: study.toml exists already; choose another folder with -o\n",
+    )
+
+
+@pytest.mark.parametrize(
+    "axes", [["dwell.time=0.01 s:1 s:5:log"], ["dwell.time=1 s,2 s", "rain.shape=1:3:3"]]
+)
+def test_sweep_writes_a_table_and_figures(tmp_path, cli, axes):
+    assert (
+        cli("sweep", FIVE, *(word for axis in axes for word in ("--vary", axis)), "-o", tmp_path)[0]
+        == 0
+    )
+    table = pd.read_csv(tmp_path / "results.csv")
+    assert len(table) == 4 + len(axes)
+    assert (table["p_total_low"] < table["p_total"]).all()
+    assert "dwell.time (s)" in set(table) and (tmp_path / "figures" / "p_total.svg").exists()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("evaluate",),
+        ("propagate",),
+        ("sensitivity", "--method", "all", "--samples", "256"),
+        ("simulate", "--pulses", "1e4"),
+    ],
+)
+def test_each_result_is_shown_drawn_and_loads_again(tmp_path, cli, cli_json, arguments):
+    code, out, _ = cli(*arguments, FIVE, "-o", tmp_path)
+    assert (code, "P_kill,tot" in out) == (0, True)
+    assert hpmuq.load_result(tmp_path).to_dict() == cli_json(*arguments, FIVE)
+
+
+def test_progress_shows_on_a_terminal_only():
+    command = [*COMMAND, "simulate", TABLE, "--json"]
+    reader, terminal = pty.openpty()
+    child = subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
+    )
+    os.close(terminal)
+    shown = b""
+    with pytest.raises(OSError):  # how a terminal reports its end
+        while True:
+            shown += os.read(reader, 4096) or os.read(-1, 1)
+    piped = subprocess.run(command, capture_output=True)
+    assert b"Simulating" in shown
+    assert (child.communicate()[0], piped.stderr) == (piped.stdout, b"")
+
+
+def python(script):
+    return subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()[-1]
+
+
+def test_a_plain_evaluation_loads_no_slow_library():
+    slow = {"numba", "pymc", "itur", "astropy", "chaospy", "matplotlib", "pandas", "scipy.stats"}
+    script = f"import sys; from hpmuq.cli.main import main; main(['evaluate', {str(TABLE)!r}]); "
+    assert python(script + f"print({slow} & set(sys.modules))") == "set()"
+
+
+def test_importing_and_using_the_package_changes_no_global_state():
+    script = f"""
+import logging, warnings, numpy, scipy.special, matplotlib
+def state():
+    root = logging.root
+    return numpy.geterr(), dict.copy(matplotlib.rcParams), root.handlers[:], root.level
+before, filters = state(), warnings.filters[:]
+import hpmuq
+untouched = warnings.filters == filters
+names = [getattr(hpmuq, name) for name in hpmuq.__all__]
+hpmuq.evaluate(hpmuq.load_study({str(FIVE)!r}))
+print(untouched, state() == before)
+"""
+    assert python(script) == "True True"
