@@ -189,7 +189,9 @@ def _response(posterior: "Posterior", name: str, rows: list[Report], level: floa
     fields = ("e10", "e90", "threshold", "above", "below", "energy")
     reported = [value for row in rows for field in fields if (value := getattr(row, field))]
     threshold, slope = posterior.curves("new_unit", name)
-    likely = np.quantile(threshold, [0.025, 0.975]) * np.exp([-3, 3] / max(np.median(slope), 0.5))
+    likely = np.quantile(threshold, [0.025, 0.975]) * np.exp(
+        np.array([-3, 3]) / max(np.median(slope), 0.5)
+    )
     low = np.clip(likely[0], min(reported) / 100, min(reported) / 1.1)
     high = np.clip(likely[1], max(reported) * 1.1, max(reported) * 100)
     energy = np.geomspace(low, high, 120)

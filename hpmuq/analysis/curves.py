@@ -67,7 +67,7 @@ def dwell_curve(problem: Problem, level: float) -> DwellCurve:
     study, (x, state), point = problem.study, problem.scouts, problem.source.medians()
     dwell = point["dwell.time"]
     time = np.geomspace(min(max(dwell / 100, 1 / point["transmitter.prf"]), dwell), 10 * dwell, 61)
-    values = {name: _column(v) for name, v in {**study.values, **x}.items()} | {"dwell.time": time}
+    values = {**study.values, **{name: _column(v) for name, v in x.items()}, "dwell.time": time}
     pulses, rho = binding.pulse_train(study, values, whole=False)
     names = ("mu", "sigma", "log_threshold", "slope")
     over_time = replace(

@@ -68,12 +68,14 @@ def evaluate(study: Study) -> Evaluation:
 def checked_state(study: Study, point: dict[str, float]) -> State:
     """The state at a point, which must be one that the model can compute."""
     state = binding.state_of(study, point)
-    if not (abs(state.log_mean_energy) < 1e12 and state.log_mean_energy < 700):
+    if not -1e12 < float(state.log_mean_energy) < 700:
         raise InputError(
             "the received energy is not a finite number for this study; check that the target is "
             "not at the antenna, and the units of the link budget and of its scatter"
         )
-    if not (0 < state.pulses < math.inf and state.slope * (abs(state.delta) + state.sigma) < 1e50):
+    if not (
+        0 < state.pulses < math.inf and state.slope * (np.abs(state.delta) + state.sigma) < 1e50
+    ):
         raise InputError("the slope or the number of pulses is beyond any meaning; check them")
     return state
 

@@ -52,8 +52,8 @@ class Problem:
         self.source, self.study, self._runner = source, source.study, runner
         self.centre = checked_state(self.study, source.medians())
         self.inputs = self.study.inputs(source.curve)
-        #: Whether a run of the model takes milliseconds rather than a fraction of a microsecond.
-        self.slow = binding.is_exactly_correlated(self.study)
+        self.slow = binding.is_slow(self.study)
+        self._correlated = binding.is_exactly_correlated(self.study)
 
     def model(self, x: Sample) -> Sample:
         """The exact outputs."""
@@ -83,14 +83,14 @@ class Problem:
             "ln_mean_energy": logs["energy"],
             "probit_p_pulse": hazard.to_probit(logs["pulse"]),
         }
-        if self.slow:
+        if self._correlated:
             found["probit_p_equivalent"] = hazard.to_probit(logs["total"] - self._log_pulses(x))
         return found
 
     def decode(self, smooth: Sample, x: Sample) -> Sample:
         """The outputs from the quantities of `smooth`."""
         pulse = hazard.from_probit(smooth["probit_p_pulse"])
-        each = hazard.from_probit(smooth["probit_p_equivalent"]) if self.slow else pulse
+        each = hazard.from_probit(smooth["probit_p_equivalent"]) if self._correlated else pulse
         energy = np.minimum(smooth["ln_mean_energy"], 700)
         return outputs_from({"energy": energy, "pulse": pulse, "total": each + self._log_pulses(x)})
 

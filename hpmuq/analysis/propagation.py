@@ -20,7 +20,7 @@ from hpmuq.uq.records import Summary, Validation
 if TYPE_CHECKING:
     import xarray as xr
 
-#: The most runs of the exact model with correlated pulses that one request may ask for.
+#: The most runs of a slow model that one request may ask for.
 MOST_SLOW_RUNS = 2**20
 
 
@@ -76,7 +76,7 @@ def check_slow_runs(runs: int) -> None:
     """Refuse more runs of the slow model than finish in about an hour."""
     if runs > MOST_SLOW_RUNS:
         raise InputError(
-            f"{runs:,} runs with correlated pulses are over the limit of {MOST_SLOW_RUNS:,}; "
+            f"{runs:,} runs of this slow model are over the limit of {MOST_SLOW_RUNS:,}; "
             "ask for fewer"
         )
 

@@ -149,6 +149,8 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
         if inputs.names and problem.surrogate.validation.passed:
             fields["expansion"] = _expansion(problem, sobol.indices if route == 1 else None, common)
             notices += problem.surrogate.transport_notices()
+        elif inputs.names:
+            notices += (problem.surrogate.rejection(),)
     return Sensitivity(
         title=study.title,
         warnings=merged(problem.warnings, notices, *(f.warnings for f in found.values())),

@@ -91,7 +91,7 @@ def sweep(
     studies = [
         study.with_values({"groups": {}, **dict(zip(grid, c, strict=True))}) for c in corners
     ]
-    study, slow = studies[0], binding.is_exactly_correlated(studies[0])
+    study, slow = studies[0], binding.is_slow(studies[0])
     if unused := [name for name in grid if name not in study.values]:
         raise InputError(f"{unused[0]}: this study does not use that input")
     count, rounded = power_of_two((256 if slow else 2048) if samples is None else samples)

@@ -1,6 +1,7 @@
 """The limits within which the closed form can be trusted, and the warnings beyond them."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -43,10 +44,10 @@ _SATURATED_SHARE = 0.25  # a wide distribution always has some draws at its ends
 
 def affected(
     study: Study, values: Values, state: State, pulse: Real, total: Real
-) -> dict[str, Real]:
+) -> dict[str, Any]:
     """For each code, where its limit is passed. ``pulse`` and ``total`` are log-hazards."""
     v, link, p_total = {**study.values, **values}, state.link, hazard.probability(total)
-    found = {
+    found: dict[str, Any] = {
         "saturated": np.minimum(p_total, 1 - p_total) < _SATURATION,
         "few_pulses": v["transmitter.prf"] * v["dwell.time"] < 1 - 1e-9,
         "n_eff_approximation": (study.options["dwell.method"] != "exact") & (state.rho > 0),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,9 +81,9 @@ class Evidence:
         """
         sums = {name: np.zeros((2, 1 + len(ERRORS), len(self.sources))) for name in QUANTITIES}
 
-        def add(name: str, source: object, term: object, precision: Array, value: Array) -> None:
-            np.add.at(sums[name][0], (term, source), precision)  # type: ignore[arg-type]
-            np.add.at(sums[name][1], (term, source), precision * value)  # type: ignore[arg-type]
+        def add(name: str, source: Any, term: Any, precision: Array, value: Array) -> None:
+            np.add.at(sums[name][0], (term, source), precision)
+            np.add.at(sums[name][1], (term, source), precision * value)
 
         r, t, b = self.ranges, self.thresholds, self.bounds
         stated = r["sd"] > 0
@@ -107,7 +108,7 @@ class Evidence:
         return sums
 
 
-def _counts_estimates(x: Array, trials: Array, hits: Array) -> dict[str, tuple[Array, Array]]:
+def _counts_estimates(x: Array, trials: Array, hits: Array) -> dict[str, tuple[Any, Any]]:
     """Rough estimates and variances from one source's counts, by a line through their logits."""
     if hits.sum() in (0, trials.sum()):
         return {}

@@ -67,15 +67,15 @@ def build_model(values: dict[str, Any], heavy_tails: bool) -> Any:
         spread, between, errors = _scales(data)
         threshold, slope = _population(data, spread, between, errors, heavy_tails)
 
-        own = (threshold[data["range_source"]], slope[data["range_source"]])
-        given = (data["range_slope"], data["range_sd"], errors[0], errors[1])
-        pm.CustomDist("ranges", *own, *given, logp=_range, observed=data["range_threshold"])
-        given = (data["bound_below"], data["bound_sd"], errors[2])
-        own_threshold = threshold[data["bound_source"]]
-        pm.CustomDist("bounds", own_threshold, *given, logp=_bound, observed=data["bound_above"])
-        own = (threshold[data["count_source"]], slope[data["count_source"]])
-        given = (data["count_energy"], data["count_trials"])
-        pm.CustomDist("counts", *own, *given, logp=_counts, observed=data["count_responses"])
+        likelihoods = {
+            "range": (_range, ("threshold", "slope", "sd"), (errors[0], errors[1])),
+            "bound": (_bound, ("above", "below", "sd"), (errors[2],)),
+            "count": (_counts, ("responses", "energy", "trials"), ()),
+        }
+        for kind, (logp, columns, unknown) in likelihoods.items():
+            own = (threshold[data[f"{kind}_source"]], slope[data[f"{kind}_source"]])
+            observed, *given = (data[f"{kind}_{column}"] for column in columns)
+            pm.CustomDist(kind, *own, *given, *unknown, logp=logp, observed=observed)
     return model
 
 
@@ -153,7 +153,7 @@ def _range(
     return of_midpoint + pt.where(stated, of_width, of_slope)
 
 
-def _bound(above: Any, threshold: Any, below: Any, sd: Any, unknown: Any) -> Any:
+def _bound(above: Any, threshold: Any, slope: Any, below: Any, sd: Any, unknown: Any) -> Any:
     scale = LOGISTIC_SCALE * pt.where(sd > 0, sd, unknown)
     walls = pt.softplus((above - threshold) / scale) + pt.softplus((threshold - below) / scale)
     # As the gap closes, the probability between the bounds over the gap becomes the density.

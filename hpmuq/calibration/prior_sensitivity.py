@@ -29,7 +29,7 @@ def prior_sensitivity(
     classes: list[str], settings: Settings, draws: Draws, refit: Callable[[Settings], Draws]
 ) -> dict[str, dict[str, PriorSensitivity]]:
     """Move the priors' centres up by one standard deviation, and double the priors' spreads."""
-    others = []
+    others: list[Draws] = []
     for change in (_shifted, _doubled):
         progress.report("Trying other priors", len(others), 2)
         priors = {name: change(getattr(settings, name)) for name in QUANTITIES}

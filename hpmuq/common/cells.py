@@ -47,7 +47,7 @@ class NumberReader:
     """
 
     def __init__(self, cells: Iterable[str], delimiter: str, decimal: str | None = None) -> None:
-        proven = set()
+        proven: set[str] = set()
         for cell in cells:
             match = _DIGITS.fullmatch(cell)
             marks = [mark for mark in ".," if match and _reading(match["digits"], mark)]

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy.special import expit, log_ndtr
 
-from hpmuq.common.arrays import Array, Real
+from hpmuq.common.arrays import Array, Mask, Real
 from hpmuq.common.threads import map_threads, serial_blas
 from hpmuq.model import hazard
 from hpmuq.model.elements import Mesh, mesh_for
@@ -60,7 +60,7 @@ def correlated_log_hazard(delta: Real, sigma: Real, slope: Real, pulses: Real, r
     return result.reshape(shape)
 
 
-def _clusters(delta: Array, sigma: Array, slope: Array, pulses: Array, single: Array) -> Array:
+def _clusters(delta: Array, sigma: Array, slope: Array, pulses: Array, single: Array) -> Mask:
     """Where correlation can matter: by Bonferroni, it takes at most N E[k²] / E[k] off."""
     log_square = log_pulse_probability(delta, sigma, 2 * slope)  # expit(x)² ≤ expit(2x)
     with np.errstate(divide="ignore"):

@@ -25,11 +25,11 @@ _SHIFT = 5.0
 def _erfcx_polynomial(degree: int) -> Array:
     """The coefficients of P, with ½ erfcx(x/√2) = P(t) / (x + s) and t = (x − s) / (x + s)."""
 
-    def scaled(t: Array) -> Array:
+    def scaled(t: Any) -> Any:
         x = _SHIFT * (1 + t) / (1 - t)
         return (x + _SHIFT) * erfcx(x / math.sqrt(2)) / 2
 
-    return chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled, degree))
+    return np.array(chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled, degree)), dtype=float)
 
 
 _DEGREE = 15

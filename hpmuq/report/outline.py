@@ -56,8 +56,8 @@ def _propagation(result: Any) -> Outline:
     from hpmuq.report.tables.propagation import propagation_tables, validation_tables
 
     body = [FigureNamed("dwell"), *propagation_tables(result), *_figures("distribution", "energy")]
-    sections = {"Propagation": body, "Checks": [*validation_tables(result)]}
-    return Outline(sections, (interval_sentence(result),), (bounds_sentence(result),))  # type: ignore[arg-type]
+    sections: dict[str, list[Any]] = {"Propagation": body, "Checks": [*validation_tables(result)]}
+    return Outline(sections, (interval_sentence(result),), (bounds_sentence(result),))
 
 
 def _sensitivity(result: Any) -> Outline:
@@ -65,7 +65,7 @@ def _sensitivity(result: Any) -> Outline:
     from hpmuq.report.tables.sensitivity import further_tables, main_tables
 
     body = [FigureNamed("indices"), *filter(None, [result.ranking]), *main_tables(result)]
-    sections = {
+    sections: dict[str, list[Any]] = {
         "Sensitivity": body + _figures("shapley", "morris", "pawn", "delta"),
         "Checks": _figures("convergence"),
         APPENDIX: [*further_tables(result)],

@@ -18,6 +18,8 @@ from hpmuq.study.study import Study
 #: Every numeric input by dotted name, as numbers or arrays that broadcast together.
 Values = Mapping[str, Any]
 
+_AIR = ("atmosphere.pressure", "atmosphere.temperature", "atmosphere.water_vapour_density")
+
 
 @dataclass(frozen=True)
 class Link:
@@ -60,8 +62,14 @@ class State:
 
 
 def is_exactly_correlated(study: Study) -> bool:
-    """Whether P_kill,tot takes the exact route for correlated pulses, which is the slow one."""
+    """Whether P_kill,tot takes the exact route for correlated pulses."""
     return "dwell.correlation_time" in study.typed and study.options["dwell.method"] == "exact"
+
+
+def is_slow(study: Study) -> bool:
+    """Whether each draw needs an eigenproblem or itur's line-by-line sum, not just formulas."""
+    gas_varies = {"transmitter.frequency", *_AIR} & set(study.uncertain) and _AIR[0] in study.typed
+    return is_exactly_correlated(study) or bool(gas_varies)
 
 
 def pulse_train(study: Study, v: Values, whole: bool = True) -> tuple[Real, Real]:
@@ -191,8 +199,7 @@ def clear_air_attenuation(v: Values) -> Real:
     """The specific attenuation (dB/km) without rain: as given, or by ITU-R P.676."""
     if "atmosphere.attenuation" in v:
         return v["atmosphere.attenuation"]
-    names = ("pressure", "temperature", "water_vapour_density")
-    return itu.gas_attenuation(v["transmitter.frequency"], *(v[f"atmosphere.{n}"] for n in names))
+    return itu.gas_attenuation(v["transmitter.frequency"], *(v[name] for name in _AIR))
 
 
 @np.errstate(divide="ignore")

@@ -9,6 +9,7 @@ from hpmuq.common.errors import InputError, suggest
 from hpmuq.study.document import from_code
 from hpmuq.study.schema import KEYS
 from hpmuq.study.values import parse_option
+from hpmuq.uq.distributions import Distribution
 
 _KEYS = {
     n.removeprefix("calibration."): key for n, key in KEYS.items() if key.section == "calibration"
@@ -36,12 +37,16 @@ def calibration_options(options: Mapping[str, Any], seed: int) -> tuple[Settings
     """Return the settings, and the way to read the reports, from a study's options."""
     own = {name: options.get(key.name) for name, key in _KEYS.items()}
     threshold, slope = (
-        Prior(*options[f"{name}_prior"].log_normal(), math.log(options[f"{name}_spread"]))
+        _prior(options[f"{name}_prior"], options[f"{name}_spread"])
         for name in ("calibration.threshold", "calibration.slope")
     )
     heavy_tails, draws = options["calibration.heavy_tails"], options["calibration.draws"]
     reading = Reading(own["unit"], own["sheet"], own["decimal"], own["encoding"])
     return Settings(threshold, slope, heavy_tails, draws, seed), reading
+
+
+def _prior(centre: Distribution, spread: float) -> Prior:
+    return Prior(*centre.log_normal(), math.log(spread))
 
 
 def options_from_overrides(overrides: Mapping[str, Any]) -> dict[str, Any]:

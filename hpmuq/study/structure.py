@@ -14,7 +14,7 @@ FREE_TABLES = ("correlation", "groups")
 
 def flattened(document: Mapping[str, Any], problems: list[str]) -> dict[str, Any]:
     """The known keys by dotted name. Unknown ones are added to ``problems``."""
-    given = {}
+    given: dict[str, Any] = {}
     for section, content in document.items():
         if section in SECTIONS and isinstance(content, Mapping):
             given |= {f"{section}.{name}": value for name, value in content.items()}

@@ -11,17 +11,15 @@ from functools import cached_property
 from typing import Literal, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
-from hpmuq.common.arrays import Array
+from hpmuq.common.arrays import Array, Mask
 from hpmuq.common.errors import InputError
 from hpmuq.uq.distributions import TAIL, Marginal
 from hpmuq.uq.transport import Transport
 
 Family = Literal["normal", "uniform"]
-Mask = NDArray[np.bool_]
 
 
 class Block(Protocol):

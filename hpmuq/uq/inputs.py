@@ -74,7 +74,7 @@ class Inputs:
 
     def from_unit(self, u: Array) -> dict[str, Array]:
         """Map points of the unit cube, one row each, to values of the inputs."""
-        x, start = {}, 0
+        x, start = dict[str, Array](), 0
         for block in self.blocks:
             values = block.from_unit(u[:, start : start + len(block.names)])
             x.update(zip(block.names, np.ascontiguousarray(values.T), strict=True))

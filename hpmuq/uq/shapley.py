@@ -7,9 +7,8 @@ drawn from their conditional law. The drop in ½ (Y − Y′)² at each step is 
 import numpy as np
 
 from hpmuq.common import progress
-from hpmuq.common.arrays import Array
+from hpmuq.common.arrays import Array, Mask
 from hpmuq.common.errors import InputError, check_level
-from hpmuq.uq.blocks import Mask
 from hpmuq.uq.inputs import Inputs, columns_of
 from hpmuq.uq.intervals import around, concentration_notices, ratio_error
 from hpmuq.uq.records import ByOutput, Measures, ShapleyEffect

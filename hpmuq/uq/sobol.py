@@ -146,7 +146,7 @@ def sobol_indices(
         if samples is None and not doubts and design.size >= 4 * _FIRST_SAMPLES:
             break
     pairs = {
-        name: estimator and (estimator.pairs(factors) if second_order else {})
+        name: estimator.pairs(factors if second_order else {}) if estimator else None
         for name, estimator in estimators.items()
     }
     progress.report("Sobol indices", last, last)
@@ -162,7 +162,9 @@ def sobol_indices(
 
 def _indices(estimators: Mapping[str, _Estimator | None], sets: _Members) -> ByOutput[SobolIndex]:
     return {
-        name: estimator and {label: estimator.index(members) for label, members in sets.items()}
+        name: {label: estimator.index(members) for label, members in sets.items()}
+        if estimator
+        else None
         for name, estimator in estimators.items()
     }
 

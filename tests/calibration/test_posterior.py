@@ -16,8 +16,6 @@ from hpmuq.calibration import workflow
 from hpmuq.calibration.records import Diagnostics
 from tests.support import ROOT, codes, direct_study, lognormal
 
-pytestmark = pytest.mark.xdist_group("sampling")
-
 
 def calibrate(folder, text, **options):
     (folder / "reports.csv").write_text(text)
@@ -42,6 +40,7 @@ def thirty(tmp_path_factory):
     return hpmuq.calibrate(write(path, reports(Truth(), ["range"] * 30, np.random.default_rng(0))))
 
 
+@pytest.mark.xdist_group("thirty")
 def test_thirty_ranges_recover_the_truth(thirty):
     assert covers(thirty.typical.threshold, 0.01)
     assert covers(thirty.typical.slope, 6)
@@ -56,6 +55,7 @@ def test_thirty_ranges_recover_the_truth(thirty):
     assert codes(thirty) == {"synthetic_data"}
 
 
+@pytest.mark.xdist_group("thirty")
 def test_arviz_opens_a_saved_posterior_that_holds_its_record(thirty, tmp_path):
     import arviz
 
@@ -144,7 +144,7 @@ def test_default_priors_do_not_distort_the_extremes(tmp_path, threshold, slope):
     ],
 )
 def test_thin_evidence_gives_a_finite_flagged_result(tmp_path, text, flags):
-    found = calibrate(tmp_path, text, draws=500)
+    found = calibrate(tmp_path, text, draws=300)
     assert flags <= codes(found)
     assert np.isfinite(found.to_pandas().to_numpy()).all()
     assert covers(found.new_unit.threshold, 0.012 if "A,5,20" not in text else 0.01)

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from hpmuq.analysis.calibration import Calibration
+from hpmuq.analysis.calibration import Calibration, Curve
 from hpmuq.common.digits import prefix_of
 from hpmuq.report.figures import style
 from hpmuq.report.wording import percent
@@ -47,7 +47,7 @@ def forest(ax: Axes, result: Calibration, quantity: str) -> None:
     if len(names) > MOST_SOURCES:  # evenly by rank, which keeps both extremes
         names = [names[round(i)] for i in np.linspace(0, len(names) - 1, MOST_SOURCES)]
     outliers = {name for name, found in result.checks.influence.items() if found.outlier}
-    rows = [
+    rows: list[tuple[str, Curve, str]] = [
         (
             name + " (outlier)" * (name in outliers),
             result.sources[name],

@@ -19,7 +19,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 def panel(ax: Axes, data: Panel) -> None:
     """Draw the traces of one panel."""
     for trace in data.traces:
-        common = {"color": style.COLOURS[trace.colour], "label": trace.label}
+        common: dict[str, Any] = {"color": style.COLOURS[trace.colour], "label": trace.label}
         if trace.style == "bars":
             ax.bar(trace.x, trace.y, 0.6, **common)
         else:

@@ -25,7 +25,8 @@ def simulation(ax: Axes, result: Simulation) -> None:
         if (found := result.quantities.get(name)) and found.simulated and found.closed_form > 1e-100
     }
     for place, found in enumerate(shown.values()):
-        ax.hlines(place, *(end / found.closed_form for end in found.interval), color=style.BLUE)
+        low, high = (end / found.closed_form for end in found.interval)
+        ax.hlines(place, low, high, color=style.BLUE)
         ax.plot((found.simulated or 0) / found.closed_form, place, "o", color=style.BLUE, ms=4)
     ax.axvline(1, color="black", linewidth=0.8)
     style.name_rows(ax, list(shown))

@@ -51,16 +51,9 @@ def elasticities(ax: Axes, result: Sensitivity) -> None:
             value = result.elasticities["p_total"][name]
             ax.barh(middle, value, 0.95 * height, color=style.GREEN, alpha=0.6)
             if len(names) > 1:
-                side = {"x": 0.97, "ha": "right"} if value > 0 else {"x": 0.03, "ha": "left"}
-                words = name.rpartition(".")[2]
-                ax.text(
-                    y=middle,
-                    s=words,
-                    va="center",
-                    size="x-small",
-                    **side,
-                    transform=ax.get_yaxis_transform(),
-                )
+                x, side = (0.97, "right") if value > 0 else (0.03, "left")
+                word, across = name.rpartition(".")[2], ax.get_yaxis_transform()
+                ax.text(x, middle, word, ha=side, va="center", size="x-small", transform=across)
     ax.axvline(0, color="black", linewidth=0.8)
     style.name_rows(ax, labels)
     style.finish(ax, "Elasticity of P_kill,tot")

@@ -1,5 +1,7 @@
 """Colours and labels shared by every figure. Nothing here touches Matplotlib's settings."""
 
+from typing import Literal
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
 
@@ -26,7 +28,9 @@ def literal(text: str, width: int = 40) -> str:
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
-def finish(ax: Axes, x_label: str, y_label: str = "", legend: str = "best") -> None:
+def finish(
+    ax: Axes, x_label: str, y_label: str = "", legend: Literal["best", "lower right"] = "best"
+) -> None:
     """Label the axes, and give them the common look."""
     ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
     ax.grid(color="#E4E4E4", linewidth=0.6)

@@ -45,7 +45,7 @@ def calibration_tables(result: Calibration) -> Iterator[Table]:
         return (f"{found.threshold / factor:.3g}", f"{found.slope:.3g}") if found else ("–", "–")
 
     columns = (f"Threshold ({prefix}J)", "Slope")
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for name in dict.fromkeys([result.class_name, *result.classes]):
         of = f" of {name}" if len(result.classes) > 1 or name != ALL_CLASSES else ""
         rows += [

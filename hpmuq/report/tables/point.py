@@ -10,11 +10,11 @@ from hpmuq.report.wording import OUTPUT_NAMES, QUANTITY_NAMES
 
 def evaluation_tables(result: Evaluation) -> Iterator[Table]:
     """The closed form, and its elasticities."""
-    values = ((label, getattr(result, name, None)) for name, label in QUANTITY_NAMES.items())
+    named = ((label, getattr(result, name, None)) for name, label in QUANTITY_NAMES.items())
     yield Table(
         "The closed form, with uncertain inputs at their medians",
         ("Quantity", "Value"),
-        [(label, f"{value:.6g}") for label, value in values if value is not None],
+        [(label, f"{value:.6g}") for label, value in named if value is not None],
     )
     rows = [
         (name, *(f"{round(value, 7) + 0:.4g}" for value in values))

@@ -1,0 +1,33 @@
+"""Whole commands, each in a fresh process: ``python -m benchmarks.commands``."""
+
+import tempfile
+from pathlib import Path
+
+from benchmarks.timing import ROOT, best, process, show
+
+DEMO, REPORTS = ROOT / "studies" / "demo.toml", ROOT / "data" / "synthetic_ranges.csv"
+
+
+def main(scratch: Path) -> None:
+    """Measure with compiled code already cached, as on every use but the first."""
+    pymc, usage, evaluate = best(
+        lambda: process("-c", "import pymc"),
+        lambda: process("-m", "hpmuq", "--help"),
+        lambda: process("-m", "hpmuq", "evaluate", ROOT / "studies" / "paper_table.toml"),
+    )
+    show("--help over importing PyMC", usage, pymc, "≤ 0.1")
+    show("evaluate over importing PyMC", evaluate, pymc, "≤ 0.3")
+    rounds = []
+    for turn in range(2):
+        run, cache = ("-m", "hpmuq", "run", DEMO, "-o", scratch / f"out{turn}"), scratch / str(turn)
+        alone = process("-m", "hpmuq", "calibrate", REPORTS, cache=scratch / "other")[0]
+        first, memory = process(*run, cache=cache)
+        rounds.append((alone, first, process(*run, "--set", "dwell.time=0.2 s", cache=cache)[0]))
+    alone, first, second = map(min, zip(*rounds, strict=True))
+    show("The demonstration over its calibration", first, alone, "≤ 2", f"peak {memory:.0f} MB")
+    show("A second run over the first", second, first, "≤ 0.5")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder))
