@@ -61,41 +61,49 @@ def kernel() -> None:
 
 
 def sparse_expansion() -> None:
-    """Fit and indices on the product's own design of 1,024 runs, for probit(P̄_kill)."""
-    u, weights = widened(sequence(5, 0, "design").random(1024), FAMILIES)
-    x, fresh = INPUTS.from_unit(u), sample(INPUTS, 2**15, 0, "benchmark")
+    """Fit and indices of probit(P̄_kill) from 1,024 runs: on hpmuq's design, and on a plain one."""
+    plain = sequence(5, 0, "design").random(1024)
+    # On the wide design, OpenTURNS would by default leave the LARS path after a few terms.
+    for name, (u, weights), patience in (
+        ("plain", (plain, np.ones(1024)), 2.0),
+        ("hpmuq's", widened(plain, FAMILIES), 1e9),
+    ):
+        ot.ResourceMap.SetAsScalar("LeastSquaresMetaModelSelection-MaximumErrorFactor", patience)
+        _against_openturns(name, INPUTS.from_unit(u), weights)
+
+
+def _against_openturns(name: str, x: dict[str, np.ndarray], weights: np.ndarray) -> None:
     germ, y = INPUTS.standardise(x), PROBLEM.smooth(x)["probit_p_pulse"]
-
-    def error(probit: np.ndarray) -> float:
-        predicted = PROBLEM.decode({"probit_p_pulse": probit, "ln_mean_energy": 0 * probit}, fresh)
-        return math.sqrt(np.mean((predicted["p_total"] - PROBLEM.model(fresh)["p_total"]) ** 2))
-
-    def ours() -> Expansion:
-        expansion = select(germ, y, FAMILIES, weights).expansion
-        [expansion.shares([i]) for i in range(5)]
-        return expansion
-
+    fresh = sample(INPUTS, 2**15, 0, "benchmark")
     laws = [ot.Normal() if family == "normal" else ot.Uniform() for family in FAMILIES]
-    factory = ot.OrthogonalProductPolynomialFactory(laws)
     fitted = {}
+
+    def ours() -> None:
+        fitted["ours"] = select(germ, y, FAMILIES, weights).expansion
+        [fitted["ours"].shares([i]) for i in range(5)]
 
     def theirs(degree: int) -> None:
         selection = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
+        terms = ot.FixedStrategy(
+            ot.OrthogonalProductPolynomialFactory(laws), math.comb(degree + 5, 5)
+        )
         algorithm = ot.FunctionalChaosAlgorithm(
-            germ, weights / weights.sum(), y[:, None], ot.JointDistribution(laws),
-            ot.FixedStrategy(factory, math.comb(degree + 5, 5)), ot.LeastSquaresStrategy(selection),
-        )  # fmt: skip
+            germ, y[:, None], ot.JointDistribution(laws), terms, ot.LeastSquaresStrategy(selection)
+        )
         algorithm.run()
         indices = ot.FunctionalChaosSobolIndices(algorithm.getResult())
         [(indices.getSobolIndex(i), indices.getSobolTotalIndex(i)) for i in range(5)]
-        fitted[degree] = algorithm.getResult().getMetaModel()
+        fitted["theirs"] = algorithm.getResult().getMetaModel()
 
-    points = INPUTS.standardise(fresh)
-    own_error = error(ours()(points))
-    for degree in (5, 6, 7):
-        other, own = best(partial(theirs, degree), ours, repeats=2)
-        remark = f"RMS error {error(np.ravel(fitted[degree](points))):.2g} against {own_error:.2g}"
-        show(f"OpenTURNS to degree {degree} over the sparse expansion", other, own, "≥ 5", remark)
+    def error(whose: str) -> float:
+        probit = np.ravel(fitted[whose](INPUTS.standardise(fresh)))
+        predicted = PROBLEM.decode({"probit_p_pulse": probit, "ln_mean_energy": 0 * probit}, fresh)
+        return math.sqrt(np.mean((predicted["p_total"] - PROBLEM.model(fresh)["p_total"]) ** 2))
+
+    for degree in (4, 5, 6):
+        (own,), (other,) = best(ours, repeats=2), best(partial(theirs, degree), repeats=1)
+        remark = f"RMS error {error('theirs'):.2g} against {error('ours'):.2g}"
+        show(f"OpenTURNS to degree {degree} over hpmuq, {name} design", other, own, "≥ 5", remark)
 
 
 def coefficient_indices() -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,7 +32,7 @@ def is_blank(text: str) -> bool:
 
 def joules_per(unit: str) -> float:
     """The joules in one ``unit``, in any letter case that cannot turn milli into mega."""
-    unit = unit.strip("()[] ")
+    unit = unicodedata.normalize("NFKC", unit).strip("()[]. ")
     if unit in ("MJ", "Mj", "PJ", "Pj"):
         meant = f"{unit[0].lower()}J"
         raise InputError(

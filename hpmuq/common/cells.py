@@ -12,6 +12,7 @@ _DIGITS = re.compile(
     r"(?P<sign>[^\d.,]*)(?P<digits>[\d.,]+(?:[ '’]\d{3}(?!\d)[\d.,]*)*)(?P<rest>.*)"
 )
 _GROUPED = r"[1-9]\d{{0,2}}(?:[{}' ’]\d{{3}})+"
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -60,7 +61,7 @@ class NumberReader:
 
     def number(self, text: str, exact: bool = False) -> tuple[float, str]:
         """Return the number in a text and the unit after it, which may be empty."""
-        text = text.removeprefix("'")
+        text = text.removeprefix("'").translate(_FULL_WIDTH)
         match = None if exact else _DIGITS.fullmatch(text)
         if match is None:
             return split_quantity(text)

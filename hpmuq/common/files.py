@@ -41,16 +41,15 @@ def decode(content: bytes) -> tuple[str, str]:
     A byte-order mark decides; then the zero bytes of unmarked UTF-16; then valid UTF-8. Anything
     else is read as Windows-1252, which is a guess that the caller should make known.
     """
-    candidates = [name for mark, name in _MARKS if content.startswith(mark)][:1]
-    if not candidates and b"\0" in content:
-        little = content[1::2].count(0) > content[0::2].count(0)
-        candidates = ["utf-16-le" if little else "utf-16-be"]
-    for encoding in candidates or ["utf-8", "cp1252"]:
-        try:
-            return content.decode(encoding).lstrip("\ufeff"), encoding
-        except UnicodeDecodeError:
-            continue
-    raise InputError("not text in a known encoding; save it as UTF-8")
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and content.count(0) > len(content) / 10:
+        encoding = "utf-16-le" if content[1::2].count(0) > content[0::2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8").lstrip("\ufeff"), encoding or "utf-8"
+    except UnicodeDecodeError:
+        if encoding is None:
+            return content.decode("cp1252", "backslashreplace"), "cp1252"
+        raise InputError(f"not valid {encoding} text; save it as UTF-8") from None
 
 
 def check_format(found: object, what: str) -> None:

@@ -1,0 +1,67 @@
+"""Run the manual: its ``sh`` blocks' hpmuq commands, its Python, and the files that it shows."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from docs.generate import generated
+from hpmuq.analysis.validity import MESSAGES
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def steps(page):
+    for language, text in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text()):
+        if language == "sh":
+            commands = [
+                shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines()
+            ]
+            yield from (("command", words[1:]) for words in commands if words[:1] == ["hpmuq"])
+        elif language == "python":
+            yield "python", text
+        elif text.startswith("# file: "):
+            yield "file", text.removeprefix("# file: ").split("\n", 1)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if any(steps(page))], ids=lambda page: page.stem
+)
+def test_examples_run(page, tmp_path, monkeypatch, cli):
+    for name in ("studies", "data"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    namespace = {}
+    for kind, content in steps(page):
+        if kind == "command":
+            code, _, err = cli(*content)
+            assert (code, err) == (0, ""), content
+        elif kind == "python":
+            exec(content, namespace)
+        else:
+            Path(content[0]).write_text(content[1])
+
+
+def test_generated_parts_are_current():
+    assert [path.name for path, text in generated().items() if path.read_text() != text] == []
+
+
+def test_every_validity_warning_is_described():
+    assert [
+        code for code in MESSAGES if f"`{code}`" not in (ROOT / "docs/model.md").read_text()
+    ] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name
+        assert target.exists(), name
+        if anchor:
+            assert anchor in re.sub(
+                " ", "-", " ".join(re.findall(r"(?m)^#+ (.*)", target.read_text())).lower()
+            )
