@@ -69,13 +69,14 @@ def check_doubts(checks: Checks) -> Iterator[Notice]:
         if scores and np.median(scores) > 2.5:
             message = f"Most reports lie far out in the prior on the {QUANTITIES[of_slope]}."
             yield Notice("prior_conflict", message)
-    for name in QUANTITIES:
-        found = {label: by_name[name] for label, by_name in checks.prior_sensitivity.items()}
-        if driven := {label: s for label, s in found.items() if s.prior_driven}:
-            worst = max(max(s.shifted_centre, s.doubled_spread) for s in driven.values())
-            where = f" of class {listed(driven)}" if len(found) > 1 else ""
+
+
+def prior_doubts(checks: Checks, class_name: str) -> Iterator[Notice]:
+    """Whether the prior drives the answer for one class."""
+    for name, found in checks.prior_sensitivity[class_name].items():
+        if found.prior_driven:
             yield Notice(
                 "prior_driven",
-                f"The prior drives the {name}{where}: other reasonable priors move a new unit's "
-                f"interval by {100 * worst:.0f} % of its width.",
+                f"The prior drives the {name}: other reasonable priors move a new unit's interval "
+                f"by {100 * max(found.shifted_centre, found.doubled_spread):.0f} % of its width.",
             )

@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 import xarray as xr
 
+from hpmuq.calibration.doubts import prior_doubts
 from hpmuq.calibration.evidence import QUANTITIES
 from hpmuq.calibration.population import Draws
 from hpmuq.calibration.records import Record
@@ -39,13 +40,14 @@ class Posterior:
     def warnings(self, class_name: str) -> tuple[Notice, ...]:
         """The warnings that go with every result for a class."""
         *named, pool = self.record.reports.classes()
+        found = (*self.record.warnings, *prior_doubts(self.record.checks, class_name))
         if not named or class_name != pool:
-            return self.record.warnings
+            return found
         message = (
             f"No class was chosen among {listed(named)}, so the typical unit is their common "
             "centre and a new unit belongs to a further class."
         )
-        return (*self.record.warnings, Notice("classes_pooled", message))
+        return (*found, Notice("classes_pooled", message))
 
     def curves(self, level: str, label: str) -> tuple[Array, Array]:
         """Paired draws of threshold and slope for a ``source``, ``typical`` or ``new_unit``."""

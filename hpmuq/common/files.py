@@ -48,7 +48,8 @@ def decode(content: bytes) -> tuple[str, str]:
         return content.decode(encoding or "utf-8").lstrip("\ufeff"), encoding or "utf-8"
     except UnicodeDecodeError:
         if encoding is None:
-            return content.decode("cp1252", "backslashreplace"), "cp1252"
+            undefined = any(byte in content for byte in b"\x81\x8d\x8f\x90\x9d")
+            return content.decode("latin-1" if undefined else "cp1252"), "cp1252"
         raise InputError(f"not valid {encoding} text; save it as UTF-8") from None
 
 

@@ -45,11 +45,9 @@ _ALIASES = {
     "mm/hr": "mm/h",
     "hr/mm": "h/mm",
 }
-# Letter case can be mended only where it cannot turn milli into mega.
-_ANY_CASE = {
-    name.lower(): name
-    for name in ("W", "kW", "GW", "Hz", "kHz", "GHz", "km", "hPa", "dB", "dBW", "dBm", "dB/km")
-}
+# Letter case is mended only where it cannot mix up two units that people use, like mW and MW.
+_UNMISTAKABLE = "W kW GW Hz kHz GHz km hPa dB dBW dBm dB/km deg rad mrad"
+_ANY_CASE = {name.lower(): name for name in _UNMISTAKABLE.split()}
 
 
 def split_quantity(text: str) -> tuple[float, str]:

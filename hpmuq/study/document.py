@@ -23,7 +23,7 @@ def read_document(path: Path) -> Document:
     content = read_bytes(path, _LARGEST_FILE)
     try:
         text = re.sub(r"\r\n?", "\n", decode(content)[0]).rstrip("\x1a")
-        return tomllib.loads(text)
+        return tomllib.loads(re.sub("[\u00a0\u202f]", " ", text))  # pasted non-breaking spaces
     except InputError as error:
         raise error.at(path) from None
     except (ValueError, RecursionError) as error:
@@ -37,8 +37,6 @@ def _syntax_hint(text: str, error: Exception) -> str:
         remedy = 'use straight quotes (")'
     elif "\\" in line:
         remedy = "write a path with / or in single quotes"
-    elif re.search(r"[^\S \t]", line):
-        remedy = "replace the non-breaking space with a plain one"
     elif re.search(r"=\s*[-+\d.]+,\d", line):
         remedy = "write a decimal point"
     elif "overwrite" in str(error) or "twice" in str(error):

@@ -73,7 +73,8 @@ def charts(baseline: Study) -> tuple[Chart, ...]:
         "quadrature": ("Error of the Gauss–Hermite rule against 80 nodes.", _quadrature),
         "threshold": ("P̄_kill against the threshold." + note, lambda: _threshold(study)),
         "dwell": (
-            "P_kill,tot of independent pulses against dwell time." + note,
+            "P_kill,tot of independent pulses against dwell time, at the paper's thresholds (left, "
+            "where the upper two both lie at 0) and at three in between (right)." + note,
             lambda: _dwell(study),
         ),
         "histograms": ("Received energy at four powers." + note, lambda: _histograms(study)),
@@ -102,7 +103,7 @@ def charts(baseline: Study) -> tuple[Chart, ...]:
 
 
 def _quadrature() -> tuple[Panel, ...]:
-    nodes, traces = range(2, 21, 2), []
+    nodes, traces = range(2, 25, 2), []
     for colour, (sigma, printed) in enumerate(paper.QUADRATURE_ERRORS.items()):
         errors = [max(quadrature_error(sigma, n), 1e-17) for n in nodes]
         traces.append(_trace(f"σ_lnE = {sigma}", "line", colour, nodes, errors))

@@ -10,7 +10,6 @@ from hpmuq.report.figures import style
 _LOOKS: dict[str, dict[str, Any]] = {
     "line": {},
     "dashed": {"linestyle": "--"},
-    "steps": {"drawstyle": "steps-mid"},
     "points": {"linestyle": "none", "marker": "o", "markersize": 5, "markerfacecolor": "none"},
     "crosses": {"linestyle": "none", "marker": "x", "markersize": 7},
 }
@@ -22,6 +21,8 @@ def panel(ax: Axes, data: Panel) -> None:
         common: dict[str, Any] = {"color": style.COLOURS[trace.colour], "label": trace.label}
         if trace.style == "bars":
             ax.bar(trace.x, trace.y, 0.6, **common)
+        elif trace.style == "steps":
+            ax.fill_between(trace.x, trace.y, step="mid", linewidth=0, alpha=0.6, **common)
         else:
             ax.plot(trace.x, trace.y, **common, **_LOOKS[trace.style])
     for which in data.log:
