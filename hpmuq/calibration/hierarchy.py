@@ -102,7 +102,10 @@ def _population(
     """The levels of the hierarchy. Returns each source's ln threshold and ln slope."""
     # Upwards: what the reports say, roughly, of each source, of each class and of the whole.
     terms = pt.concatenate([pt.ones(1), errors**-2])[:, None, None]
-    of_sources = [pt.sum(terms * data[name], axis=0) for name in ("precision", "weighted")]
+    # One source for each size, or PyTensor picks among equal ones at random and misses its cache.
+    shapes = free_shapes(data["no_classes"].shape[1], data["class_of"].shape[0])[2:]
+    said = (data[name].reshape((1 + len(ERRORS), *shapes[2])) for name in ("precision", "weighted"))
+    of_sources = [pt.sum(terms * part, axis=0) for part in said]
     of_classes = [
         data["no_classes"][:, data["class_of"]].inc(part / (1 + of_sources[0] * spread**2))
         for part in of_sources
@@ -112,7 +115,6 @@ def _population(
         for part in of_classes
     ]
     # Downwards: each level around the one above.
-    shapes = free_shapes(data["no_classes"].shape[1], data["class_of"].shape[0])[2:]
     mean, sd = _column(data, "prior_mean"), _column(data, "prior_sd")
     overall = _level("overall", shapes[0], mean, sd, of_all)
     typical = _level("typical", shapes[1], overall, between, of_classes)

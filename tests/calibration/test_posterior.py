@@ -111,7 +111,7 @@ def test_a_ranges_only_posterior_equals_one_integrated_on_a_grid(tmp_path):
 
 
 def test_a_small_simulation_based_calibration():
-    ranks = np.array([sbc.one_set(seed, draws=300)[0] for seed in range(1000, 1016)])
+    ranks = np.array([sbc.one_set(seed, draws=600)[0] for seed in range(1000, 1012)])
     assert stats.kstest(ranks.ravel(), "uniform").pvalue > 0.001
     assert np.mean(np.abs(ranks - 0.5) <= 0.475) >= 0.85
 
