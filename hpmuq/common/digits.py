@@ -15,6 +15,8 @@ def supported(value: float, error: float) -> str:
         return f"{value:.1g}"
     digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(3 * error)) + 1
     text = f"{value:#.{min(max(digits, 1), 6)}g}"
+    if "e+" in text and abs(value) < 1e6:
+        return f"{float(text):.0f}"
     return text.replace(".e", "e").removesuffix(".")
 
 

@@ -74,6 +74,7 @@ def test_a_spread_has_no_offset():
         (0.49533, 0.02, "0.50"),
         (2.481e-291, 1e-293, "2.48e-291"),
         (3, 50, "3"),
+        (104.3, 5, "100"),
     ],
 )
 def test_only_supported_digits(value, error, text):
