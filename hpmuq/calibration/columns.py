@@ -17,6 +17,7 @@ _NAMES = {
     "sources": "source",
     "eth": "threshold",
 }
+_NO_UNIT = ("", "-", "1", "n", "#", "no.", "count", "number", "ln", "optional")
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,11 @@ def read_header(header: Row, notices: list[Notice]) -> tuple[dict[str, Column], 
             raise InputError(
                 f"row {header.number}: '{columns[name].heading}' and '{heading}' both name the "
                 f"column {name}; keep one"
+            )
+        if name in NUMERIC and name not in ENERGIES and unit.lower() not in _NO_UNIT:
+            raise InputError(
+                f"row {header.number}, column '{heading}': {name} is a plain number; convert the "
+                f"values, and remove '{unit}' from the heading"
             )
         if name:
             columns[name] = Column(index, heading, unit if name in ENERGIES else "")

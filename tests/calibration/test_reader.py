@@ -91,6 +91,7 @@ def test_variants_mean_the_same(tmp_path, content):
         ("source,threshold (mJ)\nA,1,5\n", "row 2: 3 values under 2 headings"),
         ("source,energy (J),trials,responses\nA,1,5,6\n", "6 responses are more than 5 trials"),
         ("source,energy (J),trials,responses\nA,1,5,0.4\n", "not a possible number of responses"),
+        ("source,energy (J),trials,responses (%)\nA,1,90,50\n", "responses is a plain number"),
         ("source,e10,e90\n", "no reports"),
         ("", "no header"),
         ("source,threshold (J)\n" + "A,1\n" * 10_001, "over the limit of 10,000"),
