@@ -60,7 +60,9 @@ def _compile(heavy_tails: bool) -> tuple[Any, dict[str, str], list[str]]:
         graph_replace(graphs, replacements), include=("canonicalize", "stabilize")
     )
     outputs = [logp, pytensor.grad(logp, point), *quantities]
-    function = pytensor.function([point, *data.values()], outputs, mode=_mode())
+    # With fast maths, fresh and cached code round differently, and one seed gives two chains.
+    with pytensor.config.change_flags(numba__fastmath=False):
+        function = pytensor.function([point, *data.values()], outputs, mode=_mode())
     types = {name: argument.dtype for name, argument in data.items()}
     return function.vm.jit_fn, types, [variable.name for variable in model.deterministics]
 

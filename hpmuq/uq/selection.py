@@ -103,7 +103,7 @@ def _ranking(terms: Array, y: Array) -> Indices:
     centred /= np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-300)
     steps = min(len(centred), len(y) // 3, _MOST_TERMS)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # it stops early once the fit is exact
+        warnings.simplefilter("ignore")  # it stops early once the fit is exact
         path = orthogonal_mp_gram(
             centred @ centred.T, centred @ y, n_nonzero_coefs=steps, return_path=True
         )
