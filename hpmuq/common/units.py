@@ -46,7 +46,7 @@ _ALIASES = {
     "hr/mm": "h/mm",
 }
 # Letter case is mended only where it cannot mix up two units that people use, like mW and MW.
-_UNMISTAKABLE = "W kW GW Hz kHz GHz km hPa dB dBW dBm dB/km deg rad mrad"
+_UNMISTAKABLE = "W kW GW Hz kHz GHz km hPa dB dBW dBm dB/km deg rad"
 _ANY_CASE = {name.lower(): name for name in _UNMISTAKABLE.split()}
 
 
