@@ -6,7 +6,15 @@ import pytest
 from hpmuq.common.files import updating
 
 
-def test_ctrl_c_between_two_moves_waits_for_the_last(tmp_path, monkeypatch):
+@pytest.fixture
+def hearing_ctrl_c():
+    """A process that was started in the background ignores Ctrl-C until it is told otherwise."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_between_two_moves_waits_for_the_last(tmp_path, monkeypatch, hearing_ctrl_c):
     move = Path.replace
 
     def interrupted(self, target):
