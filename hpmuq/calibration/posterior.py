@@ -15,7 +15,7 @@ from hpmuq.calibration.records import Record
 from hpmuq.calibration.reports import Reports
 from hpmuq.calibration.settings import Settings
 from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, located
 from hpmuq.common.files import replacing
 from hpmuq.common.netcdf import RECORD, read_stored, write_stored
 from hpmuq.common.notices import Notice, listed
@@ -105,10 +105,8 @@ def save_posterior(posterior: Posterior, path: Path) -> None:
 def load_posterior(path: Path) -> Posterior:
     """Read a saved posterior, or the one inside a saved result. It needs neither PyMC nor ArviZ."""
     tree = read_stored(path)
-    try:
+    with located(path):
         return posterior_in(tree)
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def posterior_in(tree: xr.DataTree) -> Posterior:

@@ -20,7 +20,7 @@ from hpmuq.calibration.reports import Report, Reports
 from hpmuq.calibration.rows import RowReader, is_blank
 from hpmuq.calibration.settings import Reading
 from hpmuq.common.cells import NumberReader
-from hpmuq.common.errors import InputError, suggest
+from hpmuq.common.errors import InputError, collecting, located, suggest
 from hpmuq.common.notices import Notice, listed
 from hpmuq.common.tables import Row, Table, read_tables
 
@@ -36,11 +36,9 @@ _EXAMPLE_HEADER = "source,e10,e90,unit"
 def read_reports(path: Path, reading: Reading) -> Reports:
     """Return the reports in a CSV file or a workbook."""
     tables = read_tables(path, is_header, reading.encoding)
-    try:
+    with located(path):
         table, start = _choose(tables, reading.sheet)
         layout, rows, notices = _read(table, start, reading)
-    except InputError as error:
-        raise error.at(path) from None
     return Reports(path.name, hashlib.sha256(path.read_bytes()).hexdigest(), layout, rows, notices)
 
 
@@ -123,7 +121,7 @@ def _read_rows(
         if reason := _reason_to_skip(reader, header, row):
             skipped.append(f"row {row.number} ({reason})")
             continue
-        try:
+        with collecting(problems):
             if not spreadsheet:  # there, a remark may stand beside the table
                 _check_width(row, header)
             source = reader.text(row, "source") if "source" in reader.columns else None
@@ -132,8 +130,6 @@ def _read_rows(
             kind, values = reader.read(row)
             name = source or f"row {row.number}"
             reports.append(Report(row.number, name, reader.text(row, "class"), kind, **values))
-        except InputError as error:
-            problems += error.problems
     if len(problems) > _MOST_PROBLEMS:
         problems[_MOST_PROBLEMS:] = [f"and {len(problems) - _MOST_PROBLEMS:,} more problems"]
     if problems:
@@ -144,10 +140,8 @@ def _read_rows(
 
 
 def _check_width(row: Row, header: Row) -> None:
-    try:
+    with located(f"row {row.number}"):
         row.check_width(max(index for index, cell in enumerate(header.cells) if cell) + 1)
-    except InputError as error:
-        raise error.at(f"row {row.number}") from None
 
 
 def _reason_to_skip(reader: RowReader, header: Row, row: Row) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from hpmuq.calibration.columns import ENERGIES, NUMERIC, Column
 from hpmuq.calibration.reports import Kind
 from hpmuq.common.cells import NumberReader
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, collecting, located
 from hpmuq.common.tables import Row
 from hpmuq.common.units import convert
 
@@ -66,19 +66,15 @@ class RowReader:
         problems: list[str] = []
         for name in NUMERIC:
             if not is_blank(text := self.text(row, name)):
-                try:
+                place = f"row {row.number}, column '{self.columns[name].heading}'"
+                with collecting(problems), located(place):
                     field, value = self._cell(row, name, text)
                     if values.setdefault(field, value) != value:
                         raise InputError(f"contradicts another bound '{field}' in this row")
-                except InputError as error:
-                    place = f"row {row.number}, column '{self.columns[name].heading}'"
-                    problems += error.at(place).problems
         if problems:
             raise InputError(*problems)
-        try:
+        with located(f"row {row.number}"):
             return _kind(values), values
-        except InputError as error:
-            raise error.at(f"row {row.number}") from None
 
     def _cell(self, row: Row, name: str, text: str) -> tuple[str, float]:
         column = self.columns[name]

@@ -1,7 +1,8 @@
 """The one error for bad input."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -14,9 +15,23 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return "\n".join(self.problems)
 
-    def at(self, place: object) -> "InputError":
-        """Return the same problems, each prefixed with a file, key or row."""
-        return InputError(*(f"{place}: {problem}" for problem in self.problems))
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Prefix each problem that the block raises with a file, key or row."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{place}: {problem}" for problem in error.problems)) from None
+
+
+@contextmanager
+def collecting(problems: list[str]) -> Iterator[None]:
+    """Add what the block raises to ``problems`` and go on, so that all can be told at once."""
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

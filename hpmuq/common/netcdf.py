@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, located
 from hpmuq.common.files import check_format, read_bytes
 from hpmuq.common.version import FORMATS
 
@@ -32,8 +32,6 @@ def read_stored(path: Path) -> xr.DataTree:
         raise InputError(f"{path}: damaged, or not a netCDF file saved by hpmuq") from None
     if (kind := tree.attrs.get("hpmuq_kind")) not in FORMATS:
         raise InputError(f"{path}: not a posterior or a result saved by hpmuq")
-    try:
+    with located(path):
         check_format(np.asarray(tree.attrs.get("format")).tolist(), kind)
-    except InputError as error:
-        raise error.at(path) from None
     return tree

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, located
 from hpmuq.common.files import decode, read_bytes
 
 LARGEST_FILE = 10_000_000
@@ -59,14 +59,12 @@ def read_tables(
 ) -> list[Table]:
     """Return the tables in a file. The delimiter is the one under which a header appears."""
     content = read_bytes(path, LARGEST_FILE)
-    try:
+    with located(path):
         if content.startswith(b"PK\x03\x04"):
             return _read_workbook(content)
         if content.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("an old or password-protected workbook; save it as plain xlsx or CSV")
         return [_read_csv(*_decoded(content, encoding), is_header)]
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def _decoded(content: bytes, encoding: str | None) -> tuple[str, str]:

@@ -20,7 +20,7 @@ from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.analysis.simulation.comparison import Simulation
 from hpmuq.analysis.sweeps import Sweep
 from hpmuq.calibration.posterior import posterior_in
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, located
 from hpmuq.common.files import check_format, read_bytes, replacing
 from hpmuq.common.netcdf import RECORD, read_stored, write_stored
 
@@ -71,14 +71,12 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     if path.is_dir():
         path /= "results.nc" if (path / "results.nc").exists() else "results.json"
     content = read_bytes(path, _LARGEST_JSON) if path.suffix == ".json" else read_stored(path)
-    try:
+    with located(path):
         if isinstance(content, bytes):
             return _from_json(content)
         if content.attrs["hpmuq_kind"] == "posterior":
             return calibration_of(posterior_in(content), None, 0.95)
         return _with_draws(_from_json(content.attrs.get(RECORD, "")), content)
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def _from_json(text: str | bytes) -> Result:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError, suggest
+from hpmuq.common.errors import InputError, located, suggest
 from hpmuq.study.document import from_code
 from hpmuq.study.schema import AXES, KEYS, key_of
 from hpmuq.study.values import parse_number
@@ -23,15 +23,13 @@ def axis_values(name: str, axis: Axis) -> Array:
     ]
     if name not in known:
         raise InputError(f"{name}: not an input that can be swept; {suggest(name, known)}")
-    try:
+    with located(name):
         if not isinstance(axis, str):
             _check_count(len(axis))
             return np.array([parse_number(key_of(name), from_code(name, v)) for v in axis])
         if ":" not in axis:
             return np.array([parse_number(key_of(name), item) for item in axis.split(",")])
         return _spaced(name, [part.strip() for part in axis.split(":")])
-    except InputError as error:
-        raise error.at(name) from None
 
 
 def _spaced(name: str, parts: list[str]) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hpmuq.calibration.settings import Prior, Reading, Settings
-from hpmuq.common.errors import InputError, suggest
+from hpmuq.common.errors import InputError, collecting, located, suggest
 from hpmuq.study.document import from_code
 from hpmuq.study.schema import KEYS
 from hpmuq.study.values import parse_option
@@ -24,10 +24,8 @@ def parse_calibration_options(given: Mapping[str, Any], seed: int) -> tuple[Sett
     ]
     for name, key in _KEYS.items():
         raw = key.default if given.get(name) is None else from_code(key.name, given[name])
-        try:
+        with collecting(problems), located(key.name):
             options[key.name] = None if raw is None else parse_option(key, raw)
-        except InputError as error:
-            problems += error.at(key.name).problems
     if problems:
         raise InputError(*problems)
     return calibration_options(options, parse_option(KEYS["seed"], seed))
@@ -56,9 +54,7 @@ def options_from_overrides(overrides: Mapping[str, Any]) -> dict[str, Any]:
         known = ["seed", *(key.name for key in _KEYS.values())]
         if name not in known:
             raise InputError(f"--set {name}: not a key of a calibration; {suggest(name, known)}")
-        try:
+        with located(name):
             parse_option(KEYS[name], raw)
-        except InputError as error:
-            raise error.at(name) from None
         options[name.removeprefix("calibration.")] = raw
     return options

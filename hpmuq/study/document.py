@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, located
 from hpmuq.common.files import decode, read_bytes
 from hpmuq.study.schema import AXES, KEYS, SECTIONS
 
@@ -21,11 +21,10 @@ _LARGEST_FILE = 1_000_000
 def read_document(path: Path) -> Document:
     """Read a TOML file in any common encoding and with any line ends."""
     content = read_bytes(path, _LARGEST_FILE)
-    try:
+    with located(path):
         text = re.sub(r"\r\n?", "\n", decode(content)[0]).rstrip("\x1a")
+    try:
         return tomllib.loads(re.sub("[\u00a0\u202f]", " ", text))  # pasted non-breaking spaces
-    except InputError as error:
-        raise error.at(path) from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}{_syntax_hint(text, error)}") from None
 

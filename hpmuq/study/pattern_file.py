@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hpmuq.common.cells import NumberReader, split_header
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, located
 from hpmuq.common.tables import Row, read_tables
 from hpmuq.common.units import convert
 from hpmuq.model.patterns import MeasuredPattern
@@ -16,10 +16,8 @@ _PEAK = (0.8, 1.05)  # room for measurement noise, and for a grid that misses bo
 def read_pattern(path: Path) -> MeasuredPattern:
     """Return the pattern in a file. Angles from 0 up are mirrored to the other side."""
     table = read_tables(path, lambda cells: _columns(cells) is not None)[0]
-    try:
+    with located(path):
         return _pattern(table.rows, table.delimiter)
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def _columns(cells: list[str]) -> list[tuple[int, str]] | None:
@@ -40,7 +38,7 @@ def _pattern(rows: list[Row], delimiter: str) -> MeasuredPattern:
     numbers = NumberReader((row.cell(i) for row in body for i, _ in columns), delimiter)
     points: dict[float, float] = {}
     for row in body:
-        try:
+        with located(f"row {row.number}"):
             row.check_width(len(rows[start].cells))
             (angle, angle_unit), (gain, gain_unit) = (
                 numbers.quantity(row, index, unit) for index, unit in columns
@@ -50,8 +48,6 @@ def _pattern(rows: list[Row], delimiter: str) -> MeasuredPattern:
             gain = _linear(gain, gain_unit)
             if points.setdefault(convert(angle, angle_unit, "rad"), gain) != gain:
                 raise InputError("this angle already has another gain")
-        except InputError as error:
-            raise error.at(f"row {row.number}") from None
     if len(points) < 3:
         raise InputError("a pattern needs at least three angles")
     if not _PEAK[0] <= (peak := max(points.values())) <= _PEAK[1]:

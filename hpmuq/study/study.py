@@ -2,12 +2,12 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
-from hpmuq.common.errors import InputError
+from hpmuq.common.errors import InputError, collecting, located
 from hpmuq.common.files import check_format
 from hpmuq.common.notices import Notice
 from hpmuq.model.patterns import MeasuredPattern
@@ -21,8 +21,6 @@ from hpmuq.uq.distributions import Marginal
 
 if TYPE_CHECKING:
     from hpmuq.uq.inputs import Inputs
-
-Parsed = TypeVar("Parsed")
 
 #: The inputs that a calibration supplies, and the name they go by together.
 CURVE = ("susceptibility.threshold", "susceptibility.slope")
@@ -100,24 +98,15 @@ def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
     """
     path = Path(path)
     document = read_document(path)
-    try:
+    with located(path):
         document = changed({"title": path.stem, **document}, overrides or {})
         return build(document, path.absolute().parent)
-    except InputError as error:
-        raise error.at(path) from None
 
 
 def build(document: Document, folder: Path) -> Study:
     """Check a document and return its study."""
     problems: list[str] = []
     notices: list[Notice] = []
-
-    def attempt(place: str, parse: Callable[..., Parsed], *arguments: Any) -> Parsed | None:
-        try:
-            return parse(*arguments)
-        except InputError as error:
-            problems.extend((error.at(place) if place else error).problems)
-            return None
 
     if "format" not in document:
         problems.append(f"format: missing; start the file with format = {FORMAT}")
@@ -127,10 +116,11 @@ def build(document: Document, folder: Path) -> Study:
     values: dict[str, Value] = {}
     options: dict[str, Any] = {}
     for name, raw in typed.items():
-        if KEYS[name].is_input:
-            values |= attempt(name, parse_input, KEYS[name], raw, notices) or {}
-        elif (option := attempt(name, parse_option, KEYS[name], raw)) is not None:
-            options[name] = option
+        with collecting(problems), located(name):
+            if KEYS[name].is_input:
+                values |= parse_input(KEYS[name], raw, notices)
+            else:
+                options[name] = parse_option(KEYS[name], raw)
     relations.check_values(values, problems, notices)
     for name in ("susceptibility.reports", "susceptibility.posterior"):
         if name in options and not os.path.isfile(file := _resolved(folder, options[name])):  # noqa: PTH113
@@ -139,15 +129,23 @@ def build(document: Document, folder: Path) -> Study:
         notices.append(
             Notice("unused_keys", "dwell.method has no effect without correlation_time.")
         )
+    pattern: str | MeasuredPattern = "gaussian"
+    correlations: relations.Correlations = {}
+    groups: dict[str, tuple[str, ...]] = {}
+    with collecting(problems), located("antenna.pattern"):
+        pattern = _pattern(options, typed, folder)
+    with collecting(problems):
+        correlations = relations.parse_correlations(document.get("correlation", []))
+    with collecting(problems):
+        groups = relations.parse_groups(document.get("groups", {}))
     study = Study(
         title=options.pop("title", "Untitled study"),
         seed=options.pop("seed", 0),
         values={name: value for name, value in values.items() if isinstance(value, float)},
         uncertain={name: value for name, value in values.items() if not isinstance(value, float)},
-        pattern=attempt("antenna.pattern", _pattern, options, typed, folder) or "gaussian",
-        correlations=attempt("", relations.parse_correlations, document.get("correlation", []))
-        or {},
-        groups=attempt("", relations.parse_groups, document.get("groups", {})) or {},
+        pattern=pattern,
+        correlations=correlations,
+        groups=groups,
         warnings=tuple(notices),
         options=options,
         typed=typed,
@@ -161,7 +159,8 @@ def build(document: Document, folder: Path) -> Study:
         if KEYS[name].is_input
     )
     if every_input_read and (study.correlations or study.groups):
-        attempt("", _check_joint_law, study)
+        with collecting(problems):
+            _check_joint_law(study)
     if problems:
         raise InputError(*problems)
     return study

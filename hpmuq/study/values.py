@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.common.errors import InputError, suggest
+from hpmuq.common.errors import InputError, collecting, located, suggest
 from hpmuq.common.notices import Notice
 from hpmuq.common.units import convert, parse_quantity
 from hpmuq.study.document import is_scaled
@@ -143,10 +143,8 @@ def _distribution(key: Key, raw: Mapping[str, Any]) -> Distribution:
     parameters, problems = {}, list[str]()
     for name, value in given.items():
         declared = Key(name, "", example=0.3) if name == "sigma_ln" else key
-        try:
+        with collecting(problems), located(name):
             parameters[name] = parse_number(declared, value, ANY, spread=name == "sd")
-        except InputError as error:
-            problems += error.at(name).problems
     if problems:
         raise InputError(*problems)
     return distribution(kind, **parameters)

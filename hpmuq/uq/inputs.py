@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError, suggest
+from hpmuq.common.errors import InputError, located, suggest
 from hpmuq.uq.blocks import Block, Copula, Draws
 from hpmuq.uq.distributions import Marginal, check_marginal
 
@@ -32,10 +32,8 @@ class Inputs:
     ) -> None:
         marginals = dict(marginals or {})
         for name, marginal in marginals.items():
-            try:
+            with located(name):
                 check_marginal(marginal)
-            except InputError as error:
-                raise error.at(name) from None
         self.blocks: tuple[Block, ...] = (
             *_copulas(marginals, correlations or {}),
             *(_draws(label, columns) for label, columns in (draws or {}).items()),
