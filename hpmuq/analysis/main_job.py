@@ -15,7 +15,7 @@ from hpmuq.analysis.sensitivities import Sensitivity, sensitivity_of
 from hpmuq.analysis.susceptibility import calibrated
 from hpmuq.common.chunks import Compute
 from hpmuq.common.errors import check_level
-from hpmuq.common.notices import merged
+from hpmuq.common.notices import codes, merged
 from hpmuq.study.study import Study
 
 if TYPE_CHECKING:
@@ -63,12 +63,12 @@ def run(
         sensitivity = sensitivity_of(problem, "sobol", None, level)
     # A limit passed at the medians is already reported, with its share of the draws.
     overall = merged(propagation.warnings, sensitivity.warnings)
-    codes = {notice.code for notice in overall}
-    if "nothing_uncertain" in codes:
+    told = codes(overall)
+    if "nothing_uncertain" in told:
         overall = propagation.warnings
     return Run(
         title=study.title,
-        warnings=merged(overall, (n for n in evaluation.warnings if n.code not in codes)),
+        warnings=merged(overall, (n for n in evaluation.warnings if n.code not in told)),
         evaluate=evaluation,
         calibrate=calibration,
         propagate=propagation,

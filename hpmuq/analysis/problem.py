@@ -9,8 +9,8 @@ import numpy as np
 from hpmuq.analysis import validity
 from hpmuq.analysis.evaluation import checked_state
 from hpmuq.analysis.susceptibility import Calibrated
-from hpmuq.common.chunk_store import digest
 from hpmuq.common.chunks import Compute, Runner, running
+from hpmuq.common.digests import digest
 from hpmuq.common.notices import Notice, merged
 from hpmuq.model import hazard
 from hpmuq.study import binding

@@ -1,9 +1,9 @@
 """What a result was computed from."""
 
-import hashlib
 from dataclasses import dataclass
 
 from hpmuq.analysis.susceptibility import Calibrated
+from hpmuq.common.digests import sha256
 from hpmuq.common.version import versions
 from hpmuq.study.values import as_typed
 
@@ -34,15 +34,11 @@ def provenance_of(source: Calibrated) -> Provenance:
     }
     files = ["susceptibility.posterior"] * ("susceptibility.posterior" in study.options)
     files += ["antenna.pattern"] * (not isinstance(study.pattern, str))
-    data = {path.name: _sha256(path.read_bytes()) for path in map(study.path, files)}
+    data = {path.name: sha256(path.read_bytes()) for path in map(study.path, files)}
     libraries = versions(*_LIBRARIES)
     if source.posterior is not None:
         record = source.posterior.record
         data[record.reports.file] = record.reports.sha256
         libraries = record.versions | libraries
     text = "\n".join(f"{name} = {value}" for name, value in used.items())
-    return Provenance(used, _sha256(text.encode()), data, study.seed, libraries)
-
-
-def _sha256(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+    return Provenance(used, sha256(text.encode()), data, study.seed, libraries)

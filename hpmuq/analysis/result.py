@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hpmuq.common.arrays import Array
+from hpmuq.common.formats import FORMATS
 from hpmuq.common.notices import Notice
-from hpmuq.common.version import FORMATS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hpmuq.common.arrays import Array
+from hpmuq.common.cache import cache_folder
 from hpmuq.common.errors import InputError
-from hpmuq.common.files import cache_folder
 from hpmuq.common.notices import Notice, merged
 from hpmuq.study.study import CURVE, Study
 

@@ -15,8 +15,9 @@ from hpmuq.analysis.propagation import check_slow_runs
 from hpmuq.analysis.result import OUTPUTS, Band, Result, Series, band_quantiles
 from hpmuq.analysis.susceptibility import calibrated
 from hpmuq.common import progress
-from hpmuq.common.chunk_store import Chunk, digest
+from hpmuq.common.chunk_store import Chunk
 from hpmuq.common.chunks import Compute, running
+from hpmuq.common.digests import digest
 from hpmuq.common.errors import InputError, check_level
 from hpmuq.common.notices import merged
 from hpmuq.study import binding

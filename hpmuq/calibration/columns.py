@@ -3,10 +3,10 @@
 import difflib
 from dataclasses import dataclass
 
-from hpmuq.common.cells import split_header
 from hpmuq.common.errors import InputError
 from hpmuq.common.notices import Notice
-from hpmuq.common.tables import Row
+from hpmuq.common.tabular.cells import split_header
+from hpmuq.common.tabular.table import HEADER_WITHIN, Row
 
 ENERGIES = ("e10", "e90", "threshold", "above", "below", "energy")
 EVIDENCE = (*ENERGIES, "trials", "responses")
@@ -42,7 +42,7 @@ def is_header(cells: list[str]) -> bool:
 
 def find_header(rows: list[Row]) -> int | None:
     """The place of the header: the fullest of the first rows that could be one."""
-    places = [i for i, row in enumerate(rows[:200]) if is_header(row.cells)]
+    places = [i for i, row in enumerate(rows[:HEADER_WITHIN]) if is_header(row.cells)]
     known = {i: sum(bool(_recognise(cell)[0]) for cell in rows[i].cells) for i in places}
     return max(places, key=lambda i: min(known[i], 2), default=None)
 

@@ -9,7 +9,8 @@ from scipy.special import ndtri
 
 from hpmuq.calibration.evidence import QUANTITIES, Evidence
 from hpmuq.calibration.records import Checks, Diagnostics
-from hpmuq.common.notices import Notice, listed
+from hpmuq.common.notices import Notice
+from hpmuq.common.text import listed
 
 
 def evidence_doubts(evidence: Evidence) -> Iterator[Notice]:

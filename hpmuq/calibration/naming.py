@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from hpmuq.calibration.reports import ALL_CLASSES, Report
-from hpmuq.common.notices import Notice, listed
+from hpmuq.common.notices import Notice
+from hpmuq.common.text import listed
 
 _NO_CLASS = "(no class)"
 

@@ -1,6 +1,5 @@
 """A posterior: its draws, its record, and its netCDF file."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,11 +14,13 @@ from hpmuq.calibration.records import Record
 from hpmuq.calibration.reports import Reports
 from hpmuq.calibration.settings import Settings
 from hpmuq.common.arrays import Array
+from hpmuq.common.digests import sha256
 from hpmuq.common.errors import InputError, located
-from hpmuq.common.files import replacing
 from hpmuq.common.netcdf import RECORD, read_stored, write_stored
-from hpmuq.common.notices import Notice, listed
+from hpmuq.common.notices import Notice
+from hpmuq.common.text import listed
 from hpmuq.common.version import VERSION
+from hpmuq.common.writing import replacing
 
 _GROUPS = ("posterior", "sample_stats", "observed_data")
 _LEVELS = {"source": "source", "typical": "class", "new_unit": "class"}
@@ -93,7 +94,7 @@ def assemble(record: Record, draws: Draws, statistics: Draws) -> Posterior:
 
 def fingerprint(reports: Reports, settings: Settings) -> str:
     """A digest of everything that decides a posterior and its record."""
-    return hashlib.sha256(msgspec.json.encode([VERSION, reports, settings])).hexdigest()
+    return sha256(msgspec.json.encode([VERSION, reports, settings]))
 
 
 def save_posterior(posterior: Posterior, path: Path) -> None:

@@ -1,6 +1,5 @@
 """Read a reports file. No row is dropped, and no unit is chosen, without the user being told."""
 
-import hashlib
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -19,10 +18,12 @@ from hpmuq.calibration.naming import with_names_settled
 from hpmuq.calibration.reports import Report, Reports
 from hpmuq.calibration.rows import RowReader, is_blank
 from hpmuq.calibration.settings import Reading
-from hpmuq.common.cells import NumberReader
 from hpmuq.common.errors import InputError, collecting, located, suggest
-from hpmuq.common.notices import Notice, listed
-from hpmuq.common.tables import Row, Table, read_tables
+from hpmuq.common.notices import Notice
+from hpmuq.common.tabular.cells import NumberReader
+from hpmuq.common.tabular.reader import read_tables
+from hpmuq.common.tabular.table import Row, Table
+from hpmuq.common.text import listed
 
 MOST_REPORTS = 10_000
 MOST_SOURCES = 2_500
@@ -35,11 +36,11 @@ _EXAMPLE_HEADER = "source,e10,e90,unit"
 
 def read_reports(path: Path, reading: Reading) -> Reports:
     """Return the reports in a CSV file or a workbook."""
-    tables = read_tables(path, is_header, reading.encoding)
+    tables, sha256 = read_tables(path, is_header, reading.encoding)
     with located(path):
         table, start = _choose(tables, reading.sheet)
         layout, rows, notices = _read(table, start, reading)
-    return Reports(path.name, hashlib.sha256(path.read_bytes()).hexdigest(), layout, rows, notices)
+    return Reports(path.name, sha256, layout, rows, notices)
 
 
 def _choose(tables: list[Table], sheet: str | None) -> tuple[Table, int]:

@@ -8,9 +8,9 @@ from typing import Any
 
 from hpmuq.calibration.columns import ENERGIES, NUMERIC, Column
 from hpmuq.calibration.reports import Kind
-from hpmuq.common.cells import NumberReader
 from hpmuq.common.errors import InputError, collecting, located
-from hpmuq.common.tables import Row
+from hpmuq.common.tabular.cells import NumberReader
+from hpmuq.common.tabular.table import Row
 from hpmuq.common.units import convert
 
 _BLANK = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none"}

@@ -10,8 +10,8 @@ import hpmuq
 from hpmuq.analysis.result import Result, plain
 from hpmuq.cli import terminal
 from hpmuq.common.errors import InputError
-from hpmuq.common.files import check_writable
-from hpmuq.common.version import FORMATS
+from hpmuq.common.formats import FORMATS
+from hpmuq.common.writing import check_writable
 from hpmuq.study.document import parse_override
 
 _RESULT_FILES = (".json", ".nc")

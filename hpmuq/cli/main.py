@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from hpmuq.cli.arguments import parser
 from hpmuq.common.errors import InputError
+from hpmuq.common.text import printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -36,5 +37,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _complain(*problems: str) -> None:
     for problem in problems:
-        shown = "".join(c if c.isprintable() or c == "\n" else " " for c in problem)
+        shown = "\n".join(map(printable, problem.split("\n")))
         print(f"hpmuq: {shown}", file=sys.stderr)

@@ -8,9 +8,9 @@ from pathlib import Path
 from hpmuq.analysis.result import Result
 from hpmuq.common import progress
 from hpmuq.common.notices import Notice
+from hpmuq.common.text import printable
 from hpmuq.report.outline import APPENDIX, Item, outline_of
 from hpmuq.report.tables.table import Table
-from hpmuq.report.wording import printable
 
 _PIPED_WIDTH = 140
 _LEFT_TO_THE_PAGE = ("Inputs", "Provenance", APPENDIX)

@@ -1,27 +1,17 @@
 """Finished chunks on disk, each under a digest of all that went into it."""
 
-import hashlib
 import shutil
 import zipfile
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hpmuq.common.files import replacing
-from hpmuq.common.version import FORMATS, VERSION
+from hpmuq.common.digests import digest
+from hpmuq.common.formats import FORMATS
+from hpmuq.common.writing import replacing
 
 Chunk = dict[str, Any]
-
-
-def digest(text: str, arrays: Mapping[str, Any]) -> str:
-    """A digest of a text and named arrays, and of the versions that computed with them."""
-    state = hashlib.sha256(f"{VERSION} {np.__version__} {text}".encode())
-    for name in sorted(arrays):
-        array = np.asarray(arrays[name])
-        state.update(f"{name} {array.dtype} {array.shape}".encode() + array.tobytes())
-    return state.hexdigest()[:32]
 
 
 class ChunkStore:

@@ -12,9 +12,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from hpmuq.common.cache import cache_folder
 from hpmuq.common.chunk_store import Chunk, ChunkStore
 from hpmuq.common.errors import InputError
-from hpmuq.common.files import cache_folder
 
 Work = Callable[[Chunk], Chunk]
 

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from hpmuq.common.errors import InputError, located
-from hpmuq.common.files import check_format, read_bytes
-from hpmuq.common.version import FORMATS
+from hpmuq.common.formats import FORMATS, check_format
+from hpmuq.common.reading import read_bytes
 
 #: The attribute that holds, as JSON, whatever is not an array.
 RECORD = "hpmuq_record"

@@ -17,8 +17,6 @@ def merged(*groups: Iterable[Notice]) -> tuple[Notice, ...]:
     return tuple(dict.fromkeys(notice for group in groups for notice in group))
 
 
-def listed(items: Iterable[str], most: int = 6) -> str:
-    """The first few distinct items, for a message."""
-    distinct = list(dict.fromkeys(items))
-    rest = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
-    return ", ".join(distinct[:most]) + rest
+def codes(notices: Iterable[Notice]) -> list[str]:
+    """The codes of some warnings in order, without repeats."""
+    return list(dict.fromkeys(notice.code for notice in notices))

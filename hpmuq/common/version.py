@@ -1,8 +1,6 @@
 """The version of this package and of the libraries behind a result."""
 
 VERSION = "0.1.0"
-#: The format in which each kind of file is written. Older formats must stay readable.
-FORMATS = {"study": 1, "posterior": 1, "result": 1, "chunk": 1}
 
 
 def versions(*libraries: str) -> dict[str, str]:

@@ -5,7 +5,9 @@ from typing import Any
 
 from hpmuq.analysis.result import Result
 from hpmuq.analysis.sweeps import Sweep
-from hpmuq.report.wording import input_label, printable
+from hpmuq.common.notices import codes
+from hpmuq.common.text import printable
+from hpmuq.report.wording import input_label
 
 
 def write_csv(result: Result, path: Path) -> None:
@@ -14,7 +16,7 @@ def write_csv(result: Result, path: Path) -> None:
     if isinstance(result, Sweep):
         units = {axis.name: input_label(axis.name) for axis in result.axes}
         frame = frame.rename(columns=units | {c: f"{c} (J)" for c in frame if "mean_energy" in c})
-    frame["warnings"] = " ".join(dict.fromkeys(notice.code for notice in result.warnings))
+    frame["warnings"] = " ".join(codes(result.warnings))
     frame.map(_inert).to_csv(path, index=False)
 
 

@@ -8,7 +8,7 @@ from hpmuq.analysis.result import Result
 from hpmuq.calibration.posterior import save_posterior
 from hpmuq.common import progress
 from hpmuq.common.errors import InputError
-from hpmuq.common.files import updating
+from hpmuq.common.writing import updating
 from hpmuq.report.export import write_csv
 from hpmuq.report.figures.catalogue import sheets
 from hpmuq.report.figures.render import render

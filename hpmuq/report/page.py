@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hpmuq.analysis.result import Result
+from hpmuq.common.text import printable
 from hpmuq.report.outline import FigureNamed, outline_of
 from hpmuq.report.tables.table import Table
-from hpmuq.report.wording import printable
 
 
 def page(result: Result, figures: Mapping[str, tuple[str, bytes]]) -> str:

@@ -21,8 +21,10 @@ from hpmuq.analysis.simulation.comparison import Simulation
 from hpmuq.analysis.sweeps import Sweep
 from hpmuq.calibration.posterior import posterior_in
 from hpmuq.common.errors import InputError, located
-from hpmuq.common.files import check_format, read_bytes, replacing
+from hpmuq.common.formats import check_format
 from hpmuq.common.netcdf import RECORD, read_stored, write_stored
+from hpmuq.common.reading import read_bytes
+from hpmuq.common.writing import replacing
 
 _TYPES = (
     Run,

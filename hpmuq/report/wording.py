@@ -38,11 +38,6 @@ QUANTITY_NAMES = {
 }
 
 
-def printable(text: str) -> str:
-    """A user's text without the control characters that a terminal or a parser would obey."""
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
 def input_label(name: str) -> str:
     """An input with its unit, for an axis."""
     unit = key_of(name).unit

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hpmuq.common.errors import InputError, located
-from hpmuq.common.files import decode, read_bytes
+from hpmuq.common.reading import decode, read_bytes
 from hpmuq.study.schema import AXES, KEYS, SECTIONS
 
 Document = dict[str, Any]

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from hpmuq.common.cells import NumberReader, split_header
 from hpmuq.common.errors import InputError, located
-from hpmuq.common.tables import Row, read_tables
+from hpmuq.common.tabular.cells import NumberReader, split_header
+from hpmuq.common.tabular.reader import read_tables
+from hpmuq.common.tabular.table import Row
 from hpmuq.common.units import convert
 from hpmuq.model.patterns import MeasuredPattern
 
@@ -15,7 +16,7 @@ _PEAK = (0.8, 1.05)  # room for measurement noise, and for a grid that misses bo
 
 def read_pattern(path: Path) -> MeasuredPattern:
     """Return the pattern in a file. Angles from 0 up are mirrored to the other side."""
-    table = read_tables(path, lambda cells: _columns(cells) is not None)[0]
+    (table, *_), _ = read_tables(path, lambda cells: _columns(cells) is not None)
     with located(path):
         return _pattern(table.rows, table.delimiter)
 

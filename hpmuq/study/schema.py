@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from hpmuq.common.version import FORMATS
+from hpmuq.common.formats import FORMATS
 
 FORMAT = FORMATS["study"]
 AXES = ("north", "east", "up")

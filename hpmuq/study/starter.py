@@ -5,7 +5,7 @@ from importlib import resources
 from pathlib import Path
 
 from hpmuq.common.errors import InputError, suggest
-from hpmuq.common.files import updating
+from hpmuq.common.writing import updating
 from hpmuq.study.json_schema import study_schema
 
 #: For each template, how it gives the response curve.

@@ -1,14 +1,14 @@
 """A checked study, from a file or from code."""
 
-import hashlib
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hpmuq.common.digests import sha256
 from hpmuq.common.errors import InputError, collecting, located
-from hpmuq.common.files import check_format
+from hpmuq.common.formats import check_format
 from hpmuq.common.notices import Notice
 from hpmuq.model.patterns import MeasuredPattern
 from hpmuq.study import relations
@@ -88,7 +88,7 @@ class Study:
     def fingerprint(self) -> str:
         """A digest of all that the model's outputs depend on, beside the uncertain inputs."""
         state = (sorted(self.values.items()), sorted(map(str, self.options.items())), self.pattern)
-        return hashlib.sha256(repr(state).encode()).hexdigest()
+        return sha256(repr(state).encode())
 
 
 def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:

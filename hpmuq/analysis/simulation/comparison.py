@@ -12,10 +12,12 @@ from hpmuq.analysis.result import OUTPUTS, Result, band_quantiles
 from hpmuq.analysis.simulation import tallies
 from hpmuq.analysis.susceptibility import Calibrated, calibrated
 from hpmuq.common import progress
-from hpmuq.common.chunk_store import Chunk, digest
+from hpmuq.common.chunk_store import Chunk
 from hpmuq.common.chunks import Compute, running
+from hpmuq.common.digests import digest
 from hpmuq.common.errors import InputError, check_level, suggest
-from hpmuq.common.notices import Notice, listed, merged
+from hpmuq.common.notices import Notice, merged
+from hpmuq.common.text import listed
 from hpmuq.model.dwell import effective_pulses
 from hpmuq.study.study import Study
 

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from hpmuq.analysis.result import Result
 from hpmuq.common.errors import InputError, suggest
+from hpmuq.common.notices import codes
 from hpmuq.report.figures.catalogue import Sheet, sheets
 from hpmuq.report.figures.style import GREY
 
@@ -25,9 +26,9 @@ _SETTINGS = {
 _UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 
-def _codes(result: Result, width: int) -> str:
-    codes = ", ".join(dict.fromkeys(notice.code for notice in result.warnings))
-    return textwrap.fill(f"Warnings: {codes}", width) if codes else ""
+def _warning_line(result: Result, width: int) -> str:
+    named = ", ".join(codes(result.warnings))
+    return textwrap.fill(f"Warnings: {named}", width) if named else ""
 
 
 def plot(result: Result, name: str | None = None, *, ax: Axes | None = None) -> Axes:
@@ -42,7 +43,7 @@ def plot(result: Result, name: str | None = None, *, ax: Axes | None = None) -> 
 
         ax = pyplot.subplots(layout="constrained")[1]
     plots[name or next(iter(plots))](ax)
-    ax.set_title(_codes(result, 70), loc="right", size="x-small", color=GREY)
+    ax.set_title(_warning_line(result, 70), loc="right", size="x-small", color=GREY)
     return ax
 
 
@@ -59,8 +60,8 @@ def render(sheet: Sheet, result: Result, formats: Sequence[str]) -> dict[str, by
         for ax in axes[:, 1:].flat if sheet.share_rows else ():
             ax.set(ylabel="", ylim=axes[0, 0].get_ylim())
             ax.tick_params(labelleft=False)
-        if codes := _codes(result, 130):
-            figure.supxlabel(codes, x=0.995, ha="right", size="x-small", color=GREY)
+        if line := _warning_line(result, 130):
+            figure.supxlabel(line, x=0.995, ha="right", size="x-small", color=GREY)
         files = {}
         for kind in dict.fromkeys(formats):
             figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150, metadata=_UNDATED[kind])

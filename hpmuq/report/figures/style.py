@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
 
 from hpmuq.analysis.result import Band, Series
-from hpmuq.report.wording import printable
+from hpmuq.common.text import printable
 
 # The Okabe-Ito colours, which stay apart under the common kinds of colour blindness.
 BLUE = "#0072B2"

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterable
 
 from hpmuq.common.errors import InputError
-from hpmuq.common.tables import Row
+from hpmuq.common.tabular.table import Row
 from hpmuq.common.units import split_quantity
 
 _DIGITS = re.compile(

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from hpmuq.common.files import updating
+from hpmuq.common.writing import updating
 
 
 @pytest.fixture
