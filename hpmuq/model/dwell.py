@@ -42,4 +42,5 @@ def total_probability(
     if rho.any():
         return hazard.probability(correlated_log_hazard(delta, sigma, slope, pulses, rho))
     with np.errstate(divide="ignore"):
-        return hazard.probability(pulse_log_hazard(delta, sigma, slope) + np.log(pulses + rho))
+        log_pulses = np.log(np.broadcast_arrays(pulses, rho)[0])
+    return hazard.probability(pulse_log_hazard(delta, sigma, slope) + log_pulses)

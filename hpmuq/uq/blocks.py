@@ -16,7 +16,7 @@ from scipy.special import ndtr, ndtri
 
 from hpmuq.common.arrays import Array, Mask
 from hpmuq.common.errors import InputError
-from hpmuq.uq.distributions import TAIL, Marginal
+from hpmuq.uq.distributions import Marginal, inside
 from hpmuq.uq.transport import Transport
 
 Family = Literal["normal", "uniform"]
@@ -33,10 +33,6 @@ class Block(Protocol):
     def from_unit(self, u: Array) -> Array: ...
     def standardise(self, x: Array) -> Array: ...
     def redraw(self, x: Array, keep: Mask, fresh: Array, rng: np.random.Generator) -> Array: ...
-
-
-def _inside(probability: Array) -> Array:
-    return np.clip(probability, TAIL, 1 - TAIL)
 
 
 class Copula:
@@ -58,15 +54,14 @@ class Copula:
     def family(self) -> Family:
         """Uniform where the quantile function is smooth up to both ends, else normal."""
         low, near_low, near_high, high = self._marginals[0].ppf(np.array([0, 1e-6, 1 - 1e-6, 1]))
-        gentle = math.isfinite(high - low) and max(near_low - low, high - near_high) < 1e-5 * (
-            high - low
-        )
+        width = high - low
+        gentle = math.isfinite(width) and max(near_low - low, high - near_high) < 1e-5 * width
         return "uniform" if gentle and len(self.names) == 1 else "normal"
 
     def from_unit(self, u: Array) -> Array:
         if len(self.names) == 1:
-            return self._marginals[0].ppf(_inside(u))
-        return self._from_scores(ndtri(_inside(u)) @ self._root.T)
+            return self._marginals[0].ppf(inside(u))
+        return self._from_scores(ndtri(inside(u)) @ self._root.T)
 
     def standardise(self, x: Array) -> Array:
         if self.family == "uniform":
@@ -82,10 +77,10 @@ class Copula:
 
     def _scores(self, x: Array) -> Array:
         pairs = zip(self._marginals, x.T, strict=True)
-        return ndtri(_inside(np.column_stack([law.cdf(column) for law, column in pairs])))
+        return ndtri(inside(np.column_stack([law.cdf(column) for law, column in pairs])))
 
     def _from_scores(self, scores: Array) -> Array:
-        pairs = zip(self._marginals, _inside(ndtr(scores)).T, strict=True)
+        pairs = zip(self._marginals, inside(ndtr(scores)).T, strict=True)
         return np.column_stack([law.ppf(column) for law, column in pairs])
 
 
@@ -117,7 +112,7 @@ class Draws:
         return Draws(self.label, self.names, np.array_split(self.rows, count)[index])
 
     def from_unit(self, u: Array) -> Array:
-        u = _inside(u)
+        u = inside(u)
         row = (u[:, 0] * len(self.rows)).astype(int)
         if len(self.names) > 1:
             strip = self._strip[row]

@@ -1,7 +1,6 @@
 """What PAWN and delta share: one plain sample, with a dummy input that has no effect."""
 
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
@@ -9,10 +8,8 @@ from hpmuq.common import progress
 from hpmuq.common.arrays import Array
 from hpmuq.common.notices import Notice
 from hpmuq.uq.inputs import Inputs
-from hpmuq.uq.records import ByOutput, Measures
+from hpmuq.uq.records import ByOutput, Measure, Measures
 from hpmuq.uq.sampling import Model, constant_notices, power_of_two, run, sequence, varies
-
-Measure = TypeVar("Measure")
 
 
 def measure_sample(

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from hpmuq.common.arrays import Array
 from hpmuq.common.errors import InputError, located, suggest
 from hpmuq.uq.blocks import Block, Copula, Draws
+from hpmuq.uq.correlations import Correlations, correlation_matrix
 from hpmuq.uq.distributions import Marginal, check_marginal
 
 
@@ -27,7 +28,7 @@ class Inputs:
         self,
         marginals: Mapping[str, Marginal] | None = None,
         *,
-        correlations: Mapping[tuple[str, ...], ArrayLike] | None = None,
+        correlations: Correlations | None = None,
         draws: Mapping[str, Mapping[str, ArrayLike]] | None = None,
     ) -> None:
         marginals = dict(marginals or {})
@@ -97,46 +98,13 @@ def columns_of(block: Block, x: Mapping[str, Array]) -> Array:
     return np.column_stack([x[name] for name in block.names]).astype(float, copy=False)
 
 
-def _copulas(
-    marginals: Mapping[str, Marginal], correlations: Mapping[tuple[str, ...], ArrayLike]
-) -> Iterator[Copula]:
+def _copulas(marginals: Mapping[str, Marginal], correlations: Correlations) -> Iterator[Copula]:
     names = list(marginals)
-    stated = np.full((len(names), len(names)), np.nan)
-    for members, value in correlations.items():
-        for name in members:
-            if name not in names:
-                hint = suggest(name, names) if names else "no input has one"
-                raise InputError(f"correlation: '{name}' has no distribution of its own; {hint}")
-        cells = np.ix_(*2 * [[names.index(name) for name in members]])
-        matrix = _correlation_matrix(members, value)
-        if (np.abs(stated[cells] - matrix) > 0).any():
-            raise InputError(f"correlation of {', '.join(members)}: stated twice, differently")
-        stated[cells] = matrix
-    full = np.nan_to_num(stated)
-    np.fill_diagonal(full, 1.0)
+    full = correlation_matrix(names, correlations)
     count, component = connected_components(full != 0)
     for label in range(count):
         rows = np.flatnonzero(component == label)
         yield Copula({names[i]: marginals[names[i]] for i in rows}, full[np.ix_(rows, rows)])
-
-
-def _correlation_matrix(members: tuple[str, ...], value: ArrayLike) -> Array:
-    size, place = len(members), f"correlation of {', '.join(members)}"
-    if size < 2 or len(set(members)) < size:
-        raise InputError(f"{place}: name two or more different inputs")
-    try:
-        matrix = np.array(value, dtype=float)
-    except (TypeError, ValueError):
-        matrix = np.empty(0)
-    if matrix.ndim == 0:
-        matrix = np.where(np.eye(size, dtype=bool), 1.0, matrix)
-    if matrix.shape != (size, size):
-        raise InputError(f"{place}: give one number or a {size}×{size} matrix of numbers")
-    if not (np.abs(matrix) <= 1).all():
-        raise InputError(f"{place}: a correlation lies between -1 and 1")
-    if not np.allclose(matrix, matrix.T, rtol=0, atol=1e-12) or (np.diag(matrix) != 1).any():
-        raise InputError(f"{place}: the matrix must be symmetric, with ones on its diagonal")
-    return matrix
 
 
 def _draws(label: str, columns: Mapping[str, ArrayLike]) -> Draws:

@@ -9,14 +9,7 @@ from SALib.sample import morris as sampler
 from hpmuq.common.errors import InputError, check_level
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.records import ByOutput, Measures, MorrisEffect
-from hpmuq.uq.sampling import (
-    Model,
-    constant_notices,
-    run,
-    standardiser,
-    stream,
-    varies,
-)
+from hpmuq.uq.sampling import Model, constant_notices, run, standardiser, stream, varies
 
 MOST_TRAJECTORIES = 2**16
 _LEVELS = 8

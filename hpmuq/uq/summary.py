@@ -12,7 +12,7 @@ from hpmuq.uq.records import Errors, Exceedance, Interval, Quantile, Summary
 INTERVAL_KINDS = ("equal_tailed", "highest_density")
 
 
-def interval_of(y: Array, level: float, kind: str = "equal_tailed") -> Interval:
+def _interval(y: Array, level: float, kind: str) -> Interval:
     """The interval that holds ``level`` of the values: equal-tailed, or the shortest."""
     if kind == "equal_tailed":
         low, high = np.quantile(y, [(1 - level) / 2, (1 + level) / 2])
@@ -39,7 +39,7 @@ class Request:
                 y[0] + (y - y[0]).mean(),
                 _root_mean_square((y - y[0]) - (y - y[0]).mean()),
                 np.median(y),
-                *interval_of(y, self.level, self.kind),
+                *_interval(y, self.level, self.kind),
                 *np.quantile(y, self.quantiles),
                 *(np.mean(y >= threshold) for threshold in self.thresholds),
             ]

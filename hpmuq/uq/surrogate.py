@@ -13,13 +13,14 @@ from hpmuq.common.arrays import Array
 from hpmuq.common.errors import InputError
 from hpmuq.common.notices import Notice
 from hpmuq.common.threads import serial_blas
-from hpmuq.uq.blocks import Draws, Family
-from hpmuq.uq.distributions import TAIL
+from hpmuq.uq.blocks import Family
+from hpmuq.uq.distributions import inside
 from hpmuq.uq.expansion import Expansion
 from hpmuq.uq.inputs import Inputs
-from hpmuq.uq.records import ByOutput, Fit, Miss, Shares, TransportCheck, Validation
+from hpmuq.uq.records import ByOutput, Fit, Shares, Validation
 from hpmuq.uq.sampling import Model, Sample, joined, run, sample, sequence
 from hpmuq.uq.selection import select
+from hpmuq.uq.validation import misses_of, transport_checks, within
 
 Decoder = Callable[[Sample, Sample], Sample]
 
@@ -127,12 +128,12 @@ def fit_surrogate(
             germ = inputs.standardise(x)
             fits = {name: select(germ, values, families, weights) for name, values in y.items()}
         left_out = decode({name: fit.loo_values for name, fit in fits.items()}, x)
-        if runs < budget and not _within(_misses(decode(y, x), left_out, weights), tolerance):
+        if runs < budget and not within(misses_of(decode(y, x), left_out, weights), tolerance):
             continue
         expansions = {name: fit.expansion for name, fit in fits.items()}
         predicted = _predict(inputs, expansions, decode, fresh)
-        misses = _misses(exact(), predicted)
-        if runs == budget or _within(misses, tolerance):
+        misses = misses_of(exact(), predicted)
+        if runs == budget or within(misses, tolerance):
             break
     progress.report("Fitting the expansion", budget, budget)
     sizes = {
@@ -140,9 +141,14 @@ def fit_surrogate(
         for name, e in expansions.items()
     }
     validation = Validation(
-        _within(misses, tolerance), tolerance, runs, _VALIDATION_RUNS, misses, sizes,
-        _transport_checks(inputs),
-    )  # fmt: skip
+        passed=within(misses, tolerance),
+        tolerance=tolerance,
+        model_runs=runs,
+        validation_runs=_VALIDATION_RUNS,
+        outputs=misses,
+        expansions=sizes,
+        transport=transport_checks(inputs),
+    )
     return Surrogate(inputs, expansions, decode, validation, (exact(), predicted))
 
 
@@ -153,7 +159,7 @@ def widened(u: Array, families: Sequence[Family]) -> tuple[Array, Array]:
     """
     normal = np.array(families) == "normal"
     variance = min(1 + 4 / max(normal.sum(), 1), 2.5)
-    z = ndtri(np.clip(u, TAIL, 1 - TAIL))
+    z = ndtri(inside(u))
     weights = np.exp((1 - variance) / 2 * np.sum(z[:, normal] ** 2, axis=1))
     return np.where(normal, ndtr(math.sqrt(variance) * z), u), weights
 
@@ -164,28 +170,3 @@ def _predict(
     with serial_blas():
         germ = inputs.standardise(x)
         return decode({name: expansion(germ) for name, expansion in expansions.items()}, x)
-
-
-def _misses(exact: Sample, predicted: Sample, weights: Array | None = None) -> dict[str, Miss]:
-    return {name: _miss(values, predicted[name], weights) for name, values in exact.items()}
-
-
-def _miss(exact: Array, predicted: Array, weights: Array | None) -> Miss:
-    largest = np.finfo(float).max ** 0.25
-    span = float(max(np.ptp(exact), 1e-6 * np.abs(exact).max(), np.finfo(float).tiny))
-    with np.errstate(over="ignore"):
-        errors = np.fmin(np.abs(predicted - exact) / span, largest)
-    relative = math.sqrt(np.average(errors**2, weights=weights))
-    return Miss(relative * span, float(errors.max()) * span, relative)
-
-
-def _within(misses: Mapping[str, Miss], tolerance: float) -> bool:
-    return all(miss.relative_error <= tolerance for miss in misses.values())
-
-
-def _transport_checks(inputs: Inputs) -> dict[str, TransportCheck]:
-    fitted = {block.label: block.transport for block in inputs.blocks if isinstance(block, Draws)}
-    return {
-        label: TransportCheck(found.distance, found.limit, found.distance <= found.limit)
-        for label, found in fitted.items()
-    }

@@ -1,0 +1,40 @@
+"""How far a surrogate is from its model, and joint draws from the law it assumes."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from hpmuq.common.arrays import Array
+from hpmuq.uq.blocks import Draws
+from hpmuq.uq.inputs import Inputs
+from hpmuq.uq.records import Miss, TransportCheck
+from hpmuq.uq.sampling import Sample
+
+
+def misses_of(exact: Sample, predicted: Sample, weights: Array | None = None) -> dict[str, Miss]:
+    """The errors of each output, with ``weights`` for a design that is not the inputs' law."""
+    return {name: _miss(values, predicted[name], weights) for name, values in exact.items()}
+
+
+def _miss(exact: Array, predicted: Array, weights: Array | None) -> Miss:
+    largest = np.finfo(float).max ** 0.25
+    span = float(max(np.ptp(exact), 1e-6 * np.abs(exact).max(), np.finfo(float).tiny))
+    with np.errstate(over="ignore"):
+        errors = np.fmin(np.abs(predicted - exact) / span, largest)
+    relative = math.sqrt(np.average(errors**2, weights=weights))
+    return Miss(relative * span, float(errors.max()) * span, relative)
+
+
+def within(misses: Mapping[str, Miss], tolerance: float) -> bool:
+    """Whether every output meets the tolerance."""
+    return all(miss.relative_error <= tolerance for miss in misses.values())
+
+
+def transport_checks(inputs: Inputs) -> dict[str, TransportCheck]:
+    """The check of each block of joint draws."""
+    fitted = {block.label: block.transport for block in inputs.blocks if isinstance(block, Draws)}
+    return {
+        label: TransportCheck(found.distance, found.limit, found.distance <= found.limit)
+        for label, found in fitted.items()
+    }
