@@ -148,7 +148,7 @@ def calibration_of(posterior: "Posterior", class_name: str | None, level: float)
     for name, own in by_source.items():
         threshold, slope = curve("source", name)
         sources[name] = Source(threshold, slope, own[0].class_name, _two_formula(own))
-    members = [row for row in rows if row.class_name == chosen] or list(rows)
+    members = record.reports.of_class(chosen)
     return Calibration(
         title=f"Calibration of {record.reports.file}",
         warnings=posterior.warnings(chosen),
@@ -186,12 +186,10 @@ def _two_formula(rows: list[Report]) -> TwoFormula | None:
 
 
 def _response(posterior: "Posterior", name: str, rows: list[Report], level: float) -> ResponseBands:
-    fields = ("e10", "e90", "threshold", "above", "below", "energy")
-    reported = [value for row in rows for field in fields if (value := getattr(row, field))]
+    reported = [energy for row in rows for energy in row.energies()]
     threshold, slope = posterior.curves("new_unit", name)
-    likely = np.quantile(threshold, [0.025, 0.975]) * np.exp(
-        np.array([-3, 3]) / max(np.median(slope), 0.5)
-    )
+    flanks = np.exp(np.array([-3, 3]) / max(np.median(slope), 0.5))
+    likely = np.quantile(threshold, [0.025, 0.975]) * flanks
     low = np.clip(likely[0], min(reported) / 100, min(reported) / 1.1)
     high = np.clip(likely[1], max(reported) * 1.1, max(reported) * 100)
     energy = np.geomspace(low, high, 120)

@@ -3,12 +3,12 @@
 import difflib
 from dataclasses import dataclass
 
+from hpmuq.calibration.reports import ENERGIES
 from hpmuq.common.errors import InputError
 from hpmuq.common.notices import Notice
 from hpmuq.common.tabular.cells import split_header
 from hpmuq.common.tabular.table import HEADER_WITHIN, Row
 
-ENERGIES = ("e10", "e90", "threshold", "above", "below", "energy")
 EVIDENCE = (*ENERGIES, "trials", "responses")
 NUMERIC = (*EVIDENCE, "sd_ln")
 _NAMES = {

@@ -11,7 +11,8 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from hpmuq.calibration.evidence import LOGISTIC_SCALE, QUANTITIES, Evidence
+from hpmuq.calibration.evidence import QUANTITIES, Evidence
+from hpmuq.calibration.likelihoods import of_bound, of_counts, of_range
 from hpmuq.calibration.settings import (
     CLASS_SPREAD,
     ERROR_RATIO_SIGMA_LN,
@@ -19,7 +20,6 @@ from hpmuq.calibration.settings import (
     TAIL_FREEDOM,
     Settings,
 )
-from hpmuq.model.response import LN_9
 
 
 def model_data(evidence: Evidence, settings: Settings) -> dict[str, Any]:
@@ -68,9 +68,9 @@ def build_model(values: dict[str, Any], heavy_tails: bool) -> Any:
         threshold, slope = _population(data, spread, between, errors, heavy_tails)
 
         likelihoods = {
-            "range": (_range, ("threshold", "slope", "sd"), (errors[0], errors[1])),
-            "bound": (_bound, ("above", "below", "sd"), (errors[2],)),
-            "count": (_counts, ("responses", "energy", "trials"), ()),
+            "range": (of_range, ("threshold", "slope", "sd"), (errors[0], errors[1])),
+            "bound": (of_bound, ("above", "below", "sd"), (errors[2],)),
+            "count": (of_counts, ("responses", "energy", "trials"), ()),
         }
         for kind, (logp, columns, unknown) in likelihoods.items():
             own = (threshold[data[f"{kind}_source"]], slope[data[f"{kind}_source"]])
@@ -136,33 +136,3 @@ def _level(name: str, shape: Any, mean: Any, sd: Any, said: Any, heavy: bool = F
     law, extra = (pm.StudentT, {"nu": TAIL_FREEDOM}) if heavy else (pm.Normal, {})
     standard = law(f"{name}_z", mu=-shift, sigma=narrowing, shape=shape, **extra)
     return pm.Deterministic(name, mean + sd / narrowing * (shift + standard))
-
-
-# The log-densities of the reports, given their sources' ln threshold and ln slope. They leave out
-# constants, and they stay finite, as do their gradients, far in the tails.
-
-
-def _range(
-    midpoint: Any, threshold: Any, slope: Any, steepness: Any, sd: Any, *unknown: Any
-) -> Any:
-    stated = sd > 0
-    error = pt.where(stated, sd / math.sqrt(2), unknown[0])
-    of_midpoint = -(((midpoint - threshold) / error) ** 2) / 2 - pt.log(error)
-    of_slope = -(((steepness - slope) / unknown[1]) ** 2) / 2 - pt.log(unknown[1])
-    # With an error on each end the width is normal, given that it came out above 0.
-    reported, true = (LN_9 / error * pt.exp(-value) for value in (steepness, slope))
-    of_width = -((reported - true) ** 2) / 2 - pt.log1p(pt.erf(true / math.sqrt(2)))
-    return of_midpoint + pt.where(stated, of_width, of_slope)
-
-
-def _bound(above: Any, threshold: Any, slope: Any, below: Any, sd: Any, unknown: Any) -> Any:
-    scale = LOGISTIC_SCALE * pt.where(sd > 0, sd, unknown)
-    walls = pt.softplus((above - threshold) / scale) + pt.softplus((threshold - below) / scale)
-    # As the gap closes, the probability between the bounds over the gap becomes the density.
-    gap = pt.maximum(below - above, 1e-12)
-    return pt.log(-pt.expm1(-pt.minimum(gap / scale, 50.0))) - walls
-
-
-def _counts(hits: Any, threshold: Any, slope: Any, energy: Any, trials: Any) -> Any:
-    logit = pt.exp(slope) * (energy - threshold)
-    return -hits * pt.softplus(-logit) - (trials - hits) * pt.softplus(logit)

@@ -47,9 +47,8 @@ def source_influence(
     doubtful = effective < _FEWEST_EFFECTIVE
     if count <= _MOST_REFITS:
         doubtful[np.append(evidence.bounds.source, evidence.counts.source)] = True
-    refitted = [index for index in np.argsort(effective) if refit and doubtful[index]][
-        :_MOST_REFITS
-    ]
+    waiting = [index for index in np.argsort(effective) if doubtful[index]]
+    refitted = waiting[:_MOST_REFITS] if refit else []
 
     found = {}
     for index, source in enumerate(evidence.sources):

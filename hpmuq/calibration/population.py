@@ -38,9 +38,8 @@ def with_new_units(draws: Draws, settings: Settings, rng: np.random.Generator) -
             result[f"{name}_typical"] = np.concatenate([centres, overall], axis=-1)
             steps = draws[f"{name}_class_spread"] * stratified(stats.norm(), overall.shape)
             centres = np.concatenate([centres, overall + steps], axis=-1)
-        result[f"{name}_new_unit"] = centres + spread * stratified(
-            member_law(settings), spread.shape
-        )
+        scores = stratified(member_law(settings), spread.shape)
+        result[f"{name}_new_unit"] = centres + spread * scores
     return result
 
 

@@ -58,11 +58,8 @@ def _positions(evidence: Evidence, draws: Draws) -> Iterator[tuple[str, Rows, Ar
     yield "midpoint", r, ndtr((r["threshold"] - of(r, "threshold")) / midpoint_sd).mean(axis=0)
     reported, true = (LN_9 / midpoint_sd * np.exp(-v) for v in (r["slope"], of(r, "slope")))
     unstated = ndtr((r["slope"] - of(r, "slope")) / draws["slope_error"][:, None])
-    yield (
-        "slope",
-        r,
-        np.where(r["sd"] > 0, ndtr(true - reported) / ndtr(true), unstated).mean(axis=0),
-    )
+    stated = ndtr(true - reported) / ndtr(true)
+    yield "slope", r, np.where(r["sd"] > 0, stated, unstated).mean(axis=0)
 
     yield "threshold", evidence.thresholds, logistic(evidence.thresholds, "threshold")
     # A bound is placed at whichever of its points is nearest to the predicted median.

@@ -8,13 +8,10 @@ import numpy as np
 
 from hpmuq.calibration.evidence import QUANTITIES
 from hpmuq.calibration.population import Draws
-from hpmuq.calibration.records import PriorSensitivity
+from hpmuq.calibration.records import PRIOR_MOVE_LIMIT, PriorSensitivity
 from hpmuq.calibration.settings import Prior, Settings
 from hpmuq.common import progress
 from hpmuq.common.arrays import Array
-
-#: A move of this share of the 10–90 % width counts as the prior driving the answer.
-LIMIT = 0.2
 
 
 def _shifted(prior: Prior) -> Prior:
@@ -32,8 +29,8 @@ def prior_sensitivity(
     others: list[Draws] = []
     for change in (_shifted, _doubled):
         progress.report("Trying other priors", len(others), 2)
-        priors = {name: change(getattr(settings, name)) for name in QUANTITIES}
-        others.append(refit(replace(settings, **priors)))  # type: ignore[arg-type]
+        threshold, slope = change(settings.threshold), change(settings.slope)
+        others.append(refit(replace(settings, threshold=threshold, slope=slope)))
     progress.report("Trying other priors", 2, 2)
 
     def points(of: Draws, name: str) -> Array:
@@ -44,5 +41,6 @@ def prior_sensitivity(
         base = points(draws, name)
         moves = [np.abs(points(o, name) - base).max(axis=0) / (base[2] - base[0]) for o in others]
         for label, (centre, spread) in zip(classes, np.transpose(moves).tolist(), strict=True):
-            found[label][name] = PriorSensitivity(centre, spread, max(centre, spread) > LIMIT)
+            driven = max(centre, spread) > PRIOR_MOVE_LIMIT
+            found[label][name] = PriorSensitivity(centre, spread, driven)
     return found

@@ -1,21 +1,13 @@
 """Read a reports file. No row is dropped, and no unit is chosen, without the user being told."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from hpmuq.calibration.columns import (
-    ENERGIES,
-    EVIDENCE,
-    NUMERIC,
-    Column,
-    find_header,
-    is_header,
-    read_header,
-)
+from hpmuq.calibration import remarks
+from hpmuq.calibration.columns import EVIDENCE, NUMERIC, Column, find_header, is_header, read_header
 from hpmuq.calibration.naming import with_names_settled
-from hpmuq.calibration.reports import Report, Reports
+from hpmuq.calibration.reports import ENERGIES, Report, Reports
 from hpmuq.calibration.rows import RowReader, is_blank
 from hpmuq.calibration.settings import Reading
 from hpmuq.common.errors import InputError, collecting, located, suggest
@@ -29,7 +21,6 @@ MOST_REPORTS = 10_000
 MOST_SOURCES = 2_500
 MOST_CLASSES = 100
 _MOST_PROBLEMS = 20
-_USUAL_ENERGIES = (1e-12, 1e3)
 _SUMMARY_ROW = re.compile(r"(grand |sub)?(totals?|sum|mean|average|avg|median):?", re.IGNORECASE)
 _EXAMPLE_HEADER = "source,e10,e90,unit"
 
@@ -76,30 +67,14 @@ def _read(
     places = [columns[name].index for name in NUMERIC if name in columns]
     cells = (row.cell(i) for row in body for i in places if i not in row.exact)
     numbers = NumberReader(cells, table.delimiter, reading.decimal)
-    reader = RowReader(columns, numbers, reading.unit, [])
+    reader = RowReader(columns, numbers, reading.unit)
     reports, skipped = _read_rows(reader, header, body, spreadsheet=bool(table.sheet))
     reports = with_names_settled(reports, notices)
     _check_limit(len({report.source for report in reports}), MOST_SOURCES, "sources")
     _check_limit(len({report.class_name for report in reports}), MOST_CLASSES, "classes")
 
-    above = table.rows[:start]
-    skipped = [f"row {r.number} (above the header)" for r in above if _holds_numbers(r)] + skipped
-    guessed = table.encoding == "cp1252" and reading.encoding is None
-    garbled = [r.source for r in reports if guessed and not (r.source + r.class_name).isascii()]
-    said = (cell for row in table.rows for cell in row.cells)
-    for code, items, text in (
-        ("rows_skipped", skipped, "Not read as reports: {}."),
-        ("unit_overridden", reader.remarks, "Units differ within a row: {}."),
-        ("unusual_value", _unusual(reports), "Energies far from usual, so check the unit: {}."),
-        ("encoding_guessed", garbled, "The file was read as Windows-1252; check the names {}."),
-        (
-            "synthetic_data",
-            _synthetic(said),
-            "The reports are marked {}: they describe nothing real.",
-        ),
-    ):
-        if items:
-            notices.append(Notice(code, text.format(listed(items))))
+    notices += remarks.on_rows(table.rows[:start], skipped, reader.overridden)
+    notices += remarks.on_content(table, reports, encoding_stated=reading.encoding is not None)
     if "source" not in columns:
         notices.append(Notice("no_source_column", "With no source column, each row is a source."))
     layout = {
@@ -118,13 +93,15 @@ def _read_rows(
     reader: RowReader, header: Row, body: list[Row], spreadsheet: bool
 ) -> tuple[list[Report], list[str]]:
     reports, skipped, problems = [], [], list[str]()
+    width = max(index for index, cell in enumerate(header.cells) if cell) + 1
     for row in body:
         if reason := _reason_to_skip(reader, header, row):
             skipped.append(f"row {row.number} ({reason})")
             continue
         with collecting(problems):
             if not spreadsheet:  # there, a remark may stand beside the table
-                _check_width(row, header)
+                with located(f"row {row.number}"):
+                    row.check_width(width)
             source = reader.text(row, "source") if "source" in reader.columns else None
             if source == "":
                 raise InputError(f"row {row.number}, column 'source': empty; name the source")
@@ -138,11 +115,6 @@ def _read_rows(
     if not reports:
         raise InputError(f"no reports under the header in row {header.number}; add one a row")
     return reports, skipped
-
-
-def _check_width(row: Row, header: Row) -> None:
-    with located(f"row {row.number}"):
-        row.check_width(max(index for index, cell in enumerate(header.cells) if cell) + 1)
 
 
 def _reason_to_skip(reader: RowReader, header: Row, row: Row) -> str:
@@ -165,24 +137,6 @@ def _unit_row(row: Row, columns: dict[str, Column]) -> dict[str, Column]:
     if any(columns[name].unit for name in units):
         return {}
     return {name: replace(columns[name], unit=text) for name, text in units.items()}
-
-
-def _holds_numbers(row: Row) -> bool:
-    return sum(bool(re.fullmatch(r"[<>]?[\d.,]+ ?\w?J?", cell)) for cell in row.cells[1:]) > 1
-
-
-def _unusual(reports: list[Report]) -> list[str]:
-    low, high = _USUAL_ENERGIES
-    return [
-        f"row {report.row}"
-        for report in reports
-        if any(not low <= (getattr(report, name) or low) <= high for name in ENERGIES)
-    ]
-
-
-def _synthetic(cells: Iterable[str]) -> list[str]:
-    marked = any(re.search(r"(?<!not )(?<!non-)\bsynthetic\b", cell.lower()) for cell in cells)
-    return ["synthetic"] * marked
 
 
 def _check_limit(count: int, limit: int, what: str) -> None:

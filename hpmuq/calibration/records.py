@@ -6,6 +6,13 @@ from hpmuq.calibration.reports import Reports
 from hpmuq.calibration.settings import Settings
 from hpmuq.common.notices import Notice
 
+#: Chains are sound with an R̂ under the first, and an effective sample size of the second or more.
+R_HAT_LIMIT, FEWEST_EFFECTIVE = 1.01, 400
+#: A move of this share of the 10–90 % width counts as the prior driving the answer.
+PRIOR_MOVE_LIMIT = 0.2
+#: 95 % of the scores of a `PredictiveCheck` should lie within this of 0.
+CENTRAL_SCORE = 1.96
+
 
 @dataclass(frozen=True)
 class Diagnostics:
@@ -18,7 +25,9 @@ class Diagnostics:
     @property
     def sound(self) -> bool:
         """Whether the chains can be trusted."""
-        return self.r_hat < 1.01 and self.ess_bulk >= 400 and self.divergences == 0
+        return (
+            self.r_hat < R_HAT_LIMIT and self.ess_bulk >= FEWEST_EFFECTIVE and not self.divergences
+        )
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ Kind = Literal["range", "threshold", "bound", "counts"]
 
 #: The class of reports that name none, and the pool of all classes where there are several.
 ALL_CLASSES = "(all)"
+#: The fields of a report that hold an energy.
+ENERGIES = ("e10", "e90", "threshold", "above", "below", "energy")
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class Report:
     responses: int | None = None
     sd_ln: float | None = None
 
+    def energies(self) -> list[float]:
+        """Every energy that the report gives."""
+        return [value for name in ENERGIES if (value := getattr(self, name)) is not None]
+
 
 @dataclass(frozen=True)
 class Reports:
@@ -46,6 +52,10 @@ class Reports:
         """The classes. Several are followed by the pool of them all."""
         names = list(dict.fromkeys(row.class_name for row in self.rows))
         return [*names, ALL_CLASSES] if len(names) > 1 else names
+
+    def of_class(self, name: str) -> list[Report]:
+        """The reports of one of the `classes`; the pool has them all."""
+        return [row for row in self.rows if name in (row.class_name, ALL_CLASSES)]
 
     def choose_class(self, name: str | None) -> str:
         """The class of this name in any letter case; without one, the only class or the pool."""

@@ -3,11 +3,11 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from hpmuq.calibration.columns import ENERGIES, NUMERIC, Column
-from hpmuq.calibration.reports import Kind
+from hpmuq.calibration.columns import NUMERIC, Column
+from hpmuq.calibration.reports import ENERGIES, Kind
 from hpmuq.common.errors import InputError, collecting, located
 from hpmuq.common.tabular.cells import NumberReader
 from hpmuq.common.tabular.table import Row
@@ -49,12 +49,12 @@ def joules_per(unit: str) -> float:
 
 @dataclass(frozen=True)
 class RowReader:
-    """Reads the rows under one header. ``remarks`` collects what the user should be told."""
+    """Reads the rows under one header. ``overridden`` collects the rows with rival units."""
 
     columns: dict[str, Column]
     numbers: NumberReader
     default_unit: str | None
-    remarks: list[str]
+    overridden: list[str] = field(default_factory=list)
 
     def text(self, row: Row, name: str) -> str:
         """The text in a column, or ``""``."""
@@ -68,9 +68,9 @@ class RowReader:
             if not is_blank(text := self.text(row, name)):
                 place = f"row {row.number}, column '{self.columns[name].heading}'"
                 with collecting(problems), located(place):
-                    field, value = self._cell(row, name, text)
-                    if values.setdefault(field, value) != value:
-                        raise InputError(f"contradicts another bound '{field}' in this row")
+                    key, value = self._cell(row, name, text)
+                    if values.setdefault(key, value) != value:
+                        raise InputError(f"contradicts another bound '{key}' in this row")
         if problems:
             raise InputError(*problems)
         with located(f"row {row.number}"):
@@ -106,7 +106,7 @@ class RowReader:
         factors = [joules_per(unit) for unit in stated]
         if own:
             if any(not math.isclose(factor, joules_per(own)) for factor in factors):
-                self.remarks.append(f"row {row.number}: the cell's {own} overrides {stated[0]}")
+                self.overridden.append(f"row {row.number}: the cell's {own} overrides {stated[0]}")
             return joules_per(own)
         if len(factors) == 2 and not math.isclose(*factors):
             raise InputError(f"the header says {column.unit} but the row says {beside}; keep one")

@@ -1,5 +1,6 @@
 """From reports to a checked posterior."""
 
+from dataclasses import replace
 from functools import partial
 
 from hpmuq.calibration import doubts
@@ -31,11 +32,9 @@ def fit(evidence: Evidence, settings: Settings) -> tuple[Trace, Diagnostics, boo
     for retry in (False, True):
         task = "Sampling again, more strictly" if retry else "Sampling (the first use compiles)"
         progress.report(task)
-        effort = (
-            Effort(4, 800, settings.draws, 0.98, 7)
-            if retry
-            else Effort(4, 400, settings.draws, 0.9)
-        )
+        effort = Effort(chains=4, tune=400, draws=settings.draws, target_accept=0.9)
+        if retry:
+            effort = replace(effort, tune=800, target_accept=0.98, max_depth=7)
         trace = sample(evidence, settings, effort, _seed(settings, f"fit {retry}"))
         diagnostics = diagnose(trace.draws, trace.statistics["diverging"])
         progress.report(task, 1, 1)

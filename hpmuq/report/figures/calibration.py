@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from hpmuq.analysis.calibration import Calibration, Curve
+from hpmuq.calibration.records import CENTRAL_SCORE
 from hpmuq.common.digits import prefix_of
 from hpmuq.report.figures import style
 from hpmuq.report.wording import percent
@@ -19,9 +20,8 @@ def response(ax: Axes, result: Calibration) -> None:
     style.draw_band(ax, energy, result.response.new_unit, style.ORANGE, ("", f"New unit, {level}"))
     labels = ("Typical unit", f"Typical unit, {level}")
     style.draw_band(ax, energy, result.response.typical, style.BLUE, labels)
-    rows = [r for r in result.reports.rows if r.class_name == result.class_name]
     marks: dict[tuple[str, str], list[tuple[float, float]]] = {}
-    for r in rows or result.reports.rows:
+    for r in result.reports.of_class(result.class_name):
         for key, x, y in (
             (("Reported E10, E90", "o"), r.e10, 0.1),
             (("Reported E10, E90", "o"), r.e90, 0.9),
@@ -75,7 +75,7 @@ def forest(ax: Axes, result: Calibration, quantity: str) -> None:
 def predictive(ax: Axes, result: Calibration, which: str) -> None:
     """Where each report falls in the ``prior`` or the ``posterior`` predictive distribution."""
     checks = result.checks.predictive
-    ax.axhspan(-1.96, 1.96, color=style.SKY, alpha=0.2, lw=0)
+    ax.axhspan(-CENTRAL_SCORE, CENTRAL_SCORE, color=style.SKY, alpha=0.2, lw=0)
     series = {
         "prior": [("prior", "Prior predictive", "s", style.GREY)],
         "posterior": [

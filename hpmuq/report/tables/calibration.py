@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from hpmuq.analysis.calibration import Calibration, Curve, TwoFormula
-from hpmuq.calibration.columns import ENERGIES, NUMERIC
-from hpmuq.calibration.reports import ALL_CLASSES, Report, Reports
+from hpmuq.calibration.columns import NUMERIC
+from hpmuq.calibration.records import CENTRAL_SCORE, FEWEST_EFFECTIVE, PRIOR_MOVE_LIMIT, R_HAT_LIMIT
+from hpmuq.calibration.reports import ALL_CLASSES, ENERGIES, Report, Reports
 from hpmuq.common.digits import prefix_of, with_prefix
 from hpmuq.report.tables.table import Table
 from hpmuq.report.wording import percent, with_interval
@@ -37,9 +38,8 @@ def calibration_tables(result: Calibration) -> Iterator[Table]:
     def cells(curve: Curve) -> tuple[str, str]:
         t, s = curve.threshold, curve.slope
         median, low, high, *errors = (x / factor for x in (t.median, *t.interval, *t.errors))
-        return with_interval(median, (low, high), tuple(errors)), with_interval(
-            s.median, s.interval, s.errors
-        )
+        threshold = with_interval(median, (low, high), tuple(errors))
+        return threshold, with_interval(s.median, s.interval, s.errors)
 
     def by_formula(found: TwoFormula | None) -> tuple[str, str]:
         return (f"{found.threshold / factor:.3g}", f"{found.slope:.3g}") if found else ("–", "–")
@@ -77,8 +77,8 @@ def check_tables(result: Calibration) -> Iterator[Table]:
     """The diagnostics and checks of the posterior."""
     found, checks = result.diagnostics, result.checks
     rows = [
-        ("Largest R̂", f"{found.r_hat:.3f}", "under 1.01"),
-        ("Smallest bulk ESS", f"{found.ess_bulk:.0f}", "400 or more"),
+        ("Largest R̂", f"{found.r_hat:.3f}", f"under {R_HAT_LIMIT}"),
+        ("Smallest bulk ESS", f"{found.ess_bulk:.0f}", f"{FEWEST_EFFECTIVE} or more"),
         ("Divergences", str(found.divergences), "0"),
     ]
     for name, label, expected in (
@@ -86,17 +86,13 @@ def check_tables(result: Calibration) -> Iterator[Table]:
         ("new_source", "a new source's predictive", "about 95 %"),
         ("own_source", "their own source's predictive", "95 % or more"),
     ):
-        inside = sum(abs(getattr(check, name)) < 1.96 for check in checks.predictive)
-        rows.append(
-            (
-                f"Reported values in the central 95 % of {label}",
-                f"{inside} of {len(checks.predictive)}",
-                expected,
-            )
-        )
+        inside = sum(abs(getattr(check, name)) < CENTRAL_SCORE for check in checks.predictive)
+        count = f"{inside} of {len(checks.predictive)}"
+        rows.append((f"Reported values in the central 95 % of {label}", count, expected))
     for name, moved in checks.prior_sensitivity[result.class_name].items():
         both = f"{100 * moved.shifted_centre:.0f} %, {100 * moved.doubled_spread:.0f} %"
-        rows.append((f"Move of the {name} under a shifted prior, a wider one", both, "under 20 %"))
+        label = f"Move of the {name} under a shifted prior, a wider one"
+        rows.append((label, both, f"under {percent(PRIOR_MOVE_LIMIT)}"))
     note = "The sampler needed its stricter retry." * result.retried
     yield Table("Checks of the calibration", ("Check", "Found", "Expected"), rows, note)
     ranked = sorted(checks.influence.items(), key=lambda item: item[1].p_value)
