@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hpmuq.analysis.result import BULKY, Band, Result, Series, band_of, band_quantiles
+from hpmuq.analysis.bands import Band, Series, Spread, band_of, band_quantiles, spread_of
+from hpmuq.analysis.encoding import BULKY
+from hpmuq.analysis.result import Result, Rows, ends
 from hpmuq.analysis.susceptibility import sampled
 from hpmuq.calibration.reader import read_reports
 from hpmuq.calibration.records import Checks, Diagnostics
@@ -28,11 +30,9 @@ _BATCHES = 8
 
 
 @dataclass(frozen=True)
-class Credible:
+class Credible(Spread):
     """A posterior median and interval, and the Monte Carlo errors of median, low and high."""
 
-    median: float
-    interval: tuple[float, float]
     errors: tuple[float, float, float]
 
 
@@ -89,12 +89,12 @@ class Calibration(Result):
     versions: dict[str, str]
     posterior: Any = field(default=None, repr=False, compare=False, metadata=BULKY)
 
-    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+    def _rows(self) -> Rows:
         curves = [("class", "typical", self.typical), ("class", "new_unit", self.new_unit)]
         curves += [("source", name, curve) for name, curve in self.sources.items()]
         return ["level", "name", "quantity"], [
             {"level": level, "name": name, "quantity": quantity, "median": value.median}
-            | dict(zip(("low", "high"), value.interval, strict=True))
+            | ends(value.interval)
             for level, name, curve in curves
             for quantity, value in (("threshold", curve.threshold), ("slope", curve.slope))
         ]
@@ -171,11 +171,11 @@ def calibration_of(posterior: "Posterior", class_name: str | None, level: float)
 
 
 def _credible(draws: Array, level: float) -> Credible:
-    median, low, high = np.quantile(draws, band_quantiles(level)).tolist()
+    whole = spread_of(draws, level)
     batches = draws[: len(draws) // _BATCHES * _BATCHES].reshape(_BATCHES, -1)
     each = np.log(np.quantile(batches, band_quantiles(level), axis=1))
-    errors = each.std(axis=1, ddof=1) / math.sqrt(_BATCHES) * [median, low, high]
-    return Credible(median, (low, high), tuple(errors.tolist()))
+    errors = each.std(axis=1, ddof=1) / math.sqrt(_BATCHES) * [whole.median, *whole.interval]
+    return Credible(whole.median, whole.interval, tuple(errors.tolist()))
 
 
 def _two_formula(rows: list[Report]) -> TwoFormula | None:

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from hpmuq.analysis.calibration import Calibration
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.analysis.main_job import Run
 from hpmuq.analysis.propagation import Propagation
-from hpmuq.analysis.result import OUTPUTS, Result
+from hpmuq.analysis.result import OUTPUTS, Result, Rows, ends
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.common.errors import InputError
 from hpmuq.common.notices import Notice
@@ -31,10 +30,9 @@ class Comparison(Result):
     quantities: dict[str, dict[str, Entry]]
     differences: dict[str, dict[str, str | None]]
 
-    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+    def _rows(self) -> Rows:
         return ["quantity", "result"], [
-            {"quantity": quantity, "result": label, "value": entry.value}
-            | dict(zip(("low", "high"), entry.interval or (None, None), strict=True))
+            {"quantity": quantity, "result": label, "value": entry.value} | ends(entry.interval)
             for quantity, entries in self.quantities.items()
             for label, entry in entries.items()
         ]

@@ -5,21 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
+from hpmuq.analysis.bands import Band, Series, Spread, band_of, spread_of
 from hpmuq.analysis.problem import Problem
-from hpmuq.analysis.result import Band, Series, band_of, band_quantiles
 from hpmuq.common.arrays import Array, Real
 from hpmuq.model import hazard
 from hpmuq.study import binding
 
 _BOUND_DRAWS = 1024
-
-
-@dataclass(frozen=True)
-class Spread:
-    """A median with its equal-tailed interval."""
-
-    median: float
-    interval: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -43,11 +35,6 @@ class EnergyCurve:
     threshold: Spread
 
 
-def _spread(values: Real, level: float) -> Spread:
-    median, low, high = np.quantile(values, band_quantiles(level)).tolist()
-    return Spread(median, (low, high))
-
-
 def _column(values: Real) -> Array:
     return np.reshape(values, (-1, 1))
 
@@ -57,8 +44,8 @@ def bounds(problem: Problem, level: float) -> dict[str, Spread]:
     x = {name: values[:_BOUND_DRAWS] for name, values in problem.scouts[0].items()}
     frozen, independent = binding.bounding_log_hazards(binding.state_of(problem.study, x))
     return {
-        "frozen": _spread(hazard.probability(frozen), level),
-        "independent": _spread(hazard.probability(independent), level),
+        "frozen": spread_of(hazard.probability(frozen), level),
+        "independent": spread_of(hazard.probability(independent), level),
     }
 
 
@@ -84,5 +71,5 @@ def energy_curve(problem: Problem, level: float) -> EnergyCurve:
     low, high = np.quantile(mu - 3.5 * sigma, 0.01), np.quantile(mu + 3.5 * sigma, 0.99)
     grid = np.linspace(max(low - 0.2, -600), np.clip(high + 0.2, -599, 600), 121)
     exceeding = band_of(ndtr((mu - grid) / sigma), level)
-    threshold = _spread(np.exp(state.log_threshold), level)
+    threshold = spread_of(np.exp(state.log_threshold), level)
     return EnergyCurve(tuple(np.exp(grid).tolist()), exceeding, threshold)

@@ -37,11 +37,11 @@ def elasticities(study: Study, point: Mapping[str, float]) -> dict[str, dict[str
         output: dict(zip(point, (column + 0.0).tolist(), strict=True))
         for output, column in zip(OUTPUTS, columns, strict=True)
     }
-    found["mean_energy"] |= closed_forms(study, point, state)
+    found["mean_energy"] |= _closed_forms(study, point, state)
     return found
 
 
-def closed_forms(study: Study, point: Mapping[str, float], state: State) -> dict[str, float]:
+def _closed_forms(study: Study, point: Mapping[str, float], state: State) -> dict[str, float]:
     """The elasticities of the mean energy that the paper gives in closed form."""
     if state.link is None:
         return {}

@@ -1,6 +1,5 @@
 """The closed form at one point."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,14 +7,14 @@ import numpy as np
 
 from hpmuq.analysis import validity
 from hpmuq.analysis.elasticity import elasticities
-from hpmuq.analysis.result import Result
+from hpmuq.analysis.result import Result, Rows
 from hpmuq.analysis.susceptibility import Calibrated, calibrated
-from hpmuq.common.errors import InputError
+from hpmuq.analysis.validity import checked_state
 from hpmuq.common.notices import merged
 from hpmuq.model import antenna, hazard, patterns
 from hpmuq.model.exposure import LN_PER_DB
 from hpmuq.study import binding
-from hpmuq.study.binding import Link, State
+from hpmuq.study.binding import Link
 from hpmuq.study.study import Study
 
 
@@ -55,7 +54,7 @@ class Evaluation(Result):
     #: The paper's table for the mean energy: S_R̄ at fixed μ_A, S_μA per dB, S_σA² per dB².
     paper_sensitivities: dict[str, float]
 
-    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+    def _rows(self) -> Rows:
         numbers = {name: value for name, value in vars(self).items() if isinstance(value, float)}
         return ["quantity"], [{"quantity": name, "value": v} for name, v in numbers.items()]
 
@@ -63,21 +62,6 @@ class Evaluation(Result):
 def evaluate(study: Study) -> Evaluation:
     """Evaluate the closed form and its elasticities, with uncertain inputs at their medians."""
     return evaluation_of(calibrated(study))
-
-
-def checked_state(study: Study, point: dict[str, float]) -> State:
-    """The state at a point, which must be one that the model can compute."""
-    state = binding.state_of(study, point)
-    if not -1e12 < float(state.log_mean_energy) < 700:
-        raise InputError(
-            "the received energy is not a finite number for this study; check that the target is "
-            "not at the antenna, and the units of the link budget and of its scatter"
-        )
-    if not (
-        0 < state.pulses < math.inf and state.slope * (np.abs(state.delta) + state.sigma) < 1e50
-    ):
-        raise InputError("the slope or the number of pulses is beyond any meaning; check them")
-    return state
 
 
 def evaluation_of(source: Calibrated, point: dict[str, float] | None = None) -> Evaluation:

@@ -3,14 +3,14 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from hpmuq.analysis.calibration import Calibration, calibration_of
 from hpmuq.analysis.evaluation import Evaluation, evaluation_of
 from hpmuq.analysis.problem import problem_of
 from hpmuq.analysis.propagation import Propagation, propagation_of
 from hpmuq.analysis.provenance import Provenance, provenance_of
-from hpmuq.analysis.result import Result
+from hpmuq.analysis.result import Result, Rows
 from hpmuq.analysis.sensitivities import Sensitivity, sensitivity_of
 from hpmuq.analysis.susceptibility import calibrated
 from hpmuq.common.chunks import Compute
@@ -32,7 +32,7 @@ class Run(Result):
     sensitivity: Sensitivity
     provenance: Provenance
 
-    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+    def _rows(self) -> Rows:
         return self.propagate._rows()
 
     def _dataset(self) -> "xr.Dataset":

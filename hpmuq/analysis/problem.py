@@ -7,10 +7,12 @@ from functools import cached_property, partial
 import numpy as np
 
 from hpmuq.analysis import validity
-from hpmuq.analysis.evaluation import checked_state
 from hpmuq.analysis.susceptibility import Calibrated
+from hpmuq.analysis.validity import checked_state
+from hpmuq.common.arrays import Array
 from hpmuq.common.chunks import Compute, Runner, running
 from hpmuq.common.digests import digest
+from hpmuq.common.errors import InputError
 from hpmuq.common.notices import Notice, merged
 from hpmuq.model import hazard
 from hpmuq.study import binding
@@ -19,6 +21,8 @@ from hpmuq.study.study import Study
 from hpmuq.uq.sampling import Sample, joined, sample
 from hpmuq.uq.surrogate import Surrogate, fit_surrogate
 
+#: The most runs of a slow model that one request may ask for.
+MOST_SLOW_RUNS = 2**20
 _CHUNK = {True: 64, False: 2**14}  # by whether the model is slow
 _SCOUTS = {True: 256, False: 4096}
 
@@ -110,7 +114,7 @@ class Problem:
         found = validity.validity_notices(flags, offset, "draws" * bool(x), self.centre)
         return merged(self.source.warnings, found)
 
-    def _log_pulses(self, x: Sample) -> np.ndarray:
+    def _log_pulses(self, x: Sample) -> Array:
         train = binding.pulse_train(self.study, {**self.study.values, **x})
         return np.log(binding.effective_pulses(self.study, *train))
 
@@ -120,9 +124,8 @@ class Problem:
         # Chunks of one size wherever they run, so that a result is the same to the last bit.
         size, count = _CHUNK[self.slow], len(next(iter(x.values())))
         tasks = ({k: v[i : i + size] for k, v in x.items()} for i in range(0, count, size))
-        return joined(
-            (self._runner.map if self._runner else map)(partial(_logs, self.study), tasks)
-        )
+        work = partial(_logs, self.study)
+        return joined(self._runner.map(work, tasks) if self._runner else map(work, tasks))
 
 
 @contextmanager
@@ -133,3 +136,12 @@ def problem_of(source: Calibrated, compute: Compute | None) -> Iterator[Problem]
         return
     with running(compute, digest(f"design {source.study.fingerprint()}", {})) as runner:
         yield Problem(source, runner)
+
+
+def check_slow_runs(runs: int) -> None:
+    """Refuse more runs of the slow model than finish in about an hour."""
+    if runs > MOST_SLOW_RUNS:
+        raise InputError(
+            f"{runs:,} runs of this slow model are over the limit of {MOST_SLOW_RUNS:,}; "
+            "ask for fewer"
+        )

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hpmuq.analysis import curves
-from hpmuq.analysis.curves import DwellCurve, EnergyCurve, Spread
-from hpmuq.analysis.problem import Problem, problem_of
-from hpmuq.analysis.result import BULKY, Result, Series
+from hpmuq.analysis.bands import Series, Spread
+from hpmuq.analysis.curves import DwellCurve, EnergyCurve
+from hpmuq.analysis.encoding import BULKY
+from hpmuq.analysis.problem import Problem, check_slow_runs, problem_of
+from hpmuq.analysis.result import Result, Rows, ends
 from hpmuq.analysis.susceptibility import calibrated
 from hpmuq.common.chunks import Compute
-from hpmuq.common.errors import InputError, check_level
+from hpmuq.common.errors import check_level
 from hpmuq.common.notices import merged
 from hpmuq.study.study import Study
 from hpmuq.uq import propagation as generic
@@ -19,9 +21,6 @@ from hpmuq.uq.records import Summary, Validation
 
 if TYPE_CHECKING:
     import xarray as xr
-
-#: The most runs of a slow model that one request may ask for.
-MOST_SLOW_RUNS = 2**20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,10 +42,9 @@ class Propagation(Result):
     energy_curve: EnergyCurve
     draws: Any = field(default=None, repr=False, compare=False, metadata=BULKY)
 
-    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+    def _rows(self) -> Rows:
         return ["output"], [
-            {"output": name, "mean": s.mean, "sd": s.sd, "median": s.median}
-            | dict(zip(("low", "high"), s.interval, strict=True))
+            {"output": name, "mean": s.mean, "sd": s.sd, "median": s.median} | ends(s.interval)
             for name, s in self.outputs.items()
         ]
 
@@ -70,15 +68,6 @@ def propagate(
     check_level(level)
     with problem_of(calibrated(study), compute) as problem:
         return propagation_of(problem, method, samples, level)
-
-
-def check_slow_runs(runs: int) -> None:
-    """Refuse more runs of the slow model than finish in about an hour."""
-    if runs > MOST_SLOW_RUNS:
-        raise InputError(
-            f"{runs:,} runs of this slow model are over the limit of {MOST_SLOW_RUNS:,}; "
-            "ask for fewer"
-        )
 
 
 def propagation_of(problem: Problem, method: str, samples: int | None, level: float) -> Propagation:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from hpmuq.analysis.susceptibility import Calibrated
 from hpmuq.common.digests import sha256
 from hpmuq.common.version import versions
-from hpmuq.study.values import as_typed
+from hpmuq.study.document import as_typed
 
 _LIBRARIES = ("numpy", "scipy", "numba", "chaospy", "scikit-learn", "SALib", "itur")
 

@@ -6,6 +6,11 @@ from collections.abc import Mapping
 from hpmuq.uq.records import Estimate, ShapleyEffect, SobolIndex
 
 
+def by_total(sobol: Mapping[str, SobolIndex] | None) -> dict[str, SobolIndex]:
+    """The indices of one output, the largest total index first."""
+    return dict(sorted((sobol or {}).items(), key=lambda item: -item[1].total))
+
+
 def ranking_remark(
     sobol: Mapping[str, SobolIndex],
     elasticities: Mapping[str, float],
@@ -13,8 +18,7 @@ def ranking_remark(
 ) -> str | None:
     """A sentence on the highest-ranking pair that local and global measures put in other orders."""
     local = {label: max(abs(elasticities[n]) for n in names) for label, names in factors.items()}
-    ranked = sorted(sobol, key=lambda label: -sobol[label].total)
-    for higher, lower in itertools.combinations(ranked, 2):
+    for higher, lower in itertools.combinations(by_total(sobol), 2):
         distinct = sobol[higher].total_interval[0] > sobol[lower].total_interval[1]
         if distinct and local[lower] > 1.05 * local[higher]:
             return (

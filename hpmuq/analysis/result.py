@@ -2,15 +2,10 @@
 
 import html
 import json
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from hpmuq.common.arrays import Array
-from hpmuq.common.formats import FORMATS
+from hpmuq.analysis.encoding import json_object, plain
 from hpmuq.common.notices import Notice
 
 if TYPE_CHECKING:
@@ -19,43 +14,14 @@ if TYPE_CHECKING:
 
 OUTPUTS = ("mean_energy", "p_pulse", "p_total")
 
-Series = tuple[float, ...]
-
-#: Marks a field of draws, which a netCDF file keeps but JSON leaves out.
-BULKY = {"bulky": True}
+#: The names of a table's index columns, and its rows.
+Rows = tuple[list[str], list[dict[str, Any]]]
 
 
-def plain(value: Any) -> Any:
-    """Records as the dicts, lists and finite numbers of strict JSON."""
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if is_dataclass(value):
-        names = (each.name for each in fields(value) if "bulky" not in each.metadata)
-        return {name: plain(getattr(value, name)) for name in names}
-    if isinstance(value, Mapping):
-        return {name: plain(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return value.item() if isinstance(value, np.generic) else value
-
-
-@dataclass(frozen=True)
-class Band:
-    """A median and an equal-tailed credible interval at each of some points."""
-
-    median: Series
-    low: Series
-    high: Series
-
-
-def band_quantiles(level: float) -> list[float]:
-    """The probabilities behind the fields of a `Band`."""
-    return [0.5, (1 - level) / 2, (1 + level) / 2]
-
-
-def band_of(values: Array, level: float) -> Band:
-    """The band of an array with one row a draw and one column a point."""
-    return Band(*map(tuple, np.quantile(values, band_quantiles(level), axis=0).tolist()))
+def ends(interval: tuple[float, float] | None) -> dict[str, float | None]:
+    """An interval as two columns of a row."""
+    low, high = interval or (None, None)
+    return {"low": low, "high": high}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,10 +31,11 @@ class Result:
     title: str
     warnings: tuple[Notice, ...]
 
-    @property
-    def kind(self) -> str:
-        """The name of this kind of result, such as ``propagation``."""
-        return type(self).__name__.lower()
+    #: The name of this kind of result, such as ``propagation``.
+    kind: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        cls.kind = cls.__name__.lower()
 
     def to_json(self, indent: int | None = 1) -> str:
         """`to_dict` as strict JSON."""
@@ -76,7 +43,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
-        return {"format": FORMATS["result"], "kind": self.kind, **plain(self)}
+        return json_object(self.kind, self)
 
     def to_pandas(self) -> "pd.DataFrame":
         """The main table. Its ``attrs["warnings"]`` holds the warnings."""
@@ -93,8 +60,8 @@ class Result:
         warnings = "\n".join(f"{notice.code}: {notice.message}" for notice in self.warnings)
         return self._dataset().assign_attrs(title=self.title, warnings=warnings)
 
-    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
-        """The names of the main table's index, and its rows."""
+    def _rows(self) -> Rows:
+        """The main table."""
         raise NotImplementedError
 
     def _dataset(self) -> "xr.Dataset":

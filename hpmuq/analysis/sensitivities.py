@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from hpmuq import uq
 from hpmuq.analysis.elasticity import elasticities
-from hpmuq.analysis.problem import Problem, problem_of
-from hpmuq.analysis.propagation import check_slow_runs
+from hpmuq.analysis.problem import Problem, check_slow_runs, problem_of
 from hpmuq.analysis.ranking import ranking_remark, variance_reductions
-from hpmuq.analysis.result import Result
+from hpmuq.analysis.result import Result, Rows
 from hpmuq.analysis.susceptibility import calibrated
 from hpmuq.common.chunks import Compute
 from hpmuq.common.errors import InputError, check_level, suggest
@@ -30,23 +29,23 @@ from hpmuq.uq.sampling import Model
 
 MEASURES = ("sobol", "shapley", "morris", "pawn", "delta")
 METHODS = (*MEASURES, "pce", "all")
-# The default number of samples for the exact model where it is fast, for the expansion, and for
-# the exact model where it is slow. Sobol's is the most that its doubling may reach.
-_SAMPLES = {
-    "sobol": (2**17, 2**15, 2**9),
-    "shapley": (2**16, 2**14, 2**9),
-    "morris": (256, 256, 64),
-    "pawn": (2**14, 2**14, 2**12),
-    "delta": (2**14, 2**14, 2**12),
+#: What is sampled: the exact model where it is fast, its expansion, or else the slow exact model.
+Route = Literal["fast", "expansion", "slow"]
+# The default numbers of samples. Sobol's is the most that its doubling may reach.
+_SAMPLES: dict[Route, dict[str, int]] = {
+    "fast": {"sobol": 2**17, "shapley": 2**16, "morris": 256, "pawn": 2**14, "delta": 2**14},
+    "expansion": {"sobol": 2**15, "shapley": 2**14, "morris": 256, "pawn": 2**14, "delta": 2**14},
+    "slow": {"sobol": 2**9, "shapley": 2**9, "morris": 64, "pawn": 2**12, "delta": 2**12},
 }
 
 
 @dataclass(frozen=True)
 class ExpansionIndices:
-    """Sobol indices by the expansion: of the outputs by sampling it, and of the expanded
-    quantities (not the outputs) from its coefficients."""
+    """Sobol indices by the expansion."""
 
+    #: Of the outputs, by sampling it.
     sampled: ByOutput[SobolIndex]
+    #: Of the expanded quantities, which are not the outputs.
     coefficients: ByOutput[Shares]
 
 
@@ -75,7 +74,7 @@ class Sensitivity(Result):
     measure_next: dict[str, Estimate] = field(default_factory=dict)
     ranking: str | None = None
 
-    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+    def _rows(self) -> Rows:
         rows: dict[tuple[str, str], dict[str, Any]] = {}
         for measure in MEASURES:
             for output, indices in getattr(self, measure).items():
@@ -118,7 +117,7 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
     if method in ("sobol", "pce"):
         wanted = ("sobol", "shapley") if inputs.dependent else ("sobol",)
     model, route, notices = _route(problem, method)
-    if route == 2 and samples is not None:
+    if route == "slow" and samples is not None:
         check_slow_runs(samples * (2 * len(inputs.names) + 2))
     common: dict[str, Any] = {"level": level, "seed": study.seed}
     measures: dict[str, Callable[[int], Any]] = {
@@ -137,8 +136,9 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
         "delta": lambda n: uq.delta_indices(model, inputs, samples=n, **common),
     }
     # The number of samples that the user gives is for the first measure.
-    counts = {name: _SAMPLES[name][route] for name in wanted}
-    counts[wanted[0]] = counts[wanted[0]] if samples is None else samples
+    counts = {name: _SAMPLES[route][name] for name in wanted}
+    if samples is not None:
+        counts[wanted[0]] = samples
     found = {name: measures[name](count) for name, count in counts.items()}
     fields = {name: result.indices for name, result in found.items()}
     local = elasticities(study, problem.source.medians())
@@ -147,7 +147,8 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
         fields |= {key: getattr(sobol, key) for key in ("second_order", "groups", "convergence")}
         fields["ranking"] = ranking_remark(of_total["sobol"], local["p_total"], inputs.factors())
         if inputs.names and problem.surrogate.validation.passed:
-            fields["expansion"] = _expansion(problem, sobol.indices if route == 1 else None, common)
+            sampled = sobol.indices if route == "expansion" else _on_expansion(problem, level)
+            fields["expansion"] = ExpansionIndices(sampled, problem.surrogate.shares())
             notices += problem.surrogate.transport_notices()
         elif inputs.names:
             notices += (problem.surrogate.rejection(),)
@@ -156,7 +157,7 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
         warnings=merged(problem.warnings, notices, *(f.warnings for f in found.values())),
         method=method,
         level=level,
-        model="expansion" if route == 1 else "exact",
+        model="expansion" if route == "expansion" else "exact",
         samples={name: result.samples for name, result in found.items()},
         factors=inputs.factors(),
         elasticities=local,
@@ -165,26 +166,22 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
     )
 
 
-def _route(problem: Problem, method: str) -> tuple[Model, int, tuple[Notice, ...]]:
-    """What to sample, its place in the tuples of `_SAMPLES`, and any warning about that."""
+def _route(problem: Problem, method: str) -> tuple[Model, Route, tuple[Notice, ...]]:
+    """What to sample, and any warning about that."""
     if not problem.inputs.names:
         message = "No input is uncertain, so there are only elasticities."
-        return problem.model, 0, (Notice("nothing_uncertain", message),)
+        return problem.model, "fast", (Notice("nothing_uncertain", message),)
     if method != "pce" and not problem.slow:
-        return problem.model, 0, ()
+        return problem.model, "fast", ()
     if problem.surrogate.validation.passed:
-        return problem.surrogate, 1, ()
-    return problem.model, 2 * problem.slow, (problem.surrogate.rejection(),)
+        return problem.surrogate, "expansion", ()
+    return problem.model, "slow" if problem.slow else "fast", (problem.surrogate.rejection(),)
 
 
-def _expansion(
-    problem: Problem, sampled: ByOutput[SobolIndex] | None, common: dict[str, Any]
-) -> ExpansionIndices:
-    surrogate = problem.surrogate
-    sampled = (
-        sampled
-        or (
-            uq.sobol_indices(surrogate, problem.inputs, samples=2**13, second_order=False, **common)
-        ).indices
+def _on_expansion(problem: Problem, level: float) -> ByOutput[SobolIndex]:
+    """The second route to indices that were estimated on the exact model."""
+    model, inputs, seed = problem.surrogate, problem.inputs, problem.study.seed
+    found = uq.sobol_indices(
+        model, inputs, samples=2**13, second_order=False, level=level, seed=seed
     )
-    return ExpansionIndices(sampled, surrogate.shares())
+    return found.indices

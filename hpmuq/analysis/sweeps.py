@@ -5,14 +5,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from hpmuq.analysis import validity
-from hpmuq.analysis.problem import Problem, logs_at, outputs_from
-from hpmuq.analysis.propagation import check_slow_runs
-from hpmuq.analysis.result import OUTPUTS, Band, Result, Series, band_quantiles
+from hpmuq.analysis.bands import Band, Series, band_quantiles
+from hpmuq.analysis.problem import Problem, check_slow_runs, logs_at, outputs_from
+from hpmuq.analysis.result import OUTPUTS, Result, Rows
 from hpmuq.analysis.susceptibility import calibrated
 from hpmuq.common import progress
 from hpmuq.common.chunk_store import Chunk
@@ -52,7 +51,7 @@ class Sweep(Result):
     samples: int
     outputs: dict[str, Band]
 
-    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+    def _rows(self) -> Rows:
         names = [axis.name for axis in self.axes]
         columns = {
             name + ("" if part == "median" else f"_{part}"): values
@@ -107,9 +106,8 @@ def sweep(
 
     problem = Problem(calibrated(study))
     draws = sample(problem.inputs, count, study.seed, "sweep")
-    columns = dict(
-        zip(grid, map(np.ravel, np.meshgrid(*grid.values(), indexing="ij")), strict=True)
-    )
+    mesh = np.meshgrid(*grid.values(), indexing="ij")
+    columns = dict(zip(grid, map(np.ravel, mesh), strict=True))
     size = max(_RUNS_A_CHUNK[slow] // count, 1)
     tasks = ({k: v[i : i + size] for k, v in columns.items()} for i in range(0, points, size))
     parts = []

@@ -1,5 +1,6 @@
 """The limits within which the closed form can be trusted, and the warnings beyond them."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,11 +8,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from hpmuq.common.arrays import Real
+from hpmuq.common.errors import InputError
 from hpmuq.common.notices import Notice
 from hpmuq.model import antenna, hazard, itu
 from hpmuq.model.exposure import LN_PER_DB
 from hpmuq.model.patterns import MeasuredPattern
 from hpmuq.model.pulse import pulse_log_hazard
+from hpmuq.study import binding
 from hpmuq.study.binding import State, Values
 from hpmuq.study.study import Study
 
@@ -61,20 +64,20 @@ def affected(
     frequency, width = v["transmitter.frequency"], v["transmitter.pulse_width"]
     uses_itu = "atmosphere.pressure" in v or "rain.shape" in v
     below_zero = ndtr(-link.attenuation_mean / np.maximum(link.air_sd, 1e-100))
+    far_field = antenna.far_field_distance(v["antenna.diameter"], link.wavelength)
+    extrapolated = np.clip(frequency, *itu.FREQUENCY_RANGE) != frequency
+    log_sent = np.log(v["transmitter.power"] * width)
     if isinstance(study.pattern, MeasuredPattern):
         found["pattern_too_narrow"] = study.pattern.mass_outside(v["antenna.jitter"]) > 1e-3
     return found | {
         "exposure_offset": v["exposure.offset"] != 0,
         "range_spread": (link.range_sd / link.range_mean) ** 2 > 0.2,
         "large_jitter": v["antenna.jitter"] > 0.2 * link.beamwidth,
-        "near_field": link.range_mean
-        < antenna.far_field_distance(v["antenna.diameter"], link.wavelength),
-        "energy_exceeds_transmitted": state.log_mean_energy
-        > np.log(v["transmitter.power"] * width),
+        "near_field": link.range_mean < far_field,
+        "energy_exceeds_transmitted": state.log_mean_energy > log_sent,
         # A scatter of a few hundredths of a decibel changes nothing, whatever its shape.
         "negative_attenuation": (below_zero > 0.01) & (link.air_sd > 0.05),
-        "frequency_out_of_range": uses_itu
-        & (np.clip(frequency, *itu.FREQUENCY_RANGE) != frequency),
+        "frequency_out_of_range": uses_itu & extrapolated,
         "duty_cycle": width * v["transmitter.prf"] > 0.1,
         "below_horizon": link.elevation < 0,
     }
@@ -96,3 +99,17 @@ def validity_notices(
             extent = f" ({100 * share:.3g} % of {of})" if of else ""
             notices.append(Notice(code, f"{text.format(**details)}{extent}."))
     return tuple(notices)
+
+
+def checked_state(study: Study, point: dict[str, float]) -> State:
+    """The state at a point, which must be one that the model can compute."""
+    state = binding.state_of(study, point)
+    if not -1e12 < float(state.log_mean_energy) < 700:
+        raise InputError(
+            "the received energy is not a finite number for this study; check that the target is "
+            "not at the antenna, and the units of the link budget and of its scatter"
+        )
+    reach = state.slope * (np.abs(state.delta) + state.sigma)
+    if not (0 < state.pulses < math.inf and reach < 1e50):
+        raise InputError("the slope or the number of pulses is beyond any meaning; check them")
+    return state

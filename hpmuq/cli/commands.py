@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import hpmuq
-from hpmuq.analysis.result import Result, plain
+from hpmuq.analysis.encoding import json_object
+from hpmuq.analysis.result import Result
 from hpmuq.cli import terminal
 from hpmuq.common.errors import InputError
-from hpmuq.common.formats import FORMATS
 from hpmuq.common.writing import check_writable
 from hpmuq.study.document import parse_override
 
@@ -93,7 +93,7 @@ def _analyse(a: Namespace) -> None:
 
 
 def _print_object(kind: str, **content: Any) -> None:
-    print(json.dumps({"format": FORMATS["result"], "kind": kind, **plain(content)}, indent=1))
+    print(json.dumps(json_object(kind, content), indent=1))
 
 
 def _check_reports(a: Namespace) -> None:
@@ -132,6 +132,6 @@ def _report(a: Namespace) -> None:
 
 
 def _schema(a: Namespace) -> None:
-    from hpmuq.study.json_schema import study_schema
+    from hpmuq.study.json_schema import schema_text
 
-    print(json.dumps(study_schema(), indent=1))
+    print(schema_text(), end="")

@@ -1,6 +1,7 @@
 """The sentences that open a report."""
 
 from hpmuq.analysis.propagation import Propagation
+from hpmuq.analysis.ranking import by_total
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.common.digits import supported, with_prefix
 from hpmuq.report.wording import percent
@@ -46,10 +47,9 @@ def bounds_sentence(result: Propagation) -> str:
 
 def drivers_sentence(result: Sensitivity) -> str | None:
     """The inputs that cause most of the variance of P_kill,tot."""
-    indices = result.sobol.get("p_total")
-    if not indices:
+    ranked = list(by_total(result.sobol.get("p_total")).items())
+    if not ranked:
         return None
-    ranked = sorted(indices.items(), key=lambda item: -item[1].total)
     top = [item for place, item in enumerate(ranked[:3]) if not place or item[1].total >= 0.05]
     names = ", then ".join(f"{name} ({index.total:.2f})" for name, index in top)
     return f"By total Sobol index, the uncertainty in P_kill,tot comes from {names}."

@@ -18,10 +18,8 @@ _KEYS = {
 
 def parse_calibration_options(given: Mapping[str, Any], seed: int) -> tuple[Settings, Reading]:
     """Check keys of the section given without a study; ``None`` stands for the default."""
-    options, problems = {}, []
-    problems += [
-        f"{name}: unknown key; {suggest(name, _KEYS)}" for name in given if name not in _KEYS
-    ]
+    options = {}
+    problems = [f"{n}: unknown key; {suggest(n, _KEYS)}" for n in given if n not in _KEYS]
     for name, key in _KEYS.items():
         raw = key.default if given.get(name) is None else from_code(key.name, given[name])
         with collecting(problems), located(key.name):
@@ -33,14 +31,11 @@ def parse_calibration_options(given: Mapping[str, Any], seed: int) -> tuple[Sett
 
 def calibration_options(options: Mapping[str, Any], seed: int) -> tuple[Settings, Reading]:
     """Return the settings, and the way to read the reports, from a study's options."""
-    own = {name: options.get(key.name) for name, key in _KEYS.items()}
-    threshold, slope = (
-        _prior(options[f"{name}_prior"], options[f"{name}_spread"])
-        for name in ("calibration.threshold", "calibration.slope")
-    )
-    heavy_tails, draws = options["calibration.heavy_tails"], options["calibration.draws"]
+    own: dict[str, Any] = {name: options.get(key.name) for name, key in _KEYS.items()}
+    threshold = _prior(own["threshold_prior"], own["threshold_spread"])
+    slope = _prior(own["slope_prior"], own["slope_spread"])
     reading = Reading(own["unit"], own["sheet"], own["decimal"], own["encoding"])
-    return Settings(threshold, slope, heavy_tails, draws, seed), reading
+    return Settings(threshold, slope, own["heavy_tails"], own["draws"], seed), reading
 
 
 def _prior(centre: Distribution, spread: float) -> Prior:

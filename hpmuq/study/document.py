@@ -1,6 +1,8 @@
 """A study as nested tables, before any value is interpreted: reading it and changing it."""
 
+import json
 import numbers
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -63,11 +65,9 @@ def changed(document: Mapping[str, Any], changes: Mapping[str, Any]) -> Document
         *path, last = name.split(".")
         table = result
         for part in path:
-            if (
-                last in AXES and part == path[-1] and isinstance(table.get(part), list)
-            ) or isinstance(table.setdefault(part, {}), dict):
-                table = table[part]
-            else:
+            table = table.setdefault(part, {})
+            is_vector = isinstance(table, list) and last in AXES and part == path[-1]
+            if not (is_vector or isinstance(table, dict)):
                 raise InputError(f"{name}: {part} has no parts to set; set it as a whole")
         if isinstance(table, list):
             table[AXES.index(last) : AXES.index(last) + 1] = [_copied(value)]
@@ -105,3 +105,23 @@ def from_code(name: str, value: Any) -> Any:
     if unit and isinstance(value, numbers.Real) and not isinstance(value, bool):
         return f"{value!r} {unit}"
     return str(value) if isinstance(value, Path) else value
+
+
+def as_typed(raw: Any) -> str:
+    """A value in the notation of the study file."""
+    if isinstance(raw, Mapping):
+        return "{ " + ", ".join(f"{name} = {as_typed(v)}" for name, v in raw.items()) + " }"
+    if isinstance(raw, list | tuple):
+        return "[" + ", ".join(map(as_typed, raw)) + "]"
+    if isinstance(raw, str | bool):
+        return json.dumps(raw, ensure_ascii=False)
+    if hasattr(raw, "dist") and hasattr(raw, "kwds"):
+        arguments = [*map(str, raw.args), *(f"{name}={v}" for name, v in raw.kwds.items())]
+        return f"scipy.stats.{raw.dist.name}({', '.join(arguments)})"
+    return str(raw)
+
+
+def resolved(folder: Path, name: str) -> Path:
+    """The file that a path in a study names, whichever slashes it was typed with."""
+    # Path.expanduser raises for a file whose name merely starts with a tilde.
+    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111

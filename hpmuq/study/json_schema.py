@@ -1,5 +1,6 @@
 """The JSON Schema of a study file, for editors. Units and ranges are checked only on loading."""
 
+import json
 from typing import Any
 
 from hpmuq.study.schema import KEYS, SECTIONS, Key
@@ -14,9 +15,8 @@ def _table(properties: Schema, required: tuple[str, ...] = ()) -> Schema:
 
 
 def _list_of(items: Schema, count: int | None = None) -> Schema:
-    return {"type": "array", "items": items} | (
-        {"minItems": count, "maxItems": count} if count else {}
-    )
+    length = {"minItems": count, "maxItems": count} if count else {}
+    return {"type": "array", "items": items, **length}
 
 
 def _scalar(number: Schema) -> Schema:
@@ -46,9 +46,8 @@ def _key(key: Key) -> Schema:
     }
     limits = key.range.describe(key.unit)
     schema = {"description": key.description + f" ({limits})" * bool(limits), **shapes[key.kind]}
-    return schema | (
-        {"examples": [key.example]} if key.default is None else {"default": key.default}
-    )
+    hint = {"examples": [key.example]} if key.default is None else {"default": key.default}
+    return schema | hint
 
 
 def study_schema() -> Schema:
@@ -71,3 +70,8 @@ def study_schema() -> Schema:
         **_table(properties, ("format", "transmitter", "susceptibility", "dwell")),
         "definitions": {"quantity": _scalar({"type": "string"}), "number": _scalar(number)},
     }
+
+
+def schema_text() -> str:
+    """The schema as the content of a file."""
+    return json.dumps(study_schema(), indent=1) + "\n"

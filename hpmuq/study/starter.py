@@ -1,12 +1,11 @@
 """Files to start a study from."""
 
-import json
 from importlib import resources
 from pathlib import Path
 
 from hpmuq.common.errors import InputError, suggest
 from hpmuq.common.writing import updating
-from hpmuq.study.json_schema import study_schema
+from hpmuq.study.json_schema import schema_text
 
 #: For each template, how it gives the response curve.
 TEMPLATES = {
@@ -27,7 +26,7 @@ def write_starter(template: str, folder: Path) -> list[Path]:
     files = {
         "study.toml": study,
         "reports.csv": (shipped / "reports.csv").read_text("utf-8"),
-        "study.schema.json": json.dumps(study_schema(), indent=1) + "\n",
+        "study.schema.json": schema_text(),
     }
     if taken := [name for name in files if (folder / name).exists()]:
         raise InputError(f"{folder / taken[0]} exists already; choose another folder with -o")

@@ -5,8 +5,8 @@ from typing import Any
 
 from hpmuq.common.errors import suggest
 from hpmuq.common.notices import Notice
+from hpmuq.study.document import as_typed
 from hpmuq.study.schema import FORMS, KEYS, LINK_SECTIONS, SECTIONS, Form
-from hpmuq.study.values import as_typed
 
 #: Top-level entries whose own keys are the user's.
 FREE_TABLES = ("correlation", "groups")

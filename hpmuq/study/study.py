@@ -1,7 +1,7 @@
 """A checked study, from a file or from code."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from hpmuq.common.formats import check_format
 from hpmuq.common.notices import Notice
 from hpmuq.model.patterns import MeasuredPattern
 from hpmuq.study import relations
-from hpmuq.study.document import Document, changed, from_code, read_document
+from hpmuq.study.document import Document, changed, from_code, read_document, resolved
 from hpmuq.study.pattern_file import read_pattern
 from hpmuq.study.schema import FORMAT, KEYS
 from hpmuq.study.structure import completed, flattened
@@ -76,7 +76,7 @@ class Study:
 
     def path(self, name: str) -> Path:
         """The file that a key names."""
-        return _resolved(self.folder, self.options[name])
+        return resolved(self.folder, self.options[name])
 
     def inputs(self, curve: Mapping[str, Any] | None = None) -> "Inputs":
         """The joint law of the uncertain inputs, with the posterior draws of `CURVE` if given."""
@@ -122,13 +122,10 @@ def build(document: Document, folder: Path) -> Study:
             else:
                 options[name] = parse_option(KEYS[name], raw)
     relations.check_values(values, problems, notices)
-    for name in ("susceptibility.reports", "susceptibility.posterior"):
-        if name in options and not os.path.isfile(file := _resolved(folder, options[name])):  # noqa: PTH113
-            problems.append(f"{name}: there is no file {file}; paths start at the study's folder")
+    problems += _missing_files(options, folder)
     if "dwell.correlation_time" not in typed and options.get("dwell.method", "exact") != "exact":
-        notices.append(
-            Notice("unused_keys", "dwell.method has no effect without correlation_time.")
-        )
+        message = "dwell.method has no effect without correlation_time."
+        notices.append(Notice("unused_keys", message))
     pattern: str | MeasuredPattern = "gaussian"
     correlations: relations.Correlations = {}
     groups: dict[str, tuple[str, ...]] = {}
@@ -166,8 +163,11 @@ def build(document: Document, folder: Path) -> Study:
     return study
 
 
-def _resolved(folder: Path, name: str) -> Path:
-    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111
+def _missing_files(options: Mapping[str, Any], folder: Path) -> Iterator[str]:
+    for name in sorted(options.keys() & {"susceptibility.reports", "susceptibility.posterior"}):
+        file = resolved(folder, options[name])
+        if not os.path.isfile(file):  # noqa: PTH113 (Path.is_file raises for an overlong name)
+            yield f"{name}: there is no file {file}; paths start at the study's folder"
 
 
 def _pattern(
@@ -180,7 +180,7 @@ def _pattern(
         return name.lower()
     if "." not in name:
         raise InputError(f"'{name}' is not a pattern; choose gaussian, airy or a CSV file")
-    return read_pattern(_resolved(folder, name))
+    return read_pattern(resolved(folder, name))
 
 
 def _check_joint_law(study: Study) -> None:

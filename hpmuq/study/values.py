@@ -1,6 +1,5 @@
 """Turn one value, as typed, into a number, a distribution or an option."""
 
-import json
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from hpmuq.common.errors import InputError, collecting, located, suggest
 from hpmuq.common.notices import Notice
 from hpmuq.common.units import convert, parse_quantity
-from hpmuq.study.document import is_scaled
+from hpmuq.study.document import as_typed, is_scaled
 from hpmuq.study.schema import ANY, AXES, Key, Range
 from hpmuq.uq.distributions import (
     TAIL,
@@ -28,20 +27,6 @@ Value = float | Marginal
 MOST_IMPOSSIBLE = 1e-3
 #: Cutting off less than this is not worth a warning.
 NEGLIGIBLE = 1e-6
-
-
-def as_typed(raw: Any) -> str:
-    """A value in the notation of the study file."""
-    if isinstance(raw, Mapping):
-        return "{ " + ", ".join(f"{name} = {as_typed(v)}" for name, v in raw.items()) + " }"
-    if isinstance(raw, list | tuple):
-        return "[" + ", ".join(map(as_typed, raw)) + "]"
-    if isinstance(raw, str | bool):
-        return json.dumps(raw, ensure_ascii=False)
-    if hasattr(raw, "dist") and hasattr(raw, "kwds"):
-        arguments = [*map(str, raw.args), *(f"{name}={v}" for name, v in raw.kwds.items())]
-        return f"scipy.stats.{raw.dist.name}({', '.join(arguments)})"
-    return str(raw)
 
 
 def parse_input(key: Key, raw: Any, notices: list[Notice]) -> dict[str, Value]:

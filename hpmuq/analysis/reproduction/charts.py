@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hpmuq.analysis.bands import Series
 from hpmuq.analysis.evaluation import evaluate
 from hpmuq.analysis.reproduction import paper
 from hpmuq.analysis.reproduction.claims import quadrature_error
-from hpmuq.analysis.result import Series
 from hpmuq.analysis.simulation.comparison import simulate
 from hpmuq.analysis.simulation.tallies import Job
 from hpmuq.analysis.sweeps import sweep
@@ -200,11 +200,11 @@ def _elasticities(study: Study) -> tuple[Panel, ...]:
     shown = {
         "transmitter.power": ("P_t", 1.0, 1.0),
         "transmitter.pulse_width": ("τ_p", 1.0, 1.0),
-        "antenna.diameter": ("D", 1.0, 1.0),
+        "antenna.diameter": ("D", paper.S_DIAMETER, 1.0),
         "antenna.jitter": ("σ_θ", math.nan, 1.0),
-        "geometry.range": ("R̄", -2.0, 1.0),
-        "atmosphere.attenuation": ("μ_A", -0.23, 1.0),
-        "atmosphere.attenuation_sd": ("σ_A²", 0.0265, 0.5),
+        "geometry.range": ("R̄", paper.S_RANGE, 1.0),
+        "atmosphere.attenuation": ("μ_A", paper.S_ATTENUATION, 1.0),
+        "atmosphere.attenuation_sd": ("σ_A²", paper.S_VARIANCE, 0.5),
     }
     labels, printed, factors = zip(*shown.values(), strict=True)
     local, places = evaluate(study).elasticities["mean_energy"], np.arange(len(shown))

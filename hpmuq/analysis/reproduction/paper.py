@@ -15,6 +15,8 @@ MU, SIGMA = -6.5, 0.35
 #: P̄_kill at `THRESHOLDS` in the text, at the baseline power and at "twice" that.
 P_PULSE = (0.508, 0.397, 0.007)
 P_PULSE_DOUBLED = (0.641, 0.534, 0.013)
+#: The elasticities of the mean energy as printed: S_D in the text, and S_R̄, S_μA and S_σA².
+S_DIAMETER, S_RANGE, S_ATTENUATION, S_VARIANCE = 1.0, -2.0, -0.23, 0.0265
 
 QUADRATURE_DELTA, QUADRATURE_SLOPE, REFERENCE_NODES = -0.4, 6.0, 80
 NODES = (6, 8, 10, 12)

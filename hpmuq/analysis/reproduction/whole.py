@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import asdict, dataclass
-from typing import Any
 
 from hpmuq import model
 from hpmuq.analysis.reproduction import paper
 from hpmuq.analysis.reproduction.charts import Chart, charts
 from hpmuq.analysis.reproduction.claims import Claim, claims, quadrature_error
-from hpmuq.analysis.result import Result
+from hpmuq.analysis.result import Result, Rows
 from hpmuq.analysis.simulation.comparison import simulate
 from hpmuq.common.notices import Notice
 from hpmuq.study.study import Study
@@ -33,7 +32,7 @@ class Reproduction(Result):
     quadrature: tuple[QuadratureRow, ...]
     charts: tuple[Chart, ...]
 
-    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+    def _rows(self) -> Rows:
         return ["id"], [asdict(claim) for claim in self.claims]
 
 

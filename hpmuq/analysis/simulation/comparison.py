@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from hpmuq.analysis.bands import spread_of
 from hpmuq.analysis.evaluation import Evaluation, evaluation_of
-from hpmuq.analysis.result import OUTPUTS, Result, band_quantiles
+from hpmuq.analysis.result import OUTPUTS, Result, Rows, ends
 from hpmuq.analysis.simulation import tallies
 from hpmuq.analysis.susceptibility import Calibrated, calibrated
 from hpmuq.common import progress
@@ -52,10 +52,10 @@ class Simulation(Result):
     pulses: int
     quantities: dict[str, Compared]
 
-    def _rows(self) -> tuple[list[str], list[dict[str, Any]]]:
+    def _rows(self) -> Rows:
         return ["quantity"], [
             {"quantity": name, **{k: v for k, v in vars(found).items() if k != "interval"}}
-            | dict(zip(("low", "high"), found.interval, strict=True))
+            | ends(found.interval)
             for name, found in self.quantities.items()
         ]
 
@@ -135,11 +135,9 @@ def _compare(
             bound = tallies.event_bound(value, trains * (each if independent else 1), level)
             found[name] = Compared(expected[name], None, bound, None, None)
         else:
-            _, low, high = np.quantile(resampled[name], band_quantiles(level)).tolist()
+            interval = spread_of(resampled[name], level).interval
             error = float(np.std(resampled[name], ddof=1))
-            found[name] = Compared(
-                expected[name], value, (low, high), error, value - expected[name]
-            )
+            found[name] = Compared(expected[name], value, interval, error, value - expected[name])
     return found
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from hpmuq.analysis.ranking import by_total
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.report.figures import style
 
@@ -16,8 +17,7 @@ MEASURES = {
 
 
 def _ranked(result: Sensitivity) -> list[str]:
-    found = result.sobol["p_total"] or {}
-    return sorted(found, key=lambda label: -found[label].total)
+    return list(by_total(result.sobol["p_total"]))
 
 
 def indices(ax: Axes, result: Sensitivity) -> None:

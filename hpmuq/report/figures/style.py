@@ -5,7 +5,7 @@ from typing import Literal
 from matplotlib.axes import Axes
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
 
-from hpmuq.analysis.result import Band, Series
+from hpmuq.analysis.bands import Band, Series
 from hpmuq.common.text import printable
 
 # The Okabe-Ito colours, which stay apart under the common kinds of colour blindness.

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 
-from hpmuq.analysis.result import Band
+from hpmuq.analysis.bands import Band
 from hpmuq.analysis.sweeps import Sweep, SweepAxis
 from hpmuq.report.figures import style
 from hpmuq.report.wording import OUTPUT_NAMES, input_label, percent

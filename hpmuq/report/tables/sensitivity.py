@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from hpmuq.analysis.ranking import by_total
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.report.tables.table import Table
 from hpmuq.report.wording import OUTPUT_NAMES, percent, share
@@ -87,7 +88,6 @@ def further_tables(result: Sensitivity) -> Iterator[Table]:
 
 
 def _side_by_side(result: Sensitivity, output: str, name: str) -> Table:
-    indices = result.sobol[output] or {}
     expanded = (result.expansion.sampled[output] if result.expansion else None) or {}
     rows = [
         (
@@ -96,7 +96,7 @@ def _side_by_side(result: Sensitivity, output: str, name: str) -> Table:
             *_both(index),
             f"{expanded[label].first:.2f}, {expanded[label].total:.2f}" if expanded else "–",
         )
-        for label, index in sorted(indices.items(), key=lambda item: -item[1].total)
+        for label, index in by_total(result.sobol[output]).items()
     ]
     note = (
         f"SALib's estimators on {result.samples['sobol']:,} base samples of the "
@@ -104,9 +104,8 @@ def _side_by_side(result: Sensitivity, output: str, name: str) -> Table:
         f"{percent(result.level)} confidence intervals. The last column samples the expansion."
     )
     for label, names in result.factors.items():
-        note += f" {label} stands for {' and '.join(names)}, which are dependent." * (
-            len(names) > 1
-        )
+        if len(names) > 1:
+            note += f" {label} stands for {' and '.join(names)}, which are dependent."
     columns = ("Input", "Elasticity", "Sobol first", "Sobol total", "Expansion: first, total")
     return Table(f"Local and global sensitivity: {name}", columns, rows, note)
 
