@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-from hpmuq.analysis.main_job import Run
 from hpmuq.analysis.result import Result
 from hpmuq.calibration.posterior import save_posterior
 from hpmuq.common import progress
@@ -12,10 +11,9 @@ from hpmuq.common.writing import updating
 from hpmuq.report.export import write_csv
 from hpmuq.report.figures.catalogue import sheets
 from hpmuq.report.figures.render import render
+from hpmuq.report.file_types import FIGURE_FORMATS
 from hpmuq.report.page import page
-from hpmuq.report.store import load_result, save_result
-
-FIGURE_FORMATS = ("svg", "pdf", "png")
+from hpmuq.report.store import load_result, posterior_of, save_result
 
 
 def write_report(
@@ -43,8 +41,7 @@ def write_report(
             save_result(result, scratch / "results.json")
             save_result(result, scratch / "results.nc")
             write_csv(result, scratch / "results.csv")
-            calibration = result.calibrate if isinstance(result, Run) else result
-            if posterior := getattr(calibration, "posterior", None):
+            if posterior := posterior_of(result):
                 save_posterior(posterior, scratch / "posterior.nc")
     return folder / "report.html"
 

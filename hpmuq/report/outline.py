@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from hpmuq.analysis.result import Result
-from hpmuq.report.tables import others
-from hpmuq.report.tables.point import evaluation_tables
 from hpmuq.report.tables.table import Table
 
 
@@ -74,23 +72,53 @@ def _sensitivity(result: Any) -> Outline:
 
 
 def _run(result: Any) -> Outline:
+    from hpmuq.report.tables.evaluation import evaluation_tables
+    from hpmuq.report.tables.provenance import provenance_tables, study_tables
+
     stages = (result.calibrate, result.propagate, result.sensitivity)
     parts = [outline_of(stage) for stage in stages if stage]
-    inputs, settings = others.study_tables(result.provenance)
+    inputs, settings = study_tables(result.provenance)
     sections: dict[str, list[Item]] = {"Inputs": [inputs]}
     for part in parts:
         title, items = next(iter(part.sections.items()))
         sections[title] = items
     for title in ("Checks", APPENDIX):
         sections[title] = [item for part in parts for item in part.sections.get(title, ())]
-    sections["Provenance"] = [*others.provenance_tables(result.provenance), settings]
+    sections["Provenance"] = [*provenance_tables(result.provenance), settings]
     sections[APPENDIX] = [*evaluation_tables(result.evaluate), *sections.pop(APPENDIX)]
     summary = tuple(sentence for part in parts for sentence in part.summary)
     return Outline(sections, summary, tuple(doubt for part in parts for doubt in part.doubts))
 
 
-def _plain(tables: Callable[[Any], Any], *figures: str) -> Callable[[Any], Outline]:
-    return lambda result: Outline({"Results": [*tables(result), *_figures(*figures)]})
+def _evaluation(result: Any) -> Outline:
+    from hpmuq.report.tables.evaluation import evaluation_tables
+
+    return Outline({"Results": [*evaluation_tables(result), FigureNamed("elasticities")]})
+
+
+def _simulation(result: Any) -> Outline:
+    from hpmuq.report.tables.simulation import simulation_tables
+
+    return Outline({"Results": [*simulation_tables(result), FigureNamed("simulation")]})
+
+
+def _sweep(result: Any) -> Outline:
+    from hpmuq.report.tables.sweep import sweep_tables
+
+    return Outline({"Results": [*sweep_tables(result), *_figures(*reversed(result.outputs))]})
+
+
+def _comparison(result: Any) -> Outline:
+    from hpmuq.report.tables.comparison import comparison_tables
+
+    return Outline({"Results": [*comparison_tables(result)]})
+
+
+def _reproduction(result: Any) -> Outline:
+    from hpmuq.report.tables.reproduction import reproduction_tables
+
+    figures = _figures(*(chart.name for chart in result.charts))
+    return Outline({"Tables": [*reproduction_tables(result)], "Figures": figures})
 
 
 _OUTLINES: dict[str, Callable[[Any], Outline]] = {
@@ -98,16 +126,11 @@ _OUTLINES: dict[str, Callable[[Any], Outline]] = {
     "calibration": _calibration,
     "propagation": _propagation,
     "sensitivity": _sensitivity,
-    "evaluation": _plain(evaluation_tables, "elasticities"),
-    "simulation": _plain(others.simulation_tables, "simulation"),
-    "sweep": _plain(others.sweep_tables, "p_total", "p_pulse", "mean_energy"),
-    "comparison": _plain(others.comparison_tables),
-    "reproduction": lambda result: Outline(
-        {
-            "Tables": [*others.reproduction_tables(result)],
-            "Figures": _figures(*(chart.name for chart in result.charts)),
-        }
-    ),
+    "evaluation": _evaluation,
+    "simulation": _simulation,
+    "sweep": _sweep,
+    "comparison": _comparison,
+    "reproduction": _reproduction,
 }
 
 

@@ -19,12 +19,13 @@ from hpmuq.analysis.result import Result
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.analysis.simulation.comparison import Simulation
 from hpmuq.analysis.sweeps import Sweep
-from hpmuq.calibration.posterior import posterior_in
+from hpmuq.calibration.posterior import Posterior, posterior_in
 from hpmuq.common.errors import InputError, located
 from hpmuq.common.formats import check_format
 from hpmuq.common.netcdf import RECORD, read_stored, write_stored
 from hpmuq.common.reading import read_bytes
 from hpmuq.common.writing import replacing
+from hpmuq.report.file_types import RESULT_SUFFIXES
 
 _TYPES = (
     Run,
@@ -43,7 +44,7 @@ _LARGEST_JSON = 500_000_000
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     """Write a ``.json`` or a ``.nc`` file. A failure leaves an earlier file whole."""
     path = Path(path)
-    if path.suffix not in (".json", ".nc"):
+    if path.suffix not in RESULT_SUFFIXES:
         raise InputError(f"{path}: name the file .json or .nc")
     with replacing(path) as scratch:
         if path.suffix == ".json":
@@ -52,19 +53,19 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
             write_stored(scratch, _tree(result), "result")
 
 
-def _tree(result: Result) -> xr.DataTree:
-    root = (
-        result.to_xarray() if not isinstance(result, Calibration | Reproduction) else xr.Dataset()
-    )
-    root = root.assign_attrs({RECORD: result.to_json(indent=None)})
+def posterior_of(result: Result) -> Posterior | None:
+    """The posterior of a run or of a calibration, unless it was loaded without its draws."""
     calibration = result.calibrate if isinstance(result, Run) else result
-    posterior = getattr(calibration, "posterior", None)
-    groups = (
-        {name: node.to_dataset() for name, node in posterior.tree.children.items()}
-        if posterior
-        else {}
-    )
-    return xr.DataTree.from_dict({"/": root, **groups})
+    return calibration.posterior if isinstance(calibration, Calibration) else None
+
+
+def _tree(result: Result) -> xr.DataTree:
+    # A calibration's arrays have groups of their own, and a reproduction's table is ragged.
+    root = xr.Dataset() if isinstance(result, Calibration | Reproduction) else result.to_xarray()
+    groups = {"/": root.assign_attrs({RECORD: result.to_json(indent=None)})}
+    if posterior := posterior_of(result):
+        groups |= {name: node.to_dataset() for name, node in posterior.tree.children.items()}
+    return xr.DataTree.from_dict(groups)
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
@@ -89,10 +90,10 @@ def _from_json(text: str | bytes) -> Result:
     if not isinstance(record, dict) or "format" not in record:
         raise InputError("not a result saved by hpmuq")
     check_format(record["format"], "result")
-    for kind in _TYPES:
-        if kind.__name__.lower() == record.get("kind"):
+    for result_type in _TYPES:
+        if result_type.kind == record.get("kind"):
             try:
-                return msgspec.convert(record, kind)
+                return msgspec.convert(record, result_type)
             except msgspec.ValidationError as error:
                 raise InputError(f"the result is damaged ({error}); compute it again") from None
     raise InputError("not a result saved by hpmuq")
@@ -105,9 +106,8 @@ def _with_draws(result: Any, tree: xr.DataTree) -> Any:
         )
         return replace(result, propagate=propagate, calibrate=calibrate)
     if isinstance(result, Propagation) and "sample" in tree.dims:
-        return replace(
-            result, draws={name: values.to_numpy() for name, values in tree.data_vars.items()}
-        )
+        draws = {name: values.to_numpy() for name, values in tree.data_vars.items()}
+        return replace(result, draws=draws)
     if isinstance(result, Calibration) and "posterior" in tree.children:
         return replace(result, posterior=posterior_in(tree))
     return result

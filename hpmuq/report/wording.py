@@ -13,14 +13,14 @@ OUTPUT_NAMES = {
 }
 #: What each number of an evaluation or a simulation is, in the order in which they are shown.
 QUANTITY_NAMES = {
-    "p_total": "P_kill,tot",
+    "p_total": OUTPUT_NAMES["p_total"],
     "p_total_frozen": "Lower bound: frozen channel",
     "p_total_independent": "Upper bound: independent pulses",
     "p_pulse": "P̄_kill, one pulse",
     "pulses": "Pulses",
     "rho": "Correlation of pulses, ρ",
     "n_eff": "Effective pulses, N_eff",
-    "mean_energy": "Mean energy (J)",
+    "mean_energy": OUTPUT_NAMES["mean_energy"],
     "threshold": "Threshold (J)",
     "slope": "Slope",
     "margin_db": "Median pulse over threshold (dB)",
@@ -59,6 +59,11 @@ def with_interval(value: float, interval: tuple[float, ...], errors: tuple[float
     """``value (low to high)``, each to the digits that its error supports."""
     middle, low, high = map(supported, (value, *interval), errors)
     return f"{middle} ({low} to {high})"
+
+
+def roughly(value: float, interval: tuple[float, float]) -> str:
+    """``value (low to high)`` to two digits, for what a modest sample gave."""
+    return f"{value:.2g} ({interval[0]:.2g} to {interval[1]:.2g})"
 
 
 def share(value: float, interval: tuple[float, float]) -> str:

@@ -15,7 +15,15 @@ from hpmuq.analysis.result import Result
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.analysis.simulation.comparison import Simulation
 from hpmuq.analysis.sweeps import Sweep
-from hpmuq.report.figures import calibration, chart, point, propagation, sensitivity, sweep
+from hpmuq.report.figures import (
+    calibration,
+    evaluation,
+    propagation,
+    reproduction,
+    sensitivity,
+    simulation,
+    sweep,
+)
 from hpmuq.report.wording import OUTPUT_NAMES, percent
 
 
@@ -51,10 +59,12 @@ def sheets(result: Result) -> list[Sheet]:
             return list(_of_sweep(result))
         case Evaluation():
             caption = "Bars of the elasticities of P_kill,tot, the largest first."
-            return [_single("elasticities", caption, partial(point.elasticities, result=result))]
+            return [
+                _single("elasticities", caption, partial(evaluation.elasticities, result=result))
+            ]
         case Simulation():
             caption = "Each simulated quantity over its closed form, with its interval."
-            return [_single("simulation", caption, partial(point.simulation, result=result))]
+            return [_single("simulation", caption, partial(simulation.ratios, result=result))]
         case Reproduction():
             return list(_of_reproduction(result))
     return []
@@ -147,9 +157,8 @@ def _of_sweep(result: Sweep) -> Iterator[Sheet]:
             )
             for part in parts
         }
-        caption += f" The median, then the ends of the {percent(result.level)} interval." * (
-            len(parts) > 1
-        )
+        if len(parts) > 1:
+            caption += f" The median, then the ends of the {percent(result.level)} interval."
         yield Sheet(output, caption, plots, height=1 + 2.4 * len(parts))
 
 
@@ -157,7 +166,7 @@ def _of_reproduction(result: Reproduction) -> Iterator[Sheet]:
     for each in result.charts:
         count = len(each.panels)
         plots: dict[str, Callable[[Axes], None]] = {
-            each.name + f"_{place + 1}" * (place > 0): partial(chart.panel, data=panel)
+            each.name + f"_{place + 1}" * (place > 0): partial(reproduction.panel, data=panel)
             for place, panel in enumerate(each.panels)
         }
         yield Sheet(each.name, each.caption, plots, 6.4 if count > 2 else 3.6, min(count, 2), True)

@@ -6,6 +6,7 @@ from matplotlib.colors import LogNorm, Normalize
 
 from hpmuq.analysis.bands import Band
 from hpmuq.analysis.sweeps import Sweep, SweepAxis
+from hpmuq.common.arrays import Array
 from hpmuq.report.figures import style
 from hpmuq.report.wording import OUTPUT_NAMES, input_label, percent
 
@@ -58,7 +59,7 @@ def surface(ax: Axes, result: Sweep, output: str, part: str) -> None:
     ax.set(xlabel=input_label(first.name), ylabel=input_label(second.name))
 
 
-def _edges(axis: SweepAxis) -> np.ndarray:
+def _edges(axis: SweepAxis) -> Array:
     values = np.sort(axis.values)
     if len(values) == 1:
         return values + np.array([-0.05, 0.05]) * (abs(values[0]) or 1)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hpmuq.analysis.propagation import Propagation
 from hpmuq.common.digits import supported
 from hpmuq.report.tables.table import Table
-from hpmuq.report.wording import OUTPUT_NAMES, percent
+from hpmuq.report.wording import OUTPUT_NAMES, QUANTITY_NAMES, percent, roughly
 
 _METHODS = {"pce": "a chaos expansion checked on fresh runs", "qmc": "the exact model"}
 
@@ -37,12 +37,10 @@ def propagation_tables(result: Propagation) -> Iterator[Table]:
         (f"{percent(q.probability)} quantile", _plus_minus(q.value, q.error))
         for q in total.quantiles
     ]
-    for name, label in (
-        ("frozen", "Lower bound: frozen channel"),
-        ("independent", "Upper bound: independent pulses"),
-    ):
-        bound = result.bounds[name]
-        rows.append((label, "{:.2g} ({:.2g} to {:.2g})".format(bound.median, *bound.interval)))
+    rows += [
+        (QUANTITY_NAMES[f"p_total_{name}"], roughly(bound.median, bound.interval))
+        for name, bound in result.bounds.items()
+    ]
     yield Table("More on P_kill,tot", ("Quantity", "Value"), rows)
 
 

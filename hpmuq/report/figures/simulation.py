@@ -1,23 +1,13 @@
-"""Figures of results at one point."""
+"""The figure of a simulation."""
 
 from matplotlib.axes import Axes
 
-from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.analysis.simulation.comparison import Simulation
 from hpmuq.report.figures import style
 from hpmuq.report.wording import QUANTITY_NAMES
 
 
-def elasticities(ax: Axes, result: Evaluation) -> None:
-    """The twelve largest elasticities of P_kill,tot."""
-    values = result.elasticities["p_total"]
-    names = sorted(values, key=lambda name: -abs(values[name]))[:12]
-    ax.barh(range(len(names)), [values[name] for name in names], 0.6, color=style.GREEN)
-    style.name_rows(ax, names)
-    style.finish(ax, "Elasticity of P_kill,tot")
-
-
-def simulation(ax: Axes, result: Simulation) -> None:
+def ratios(ax: Axes, result: Simulation) -> None:
     """Each positive quantity's simulated value and interval, over its closed form."""
     shown = {
         label: found
