@@ -12,9 +12,8 @@ from hpmuq.analysis.result import Result
 from hpmuq.cli import terminal
 from hpmuq.common.errors import InputError
 from hpmuq.common.writing import check_writable
+from hpmuq.report.file_types import RESULT_SUFFIXES
 from hpmuq.study.document import parse_override
-
-_RESULT_FILES = (".json", ".nc")
 
 
 def _study(a: Namespace) -> Any:
@@ -74,7 +73,7 @@ def execute(a: Namespace) -> None:
 
 
 def _analyse(a: Namespace) -> None:
-    to_file = a.output is not None and a.output.suffix in _RESULT_FILES
+    to_file = a.output is not None and a.output.suffix in RESULT_SUFFIXES
     if a.output is not None:
         check_writable(a.output.parent if to_file else a.output)
     written: list[Path] = []

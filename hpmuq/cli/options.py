@@ -1,0 +1,82 @@
+"""The options that several commands share."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hpmuq.report.file_types import FIGURE_FORMATS
+
+
+class Option(NamedTuple):
+    """What ``add_argument`` takes."""
+
+    flags: tuple[str, ...]
+    settings: dict[str, Any]
+
+
+def option(*flags: str, **settings: Any) -> Option:
+    """Describe an argument, for any number of commands to add."""
+    return Option(flags, settings)
+
+
+def count(text: str) -> int:
+    """A whole number, which may be written like 1e8."""
+    try:
+        if float(text).is_integer():
+            return int(text) if text.isdecimal() else int(float(text))
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a whole number")
+
+
+def output(meaning: str, default: str | None = None) -> Option:
+    """``-o``, with what it means for a command."""
+    return option("-o", "--output", type=Path, default=default, metavar="PATH", help=meaning)
+
+
+SET = option(
+    "--set",
+    action="append",
+    default=[],
+    metavar="KEY=VALUE",
+    help="override a study key; an empty value removes it",
+)
+SEED = option("--seed", type=count, help="the seed of all random numbers")
+STUDY = (
+    option(
+        "study",
+        nargs="?",
+        default="study.toml",
+        type=Path,
+        help="the study file (default: study.toml)",
+    ),
+    SET,
+    SEED,
+)
+LEVEL = option("--level", type=float, default=0.95, help="of intervals (default: 0.95)")
+SAMPLES = option("--samples", type=count, metavar="N", help="rounded up to a power of two")
+PROPAGATION = option(
+    "--method",
+    choices=("pce", "qmc"),
+    default="pce",
+    help="a checked chaos expansion (default), or the exact model",
+)
+COMPUTE = (
+    option("--workers", type=count, metavar="N", help="run on N local Dask workers"),
+    option("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler"),
+    option("--checkpoint", type=Path, metavar="DIR", help="keep finished chunks here"),
+)
+FIGURES = option(
+    "--figures",
+    choices=FIGURE_FORMATS,
+    default="svg",
+    help="the format of saved figures (default: svg)",
+)
+FILES = (
+    output(
+        "also write the page, figures and results to this folder, or the result to a .json or .nc "
+        "file"
+    ),
+    FIGURES,
+)
+JSON = option("--json", action="store_true", help="print one JSON object instead of tables")
