@@ -62,6 +62,5 @@ def test_links_lead_somewhere(page):
         target = page.parent / name
         assert target.exists(), name
         if anchor:
-            assert anchor in re.sub(
-                " ", "-", " ".join(re.findall(r"(?m)^#+ (.*)", target.read_text())).lower()
-            )
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]

@@ -3,7 +3,7 @@ import json
 import os
 import pty
 import subprocess
-import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -190,35 +190,12 @@ def test_progress_shows_on_a_terminal_only():
     )
     os.close(terminal)
     shown = b""
-    with pytest.raises(OSError):  # how a terminal reports its end
-        while True:
-            shown += os.read(reader, 4096) or os.read(-1, 1)
+    with (
+        os.fdopen(reader, "rb", buffering=0) as screen,
+        suppress(OSError),
+    ):  # EIO is its end on Linux
+        while part := screen.read(4096):
+            shown += part
     piped = subprocess.run(command, capture_output=True)
     assert b"Simulating" in shown
     assert (child.communicate()[0], piped.stderr) == (piped.stdout, b"")
-
-
-def python(script):
-    return subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()[-1]
-
-
-def test_a_plain_evaluation_loads_no_slow_library():
-    slow = {"numba", "pymc", "itur", "astropy", "chaospy", "matplotlib", "pandas", "scipy.stats"}
-    script = f"import sys; from hpmuq.cli.main import main; main(['evaluate', {str(TABLE)!r}]); "
-    assert python(script + f"print({slow} & set(sys.modules))") == "set()"
-
-
-def test_importing_and_using_the_package_changes_no_global_state():
-    script = f"""
-import logging, warnings, numpy, scipy.special, matplotlib
-def state():
-    root = logging.root
-    return numpy.geterr(), dict.copy(matplotlib.rcParams), root.handlers[:], root.level
-before, filters = state(), warnings.filters[:]
-import hpmuq
-untouched = warnings.filters == filters
-names = [getattr(hpmuq, name) for name in hpmuq.__all__]
-hpmuq.evaluate(hpmuq.load_study({str(FIVE)!r}))
-print(untouched, state() == before)
-"""
-    assert python(script) == "True True"

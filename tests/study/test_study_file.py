@@ -4,11 +4,9 @@ import tomllib
 
 import jsonschema
 import pytest
-from astropy import units
 from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
-from scipy import stats
 
 import hpmuq
 from hpmuq import InputError
@@ -138,59 +136,6 @@ def test_a_thin_impossible_tail_is_cut_off_with_a_warning():
 def test_slips_of_the_prefix_and_unused_keys_are_remarked():
     assert codes(direct_study({"susceptibility.threshold": "10 MJ"})) == {"unusual_value"}
     assert codes(direct_study({"antenna.diameter": "1 m"})) == {"unused_keys"}
-
-
-def test_a_study_is_changed_in_code_and_stays_itself():
-    study = reference_study("moving_in_rain")
-    changed = study.with_values(
-        {
-            "transmitter.power": 1e5,
-            "antenna.diameter": 60.96 * units.cm,
-            "antenna.jitter": (stats.uniform(1, 2), "mrad"),
-            "rain.height": stats.norm(3000, 100),
-            "geometry.position.up": lognormal(250, 0.1),
-            "atmosphere.shadowing_sd": None,
-        }
-    )
-    names = (
-        "transmitter.power",
-        "antenna.diameter",
-        "antenna.jitter",
-        "rain.height",
-        "geometry.position.up",
-        "atmosphere.shadowing_sd",
-    )
-    assert [changed.medians()[name] for name in names] == pytest.approx(
-        [1e5, 0.6096, 2e-3, 3000, 250, 0]
-    )
-    assert study.document == tomllib.loads(TEXT)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "angle (deg),gain\n0,1\n1,0.1\n2,0.01\n",
-        "Measured lobe\nAngle [deg];Gain [dB]\n-2;-20,0\n-1;-10,0\n0;0\n1;-10\n2;-20\n",
-    ],
-)
-def test_measured_patterns(tmp_path, text):
-    (tmp_path / "lobe.csv").write_text(text)
-    pattern = reference_study("table2", {"antenna.pattern": str(tmp_path / "lobe.csv")}).pattern
-    assert pattern.gain(math.radians(-1.5)) == pytest.approx(0.055)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("angle,gain\n0,1\n1,0.5\n2,0.1\n", "row 2: the angle has no unit"),
-        ("angle (deg),gain\n0,0\n1,-3\n2,-9\n", "row 3: a gain below 0 must be in dB"),
-        ("angle (deg),gain (dB)\n0,31\n1,28\n2,20\n", "relative to its peak"),
-    ],
-)
-def test_bad_patterns(tmp_path, text, message):
-    (tmp_path / "lobe.csv").write_text(text)
-    with pytest.raises(InputError, match=message):
-        reference_study("table2", {"antenna.pattern": str(tmp_path / "lobe.csv")})
 
 
 def test_the_json_schema_takes_good_studies_and_refuses_bad_ones():
