@@ -1,22 +1,28 @@
 """Checks that involve several values of a study, and its correlations and groups."""
 
+import itertools
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from hpmuq.common.errors import InputError, suggest
 from hpmuq.common.notices import Notice
 from hpmuq.model.atmosphere import vapour_pressure
 from hpmuq.study.values import MOST_IMPOSSIBLE, NEGLIGIBLE, Value, median_of
+from hpmuq.uq.correlations import correlation_matrix
 
 Correlations = dict[tuple[str, ...], Any]
 
 _CORRELATION_KEYS = ("inputs", "coefficient", "matrix")
+_RANGE = ("susceptibility.e10", "susceptibility.e90")
+_LEVELS = 100_000
 
 
-def check_values(values: Mapping[str, Value], problems: list[str], notices: list[Notice]) -> None:
-    """Add the problems and warnings that no single value shows."""
+def check_values(values: Mapping[str, Value], problems: list[str]) -> None:
+    """Add the problems that no single value shows."""
 
     def medians(section: str, *names: str) -> list[float]:
         found = [values.get(f"{section}.{name}") for name in names]
@@ -34,26 +40,37 @@ def check_values(values: Mapping[str, Value], problems: list[str], notices: list
             "atmosphere.pressure: the water vapour alone exerts more than this total pressure; "
             "check the units of both"
         )
-    if "susceptibility.e10" in values and "susceptibility.e90" in values:
-        crossed = _crossing(values["susceptibility.e10"], values["susceptibility.e90"])
-        share = "" if crossed == 1 else f" in {100 * crossed:.2g} % of draws"
-        if crossed > MOST_IMPOSSIBLE:
-            problems.append(
-                f"susceptibility.e10: at or above e90{share}; e10 must be below e90. "
-                "Move them apart, or give threshold and slope"
-            )
-        elif crossed > NEGLIGIBLE:
-            notices.append(Notice("range_crossed", f"e10 exceeds e90{share}; those are swapped."))
 
 
-def _crossing(lower: Value, upper: Value) -> float:
-    """Pr(lower ≥ upper) for independent values."""
+def check_order(values: Mapping[str, Value], correlations: Correlations) -> list[Notice]:
+    """Refuse an e10 that is not below e90, or warn of the few draws in which it is not."""
+    if not set(_RANGE) <= set(values):
+        return []
+    crossed = _crossing(values, correlations)
+    share = "" if crossed == 1 else f" in {100 * crossed:.2g} % of draws"
+    if crossed > MOST_IMPOSSIBLE:
+        raise InputError(
+            f"susceptibility.e10: at or above e90{share}; e10 must be below e90. "
+            "Move them apart, or give threshold and slope"
+        )
+    message = f"e10 exceeds e90{share}; those are swapped."
+    return [Notice("range_crossed", message)] if crossed > NEGLIGIBLE else []
+
+
+def _crossing(values: Mapping[str, Value], correlations: Correlations) -> float:
+    """Pr(e10 ≥ e90) under the study's copula."""
+    lower, upper = (values[name] for name in _RANGE)
     if isinstance(upper, float):
         return float(lower >= upper) if isinstance(lower, float) else 1 - float(lower.cdf(upper))
     if isinstance(lower, float):
         return float(upper.cdf(lower))
-    count = 100_000
-    return float(np.mean(upper.cdf(lower.ppf((np.arange(count) + 0.5) / count))))
+    joined = {names: value for names, value in correlations.items() if set(_RANGE) <= set(names)}
+    names = list(dict.fromkeys([*_RANGE, *itertools.chain(*joined)]))
+    rho = correlation_matrix(names, joined)[0, 1]
+    # Given the normal score z of e10, that of e90 is normal with mean ρz and variance 1 − ρ².
+    levels = (np.arange(_LEVELS) + 0.5) / _LEVELS
+    gap = ndtri(upper.cdf(lower.ppf(levels))) - rho * ndtri(levels)
+    return float(np.mean(ndtr(gap / math.sqrt(max(1 - rho**2, 1e-12)))))
 
 
 def parse_correlations(raw: Any) -> Correlations:

@@ -107,7 +107,6 @@ def build(document: Document, folder: Path) -> Study:
     """Check a document and return its study."""
     problems: list[str] = []
     notices: list[Notice] = []
-
     if "format" not in document:
         problems.append(f"format: missing; start the file with format = {FORMAT}")
     elif isinstance(document["format"], int):
@@ -121,7 +120,7 @@ def build(document: Document, folder: Path) -> Study:
                 values |= parse_input(KEYS[name], raw, notices)
             else:
                 options[name] = parse_option(KEYS[name], raw)
-    relations.check_values(values, problems, notices)
+    relations.check_values(values, problems)
     problems += _missing_files(options, folder)
     if "dwell.correlation_time" not in typed and options.get("dwell.method", "exact") != "exact":
         message = "dwell.method has no effect without correlation_time."
@@ -135,6 +134,8 @@ def build(document: Document, folder: Path) -> Study:
         correlations = relations.parse_correlations(document.get("correlation", []))
     with collecting(problems):
         groups = relations.parse_groups(document.get("groups", {}))
+    with collecting(problems):
+        notices += relations.check_order(values, correlations)
     study = Study(
         title=options.pop("title", "Untitled study"),
         seed=options.pop("seed", 0),
@@ -159,7 +160,7 @@ def build(document: Document, folder: Path) -> Study:
         with collecting(problems):
             _check_joint_law(study)
     if problems:
-        raise InputError(*problems)
+        raise InputError(*dict.fromkeys(problems))
     return study
 
 

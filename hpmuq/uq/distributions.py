@@ -128,7 +128,8 @@ class Restricted:
 
     def cdf(self, x: Any) -> Array:
         """Return the probabilities of values up to ``x``."""
-        return (self.base.cdf(x / self.factor) - self.first) / (self.last - self.first)
+        share = (self.base.cdf(x / self.factor) - self.first) / (self.last - self.first)
+        return np.clip(share, 0.0, 1.0)
 
     def median(self) -> float:
         """Return the median."""

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import hpmuq
 from hpmuq import InputError
@@ -131,6 +132,26 @@ def test_a_thin_impossible_tail_is_cut_off_with_a_warning():
     assert codes(study) == {"distribution_truncated"}
     assert study.uncertain["susceptibility.slope"].ppf(1e-10) > 0
     assert not direct_study({"susceptibility.slope": normal(10, 0.1)}).warnings
+
+
+@pytest.mark.parametrize(
+    ("sigma", "rho", "told"), [(0.3, 0.9, "nothing"), (0.1, -0.9, "warning"), (0.3, 0.5, "error")]
+)
+def test_the_chance_that_e10_exceeds_e90_follows_their_correlation(sigma, rho, told):
+    changes = {
+        "susceptibility": {"e10": lognormal("7 mJ", sigma), "e90": lognormal("14 mJ", sigma)},
+        "correlation": [
+            {"inputs": ["susceptibility.e90", "susceptibility.e10"], "coefficient": rho}
+        ],
+    }
+    # ln e90 − ln e10 is normal.
+    share = f"in {100 * stats.norm.cdf(0, math.log(2), sigma * math.sqrt(2 - 2 * rho)):.2g} %"
+    if told == "error":
+        with pytest.raises(InputError, match=share):
+            direct_study(changes)
+    else:
+        found = [share in notice.message for notice in direct_study(changes).warnings]
+        assert found == [True] * (told == "warning")
 
 
 def test_slips_of_the_prefix_and_unused_keys_are_remarked():
