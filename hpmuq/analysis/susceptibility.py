@@ -12,7 +12,7 @@ from hpmuq.common.arrays import Array
 from hpmuq.common.cache import cache_folder
 from hpmuq.common.errors import InputError
 from hpmuq.common.notices import Notice, merged
-from hpmuq.study.study import CURVE, Study
+from hpmuq.study.study import CURVE, Study, check_study
 
 if TYPE_CHECKING:
     from hpmuq.calibration.posterior import Posterior
@@ -37,8 +37,7 @@ class Calibrated:
 
 def calibrated(study: Study, earlier: Sequence[Path] = ()) -> Calibrated:
     """Attach a study's posterior. ``earlier`` names files that may hold the same calibration."""
-    if not isinstance(study, Study):
-        raise InputError("give a Study, such as hpmuq.load_study(path) returns")
+    check_study(study)
     if not study.calibrated:
         return Calibrated(study, None, {}, study.warnings)
     from hpmuq.calibration.posterior import load_posterior

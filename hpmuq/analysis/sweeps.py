@@ -22,7 +22,7 @@ from hpmuq.common.notices import merged
 from hpmuq.study import binding
 from hpmuq.study.axes import MOST_POINTS, Axis, axis_values
 from hpmuq.study.schema import key_of
-from hpmuq.study.study import Study
+from hpmuq.study.study import Study, check_study
 from hpmuq.uq.sampling import Sample, power_of_two, sample
 
 MOST_RUNS = 2**32
@@ -78,6 +78,7 @@ def sweep(
 
     ``axes`` maps one or two inputs to ``"START:STOP:COUNT[:log]"`` or to a sequence of values.
     """
+    check_study(study)
     check_level(level)
     if len(axes) not in (1, 2):
         raise InputError("a sweep varies one or two inputs")

@@ -14,6 +14,7 @@ import numpy as np
 from hpmuq.common.errors import InputError, located
 from hpmuq.common.reading import decode, read_bytes
 from hpmuq.study.schema import AXES, KEYS, SECTIONS
+from hpmuq.uq.distributions import Marginal
 
 Document = dict[str, Any]
 
@@ -87,7 +88,8 @@ def _copied(value: Any) -> Any:
 
 def is_scaled(value: Any) -> bool:
     """Whether this is a frozen distribution with its unit, as code may give it."""
-    return isinstance(value, tuple) and len(value) == 2 and hasattr(value[0], "ppf")
+    is_pair = isinstance(value, tuple) and len(value) == 2
+    return is_pair and isinstance(value[0], Marginal) and isinstance(value[1], str)
 
 
 def from_code(name: str, value: Any) -> Any:
@@ -115,9 +117,6 @@ def as_typed(raw: Any) -> str:
         return "[" + ", ".join(map(as_typed, raw)) + "]"
     if isinstance(raw, str | bool):
         return json.dumps(raw, ensure_ascii=False)
-    if hasattr(raw, "dist") and hasattr(raw, "kwds"):
-        arguments = [*map(str, raw.args), *(f"{name}={v}" for name, v in raw.kwds.items())]
-        return f"scipy.stats.{raw.dist.name}({', '.join(arguments)})"
     return str(raw)
 
 

@@ -14,11 +14,11 @@ _GAIN = ("gain", "relativegain")
 _PEAK = (0.8, 1.05)  # room for measurement noise, and for a grid that misses boresight
 
 
-def read_pattern(path: Path) -> MeasuredPattern:
-    """Return the pattern in a file. Angles from 0 up are mirrored to the other side."""
-    (table, *_), _ = read_tables(path, lambda cells: _columns(cells) is not None)
+def read_pattern(path: Path) -> tuple[MeasuredPattern, str]:
+    """Return the pattern in a file, and its SHA-256. Angles from 0 up are mirrored."""
+    (table, *_), sha256 = read_tables(path, lambda cells: _columns(cells) is not None)
     with located(path):
-        return _pattern(table.rows, table.delimiter)
+        return _pattern(table.rows, table.delimiter), sha256
 
 
 def _columns(cells: list[str]) -> list[tuple[int, str]] | None:

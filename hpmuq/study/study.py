@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from hpmuq.common.digests import sha256
@@ -37,13 +38,13 @@ class Study:
 
     title: str
     seed: int
-    #: The fixed inputs by dotted name, each in its key's unit.
-    values: Mapping[str, float]
-    #: The inputs that have a distribution.
-    uncertain: Mapping[str, Marginal]
+    #: Each input's number or distribution by dotted name, in its key's unit.
+    scalars: Mapping[str, Value]
     warnings: tuple[Notice, ...]
     options: Mapping[str, Any] = field(repr=False)
     pattern: str | MeasuredPattern = field(repr=False)
+    #: The SHA-256 of each file that was read into the study, by its name.
+    digests: Mapping[str, str] = field(repr=False)
     correlations: relations.Correlations = field(repr=False)
     groups: Mapping[str, tuple[str, ...]] = field(repr=False)
     #: The keys in use as they were typed, defaults included.
@@ -64,6 +65,16 @@ class Study:
         """Return a copy with dotted keys set as in `from_dict`; ``None`` removes a key."""
         typed = {name: from_code(name, value) for name, value in changes.items()}
         return build(changed(self.document, typed), self.folder)
+
+    @property
+    def values(self) -> Mapping[str, float]:
+        """The fixed inputs by dotted name, each in its key's unit."""
+        return MappingProxyType({n: v for n, v in self.scalars.items() if isinstance(v, float)})
+
+    @property
+    def uncertain(self) -> Mapping[str, Marginal]:
+        """The inputs that have a distribution."""
+        return MappingProxyType({n: v for n, v in self.scalars.items() if not isinstance(v, float)})
 
     @property
     def calibrated(self) -> bool:
@@ -103,6 +114,12 @@ def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
         return build(document, path.absolute().parent)
 
 
+def check_study(study: object) -> None:
+    """Refuse a path, or anything else, in the place of a study."""
+    if not isinstance(study, Study):
+        raise InputError("give a Study, such as hpmuq.load_study(path) returns")
+
+
 def build(document: Document, folder: Path) -> Study:
     """Check a document and return its study."""
     problems: list[str] = []
@@ -126,10 +143,11 @@ def build(document: Document, folder: Path) -> Study:
         message = "dwell.method has no effect without correlation_time."
         notices.append(Notice("unused_keys", message))
     pattern: str | MeasuredPattern = "gaussian"
+    digests: dict[str, str] = {}
     correlations: relations.Correlations = {}
     groups: dict[str, tuple[str, ...]] = {}
     with collecting(problems), located("antenna.pattern"):
-        pattern = _pattern(options, typed, folder)
+        pattern, digests = _pattern(options, typed, folder)
     with collecting(problems):
         correlations = relations.parse_correlations(document.get("correlation", []))
     with collecting(problems):
@@ -139,9 +157,9 @@ def build(document: Document, folder: Path) -> Study:
     study = Study(
         title=options.pop("title", "Untitled study"),
         seed=options.pop("seed", 0),
-        values={name: value for name, value in values.items() if isinstance(value, float)},
-        uncertain={name: value for name, value in values.items() if not isinstance(value, float)},
+        scalars=values,
         pattern=pattern,
+        digests=digests,
         correlations=correlations,
         groups=groups,
         warnings=tuple(notices),
@@ -173,15 +191,17 @@ def _missing_files(options: Mapping[str, Any], folder: Path) -> Iterator[str]:
 
 def _pattern(
     options: Mapping[str, Any], typed: Mapping[str, Any], folder: Path
-) -> str | MeasuredPattern:
+) -> tuple[str | MeasuredPattern, dict[str, str]]:
     name = options.get("antenna.pattern", "gaussian")
     if name.lower() != "gaussian" and "antenna.beamwidth" in typed:
         raise InputError("this pattern sets its own beamwidth; remove antenna.beamwidth")
     if name.lower() in ("gaussian", "airy"):
-        return name.lower()
+        return name.lower(), {}
     if "." not in name:
         raise InputError(f"'{name}' is not a pattern; choose gaussian, airy or a CSV file")
-    return read_pattern(resolved(folder, name))
+    path = resolved(folder, name)
+    pattern, digest = read_pattern(path)
+    return pattern, {path.name: digest}
 
 
 def _check_joint_law(study: Study) -> None:

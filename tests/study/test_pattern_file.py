@@ -1,7 +1,9 @@
+import hashlib
 import math
 
 import pytest
 
+import hpmuq
 from hpmuq import InputError
 from tests.support import (
     reference_study,
@@ -33,3 +35,11 @@ def test_bad_patterns(tmp_path, text, message):
     (tmp_path / "lobe.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         reference_study("table2", {"antenna.pattern": str(tmp_path / "lobe.csv")})
+
+
+def test_provenance_has_the_digest_of_the_pattern_that_was_read(tmp_path):
+    content = b"angle (deg),gain\n0,1\n1,0.1\n2,0.01\n"
+    (tmp_path / "lobe.csv").write_bytes(content)
+    study = reference_study("table2", {"antenna.pattern": str(tmp_path / "lobe.csv")})
+    (tmp_path / "lobe.csv").write_text("edited since")
+    assert hpmuq.run(study).provenance.data == {"lobe.csv": hashlib.sha256(content).hexdigest()}

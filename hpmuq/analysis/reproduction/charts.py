@@ -179,7 +179,7 @@ def _histograms(study: Study) -> tuple[Panel, ...]:
     middles = (edges[1:] + edges[:-1]) / 2
     for ratio in (1, 2, 4, 8):
         strong = study.with_values({"transmitter.power": ratio * study.values["transmitter.power"]})
-        drawn = Job(strong, strong.values, "raw", 1, 0.0).draw("histogram", (_PULSES, 1))
+        drawn = Job(strong, strong.medians(), "raw", 1, 0.0).draw("histogram", (_PULSES, 1))
         counts = np.histogram(drawn["ln_energy"], edges, density=True)[0]
         found = [evaluate(strong.with_values({_THRESHOLD: e})) for e in paper.THRESHOLDS]
         mu, sigma = found[0].mu_ln_energy, found[0].sigma_ln_energy

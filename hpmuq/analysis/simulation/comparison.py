@@ -19,7 +19,7 @@ from hpmuq.common.errors import InputError, check_level, suggest
 from hpmuq.common.notices import Notice, merged
 from hpmuq.common.text import listed
 from hpmuq.model.dwell import effective_pulses
-from hpmuq.study.study import Study
+from hpmuq.study.study import Study, check_study
 
 MODES = ("raw", "closure", "flight")
 MOST_PULSES = 10**11
@@ -73,6 +73,7 @@ def simulate(
     ``raw`` draws the physical variables. ``closure`` draws from the closed form's assumptions, so
     that only a coding error can show. ``flight`` is ``raw`` with one continuous path a dwell.
     """
+    check_study(study)
     check_level(level)
     if mode not in MODES:
         raise InputError(f"'{mode}' is no simulation mode; {suggest(mode, MODES)}")

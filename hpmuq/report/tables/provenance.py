@@ -25,7 +25,7 @@ def study_tables(provenance: Provenance) -> tuple[Table, Table]:
 
 def _readable(typed: str) -> str:
     """Write ``{ dist = "uniform", low = 1, high = 3 }`` as ``uniform: low 1, high 3``."""
-    law = re.fullmatch(r'{ dist = "(\w+)", (.*) }', typed)
+    law = re.fullmatch(r'{ dist = "([\w.]+)", (.*) }', typed)
     return (f"{law[1]}: {law[2].replace(' = ', ' ')}" if law else typed).replace('"', "")
 
 
