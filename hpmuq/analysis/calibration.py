@@ -69,7 +69,7 @@ class ResponseBands:
     new_unit: Band
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Calibration(Result):
     """A posterior in summary. ``typical`` and ``new_unit`` are those of ``class_name``."""
 
@@ -87,7 +87,7 @@ class Calibration(Result):
     settings: Settings
     reports: Reports
     versions: dict[str, str]
-    posterior: Any = field(default=None, repr=False, compare=False, metadata=BULKY)
+    posterior: Any = field(default=None, compare=False, metadata=BULKY)
 
     def _rows(self) -> Rows:
         curves = [("class", "typical", self.typical), ("class", "new_unit", self.new_unit)]

@@ -22,7 +22,7 @@ class Entry:
     errors: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison(Result):
     """Quantities by name and then by result, and the study keys in which runs differ."""
 

@@ -18,7 +18,7 @@ from hpmuq.study.binding import Link
 from hpmuq.study.study import Study
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Evaluation(Result):
     """The model with every uncertain input at its median.
 

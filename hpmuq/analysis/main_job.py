@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Run(Result):
     """The results of every stage; ``calibrate`` is ``None`` for a study without a posterior."""
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Propagation(Result):
     """The distribution of each output over what is not known."""
 
@@ -40,7 +40,7 @@ class Propagation(Result):
     percentiles: Series
     dwell_curve: DwellCurve
     energy_curve: EnergyCurve
-    draws: Any = field(default=None, repr=False, compare=False, metadata=BULKY)
+    draws: Any = field(default=None, compare=False, metadata=BULKY)
 
     def _rows(self) -> Rows:
         return ["output"], [

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from hpmuq.analysis.encoding import json_object, plain
 from hpmuq.common.notices import Notice
+from hpmuq.common.text import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,6 +17,7 @@ OUTPUTS = ("mean_energy", "p_pulse", "p_total")
 
 #: The names of a table's index columns, and its rows.
 Rows = tuple[list[str], list[dict[str, Any]]]
+_LOOK: dict[str, Any] = {"float_format": "{:.4g}".format, "max_rows": 40, "na_rep": ""}
 
 
 def ends(interval: tuple[float, float] | None) -> dict[str, float | None]:
@@ -24,7 +26,7 @@ def ends(interval: tuple[float, float] | None) -> dict[str, float | None]:
     return {"low": low, "high": high}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """The base of all results. The fields of a result are the keys of its JSON."""
 
@@ -67,7 +69,13 @@ class Result:
     def _dataset(self) -> "xr.Dataset":
         return self.to_pandas().to_xarray()
 
+    def __repr__(self) -> str:
+        table = self.to_pandas().to_string(max_cols=8, max_colwidth=50, **_LOOK)
+        warnings = (f"Warning: {notice.message}" for notice in self.warnings)
+        lines = (f"{type(self).__name__}: {self.title}", *table.split("\n"), *warnings)
+        return "\n".join(map(printable, lines))
+
     def _repr_html_(self) -> str:
         items = "".join(f"<li>Warning: {html.escape(n.message)}</li>" for n in self.warnings)
-        table = self.to_pandas().to_html(float_format="{:.4g}".format, max_rows=40, na_rep="")
+        table = self.to_pandas().to_html(**_LOOK)
         return f"<p><strong>{html.escape(self.title)}</strong></p><ul>{items}</ul>{table}"

@@ -49,7 +49,7 @@ class ExpansionIndices:
     coefficients: ByOutput[Shares]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Sensitivity(Result):
     """The measures that were asked for, each by output and input; the others are empty."""
 

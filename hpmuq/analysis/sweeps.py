@@ -39,7 +39,7 @@ class SweepAxis:
     values: Series
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Sweep(Result):
     """Each output at each grid point, the last axis changing fastest.
 

@@ -107,6 +107,14 @@ def test_results_in_a_notebook_pandas_and_xarray(run):
     assert run.to_pandas().attrs["warnings"][0]["code"] in run.to_xarray().attrs["warnings"]
 
 
+def test_a_printed_result_is_its_table_and_warnings(run):
+    for result in (run, run.evaluate, run.calibrate, run.propagate, run.sensitivity):
+        shown = repr(result)
+        assert result.warnings[0].message in shown
+        assert len(shown) < 4000 and "\x1b" not in shown
+    assert f"{run.propagate.outputs['p_total'].median:.4g}" in repr(run)
+
+
 def test_plot_draws_onto_the_given_axis(run):
     ax, other = Figure().subplots(2)
     assert hpmuq.plot(run, ax=ax) is ax

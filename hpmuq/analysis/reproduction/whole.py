@@ -24,7 +24,7 @@ class QuadratureRow:
     simulation_error: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Reproduction(Result):
     """The paper's claims, its table of quadrature errors, and the data of its figures."""
 

@@ -42,7 +42,7 @@ class Compared:
     difference: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Simulation(Result):
     """The closed form and a simulation of ``trains`` dwells, with uncertain inputs at medians."""
 
