@@ -1,6 +1,7 @@
 """Each command as a call of the public function behind it."""
 
 import json
+import shlex
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -12,13 +13,16 @@ from hpmuq.analysis.result import Result
 from hpmuq.cli import terminal
 from hpmuq.common.errors import InputError
 from hpmuq.common.writing import check_writable
-from hpmuq.report.file_types import RESULT_SUFFIXES
+from hpmuq.report.file_types import RESULT_TYPES, output_type
 from hpmuq.study.document import parse_override
 
 
+def _overrides(a: Namespace) -> dict[str, Any]:
+    return dict(map(parse_override, a.set)) | ({} if a.seed is None else {"seed": a.seed})
+
+
 def _study(a: Namespace) -> Any:
-    overrides = dict(map(parse_override, a.set))
-    return hpmuq.load_study(a.study, overrides | ({} if a.seed is None else {"seed": a.seed}))
+    return hpmuq.load_study(a.study, _overrides(a))
 
 
 def _shared(a: Namespace, *names: str) -> dict[str, Any]:
@@ -30,15 +34,13 @@ def _shared(a: Namespace, *names: str) -> dict[str, Any]:
 def _calibration_options(a: Namespace) -> dict[str, Any]:
     from hpmuq.study.calibration_options import options_from_overrides
 
-    flags = {
-        name: getattr(a, name) for name in ("heavy_tails", "unit", "sheet", "decimal", "encoding")
-    }
-    given = options_from_overrides(dict(map(parse_override, a.set)))
-    return given | {name: value for name, value in flags.items() if value is not None}
+    names = ("heavy_tails", "unit", "sheet", "decimal", "encoding")
+    flags = {name: value for name in names if (value := getattr(a, name)) is not None}
+    return options_from_overrides(_overrides(a)) | flags
 
 
 def _calibrate(a: Namespace) -> Result:
-    options = {"seed": a.seed or 0, **_calibration_options(a)}
+    options = _calibration_options(a)
     return hpmuq.calibrate(a.reports, class_name=a.class_name, level=a.level, **options)
 
 
@@ -72,18 +74,23 @@ def execute(a: Namespace) -> None:
         {"init": _init, "report": _report, "schema": _schema}[a.command](a)
 
 
+def _check_output(path: Path) -> None:
+    check_writable(path.parent if output_type(path) else path)
+
+
+def _write(result: Result, path: Path, **options: Any) -> Path:
+    if output_type(path) not in RESULT_TYPES:
+        return hpmuq.write_report(result, path, **options)
+    hpmuq.save_result(result, path)
+    return path
+
+
 def _analyse(a: Namespace) -> None:
-    to_file = a.output is not None and a.output.suffix in RESULT_SUFFIXES
     if a.output is not None:
-        check_writable(a.output.parent if to_file else a.output)
-    written: list[Path] = []
+        _check_output(a.output)
     with terminal.progress_bars():
         result = _ANALYSES[a.command](a)
-        if to_file:
-            hpmuq.save_result(result, a.output)
-            written = [a.output]
-        elif a.output is not None:
-            written = [hpmuq.write_report(result, a.output, figures=a.figures)]
+        written = [] if a.output is None else [_write(result, a.output, figures=a.figures)]
     if a.json:
         print(result.to_json())
     else:
@@ -98,7 +105,8 @@ def _print_object(kind: str, **content: Any) -> None:
 def _check_reports(a: Namespace) -> None:
     from hpmuq.report.tables.calibration import reports_tables
 
-    reports = hpmuq.check_reports(a.reports, **_calibration_options(a))
+    options = {name: value for name, value in _calibration_options(a).items() if name != "seed"}
+    reports = hpmuq.check_reports(a.reports, **options)
     if a.json:
         _print_object("reports", **vars(reports))
     else:
@@ -114,20 +122,20 @@ def _init(a: Namespace) -> None:
         _print_object("files", files=list(map(str, written)), warnings=[])
     else:
         terminal.show_written(written)
-        print(f"Edit them, then type: hpmuq run {written[0]}")
+        print(f"Edit them, then type: hpmuq run {shlex.quote(str(written[0]))}")
 
 
 def _report(a: Namespace) -> None:
     result = hpmuq.load_result(a.results)
-    folder = a.output or (a.results if a.results.is_dir() else a.results.parent)
-    check_writable(folder)
+    path = a.output or (a.results if a.results.is_dir() else a.results.parent)
+    _check_output(path)
     with terminal.progress_bars():
-        page = hpmuq.write_report(result, folder, figures=a.figures, data=False)
+        written = _write(result, path, figures=a.figures, data=False)
     if a.json:
-        _print_object("files", files=[str(page)], warnings=result.warnings)
+        _print_object("files", files=[str(written)], warnings=result.warnings)
     else:
         terminal.show(result.title, (), result.warnings)
-        terminal.show_written([page])
+        terminal.show_written([written])
 
 
 def _schema(a: Namespace) -> None:

@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (OSError, MemoryError) as error:
-        _complain(f"{error or 'out of memory'}; earlier results are unchanged")
+        _complain(f"{str(error) or 'out of memory'}; earlier results are unchanged")
         return 1
     return 0
 

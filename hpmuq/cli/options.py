@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hpmuq.report.file_types import FIGURE_FORMATS
+from hpmuq.report.file_types import FIGURE_TYPES
 
 
 class Option(NamedTuple):
@@ -68,14 +68,14 @@ COMPUTE = (
 )
 FIGURES = option(
     "--figures",
-    choices=FIGURE_FORMATS,
+    choices=FIGURE_TYPES,
     default="svg",
     help="the format of saved figures (default: svg)",
 )
 FILES = (
     output(
-        "also write the page, figures and results to this folder, or the result to a .json or .nc "
-        "file"
+        "also write the page, figures and results to this folder, or one .html, .json, .nc or "
+        ".csv file"
     ),
     FIGURES,
 )

@@ -1,4 +1,26 @@
-"""The types of file that results and figures are saved as. Nothing is imported, for ``--help``."""
+"""The types of file that results and figures are saved as. This is all that ``--help`` loads."""
 
-RESULT_SUFFIXES = (".json", ".nc")
-FIGURE_FORMATS = ("svg", "pdf", "png")
+from pathlib import Path
+
+from hpmuq.common.errors import InputError
+
+#: A ``.json`` or a ``.nc`` file can be loaded again; a ``.csv`` file holds the main table.
+RESULT_TYPES = ("json", "nc", "csv")
+FIGURE_TYPES = ("svg", "pdf", "png")
+_WRITTEN = (*RESULT_TYPES, "html")
+_NOT_WRITTEN = (*FIGURE_TYPES, "xlsx", "txt", "htm")
+
+
+def type_of(path: Path) -> str:
+    """The suffix of a file, in lower case and without its dot."""
+    return path.suffix.lower().removeprefix(".")
+
+
+def output_type(path: Path) -> str | None:
+    """The type of the one file that an output path names, or ``None`` if it names a folder."""
+    if path.is_dir():
+        return None
+    if type_of(path) in _NOT_WRITTEN:
+        endings = ", ".join(f".{name}" for name in _WRITTEN)
+        raise InputError(f"{path}: name a folder, or a file ending in {endings}")
+    return type_of(path) if type_of(path) in _WRITTEN else None

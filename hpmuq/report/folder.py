@@ -7,43 +7,53 @@ from hpmuq.analysis.result import Result
 from hpmuq.calibration.posterior import save_posterior
 from hpmuq.common import progress
 from hpmuq.common.errors import InputError
-from hpmuq.common.writing import updating
-from hpmuq.report.export import write_csv
+from hpmuq.common.writing import replacing, updating
 from hpmuq.report.figures.catalogue import sheets
 from hpmuq.report.figures.render import render
-from hpmuq.report.file_types import FIGURE_FORMATS
+from hpmuq.report.file_types import FIGURE_TYPES, RESULT_TYPES, output_type
 from hpmuq.report.page import page
 from hpmuq.report.store import load_result, posterior_of, save_result
 
 
 def write_report(
-    result: Result, folder: str | os.PathLike[str], *, figures: str = "svg", data: bool = True
+    result: Result, path: str | os.PathLike[str], *, figures: str = "svg", data: bool = True
 ) -> Path:
     """Write ``report.html`` and ``figures/`` into a folder, and return the page's path.
 
     With ``data``, also write ``results.json``, ``results.nc``, ``results.csv`` and any
     ``posterior.nc``. Earlier files are replaced only once all the new ones are complete.
+    A ``path`` that ends in ``.html`` gets the page alone.
     """
-    if figures not in FIGURE_FORMATS:
-        raise InputError(f"figures can be {', '.join(FIGURE_FORMATS)}, not '{figures}'")
-    folder = Path(folder)
-    outdated = _figures_in(folder) if data else []
-    with updating(folder, outdated) as scratch:
+    if figures not in FIGURE_TYPES:
+        raise InputError(f"figures can be {', '.join(FIGURE_TYPES)}, not '{figures}'")
+    path = Path(path)
+    alone = output_type(path) == "html"
+    drawn = _drawn(result, ("svg",) if alone else ("svg", figures))
+    text = page(result, {name: (caption, files["svg"]) for name, (caption, files) in drawn.items()})
+    if alone:
+        with replacing(path) as scratch:
+            scratch.write_text(text, encoding="utf-8")
+        return path
+    with updating(path, _figures_in(path) if data else []) as scratch:
+        (scratch / "report.html").write_text(text, encoding="utf-8")
         (scratch / "figures").mkdir()
-        embedded, planned = {}, sheets(result)
-        for sheet in planned:
-            files = render(sheet, result, ("svg", figures))
-            embedded[sheet.name] = (sheet.caption, files["svg"])
-            (scratch / "figures" / f"{sheet.name}.{figures}").write_bytes(files[figures])
-            progress.report("Drawing", len(embedded), len(planned))
-        (scratch / "report.html").write_text(page(result, embedded), encoding="utf-8")
+        for name, (_, files) in drawn.items():
+            (scratch / "figures" / f"{name}.{figures}").write_bytes(files[figures])
         if data:
-            save_result(result, scratch / "results.json")
-            save_result(result, scratch / "results.nc")
-            write_csv(result, scratch / "results.csv")
+            for kind in RESULT_TYPES:
+                save_result(result, scratch / f"results.{kind}")
             if posterior := posterior_of(result):
                 save_posterior(posterior, scratch / "posterior.nc")
-    return folder / "report.html"
+    return path / "report.html"
+
+
+def _drawn(result: Result, kinds: tuple[str, ...]) -> dict[str, tuple[str, dict[str, bytes]]]:
+    """The caption of each figure by name, and its content as a file of each kind."""
+    planned, drawn = sheets(result), {}
+    for done, sheet in enumerate(planned, 1):
+        drawn[sheet.name] = (sheet.caption, render(sheet, result, kinds))
+        progress.report("Drawing", done, len(planned))
+    return drawn
 
 
 def _figures_in(folder: Path) -> list[Path]:
@@ -52,4 +62,4 @@ def _figures_in(folder: Path) -> list[Path]:
         names = [sheet.name for sheet in sheets(load_result(folder / "results.json"))]
     except InputError:
         return []
-    return [Path("figures", f"{name}.{kind}") for name in names for kind in FIGURE_FORMATS]
+    return [Path("figures", f"{name}.{kind}") for name in names for kind in FIGURE_TYPES]

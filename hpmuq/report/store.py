@@ -25,7 +25,8 @@ from hpmuq.common.formats import check_format
 from hpmuq.common.netcdf import RECORD, read_stored, write_stored
 from hpmuq.common.reading import read_bytes
 from hpmuq.common.writing import replacing
-from hpmuq.report.file_types import RESULT_SUFFIXES
+from hpmuq.report.export import write_csv
+from hpmuq.report.file_types import RESULT_TYPES, type_of
 
 _TYPES = (
     Run,
@@ -42,13 +43,18 @@ _LARGEST_JSON = 500_000_000
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a ``.json`` or a ``.nc`` file. A failure leaves an earlier file whole."""
+    """Write a ``.json`` or a ``.nc`` file, or the main table alone as ``.csv``.
+
+    A failure leaves an earlier file whole.
+    """
     path = Path(path)
-    if path.suffix not in RESULT_SUFFIXES:
-        raise InputError(f"{path}: name the file .json or .nc")
+    if type_of(path) not in RESULT_TYPES:
+        raise InputError(f"{path}: name the file .json, .nc or .csv")
     with replacing(path) as scratch:
-        if path.suffix == ".json":
+        if type_of(path) == "json":
             scratch.write_text(result.to_json() + "\n", encoding="utf-8")
+        elif type_of(path) == "csv":
+            write_csv(result, scratch)
         else:
             write_stored(scratch, _tree(result), "result")
 
@@ -73,7 +79,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     path = Path(path)
     if path.is_dir():
         path /= "results.nc" if (path / "results.nc").exists() else "results.json"
-    content = read_bytes(path, _LARGEST_JSON) if path.suffix == ".json" else read_stored(path)
+    content = read_bytes(path, _LARGEST_JSON) if type_of(path) == "json" else read_stored(path)
     with located(path):
         if isinstance(content, bytes):
             return _from_json(content)

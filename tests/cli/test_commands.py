@@ -2,6 +2,8 @@ import errno
 import json
 import os
 import pty
+import re
+import shlex
 import subprocess
 from contextlib import suppress
 from pathlib import Path
@@ -62,6 +64,17 @@ def test_report_rebuilds_the_same_page_without_computing(folder, tmp_path, cli, 
     assert (tmp_path / "figures" / "dwell.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.parametrize(
+    ("name", "twin"),
+    [("page.html", "report.html"), ("table.csv", "results.csv"), ("SAVED.JSON", "results.json")],
+)
+def test_an_output_named_like_a_file_is_that_one_file(folder, tmp_path, cli, name, twin):
+    for place, command in enumerate([("run", FIVE), ("report", folder)]):
+        path = tmp_path / str(place) / name
+        assert cli(*command, "-o", path)[0] == 0
+        assert snapshot(path.parent) == {path: (folder / twin).read_bytes()}
+
+
 def test_compare(folder, tmp_path, cli, cli_json):
     cli_json("run", FIVE, "-o", tmp_path, "--set", "dwell.time=0.2 s", "--level", "0.9")
     found = cli_json("compare", folder, tmp_path / "results.json")
@@ -77,6 +90,7 @@ def test_compare(folder, tmp_path, cli, cli_json):
     [
         ((main_job, "sensitivity_of"), KeyboardInterrupt(), 130),
         ((Path, "write_text"), KeyboardInterrupt(), 130),
+        ((main_job, "propagation_of"), MemoryError(), 1),
         ((os, "fsync"), OSError(errno.ENOSPC, "No space left on device"), 1),
     ],
 )
@@ -88,7 +102,7 @@ def test_a_failed_run_leaves_earlier_results_whole(folder, cli, monkeypatch, tar
     monkeypatch.setattr(*target, fail)
     found, _, err = cli("run", TABLE, "-o", folder)
     assert (found, snapshot(folder)) == (code, before)
-    assert "earlier results are unchanged" in err
+    assert re.fullmatch(r"hpmuq: \S[^;]+; earlier results are unchanged\n", err)
 
 
 def test_a_new_run_removes_outdated_figures_but_not_the_users_files(folder, tmp_path, cli):
@@ -106,19 +120,22 @@ def test_a_new_run_removes_outdated_figures_but_not_the_users_files(folder, tmp_
         (("evaluate", TABLE, "--set", "transmitter.power=5"), "has no unit"),
         (("evaluate", TABLE, "--set", "power"), "key=value"),
         (("evaluate", TABLE, "-o", TABLE / "under a file"), "cannot be written"),
+        (("evaluate", TABLE, "-o", "figure.pdf"), "name a folder, or a file ending in"),
         (("propagate", FIVE, "--level", "95"), "between 0 and 1"),
         (("propagate", FIVE, "--method", "qmc", "--samples", "1e9"), "limit"),
         (("sensitivity", FIVE, "--method", "moris"), "did you mean 'morris'"),
         (("calibrate", "nowhere.csv"), "nowhere.csv: cannot be read"),
         (("calibrate", "nowhere.csv", "--set", "calibration.drawz=5"), "calibration.draws"),
         (("report", TABLE), "not a netCDF file"),
-        (("init", "calibrate", "-o", ROOT / "unused"), "did you mean 'calibrated'"),
+        (("init", "calibrate"), "did you mean 'calibrated'"),
     ],
 )
-def test_bad_input_exits_with_2(cli, arguments, message):
+def test_bad_input_exits_with_2(cli, arguments, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     code, out, err = cli(*arguments, "--json")
     assert (code, out) == (2, "")
     assert message in err
+    assert not any(tmp_path.iterdir())
 
 
 def test_overrides(cli_json):
@@ -134,6 +151,25 @@ def test_overrides(cli_json):
     )
     assert (found["threshold"], found["slope"]) == (0.02, 3)
     assert "exposure_offset" not in str(found["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("words", "seed"),
+    [((), 0), (("--set", "seed=3"), 3), (("--set", "seed=3", "--seed", "0"), 0)],
+)
+def test_the_seed_of_a_calibration_is_given_as_that_of_a_study(cli, monkeypatch, words, seed):
+    def stop(reports, settings):
+        raise hpmuq.InputError(f"seed {settings.seed}")
+
+    monkeypatch.setattr("hpmuq.analysis.calibration.sampled", stop)
+    command = ("calibrate", ROOT / "data" / "synthetic_ranges.csv", *words)
+    assert cli(*command)[2] == f"hpmuq: seed {seed}\n"
+    assert cli(*command, "--check")[0] == 0
+
+
+def test_the_command_that_init_suggests_can_be_pasted(tmp_path, cli):
+    suggested = cli("init", "-o", tmp_path / "two words")[1].rpartition("type: ")[2]
+    assert shlex.split(suggested) == ["hpmuq", "run", str(tmp_path / "two words" / "study.toml")]
 
 
 def test_init_never_overwrites_and_its_study_gives_an_answer(tmp_path, cli, cli_json, monkeypatch):
