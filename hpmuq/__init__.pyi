@@ -26,6 +26,8 @@ from .report.figures.render import plot as plot
 from .report.folder import write_report as write_report
 from .report.store import load_result as load_result
 from .report.store import save_result as save_result
+from .study.json_schema import study_schema as study_schema
+from .study.starter import write_starter as write_starter
 from .study.study import Study as Study
 from .study.study import load_study as load_study
 

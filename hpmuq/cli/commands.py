@@ -114,10 +114,8 @@ def _check_reports(a: Namespace) -> None:
 
 
 def _init(a: Namespace) -> None:
-    from hpmuq.study.starter import write_starter
-
     check_writable(a.output)
-    written = write_starter(a.template, a.output)
+    written = hpmuq.write_starter(a.output, a.template)
     if a.json:
         _print_object("files", files=list(map(str, written)), warnings=[])
     else:
@@ -139,6 +137,4 @@ def _report(a: Namespace) -> None:
 
 
 def _schema(a: Namespace) -> None:
-    from hpmuq.study.json_schema import schema_text
-
-    print(schema_text(), end="")
+    print(json.dumps(hpmuq.study_schema(), indent=1))

@@ -51,7 +51,7 @@ def _key(key: Key) -> Schema:
 
 
 def study_schema() -> Schema:
-    """Return the schema."""
+    """Return the JSON Schema of the study file."""
 
     def section(name: str) -> Schema:
         return {k.rpartition(".")[2]: _key(key) for k, key in KEYS.items() if key.section == name}

@@ -1,5 +1,6 @@
 """Files to start a study from."""
 
+import os
 from importlib import resources
 from pathlib import Path
 
@@ -17,8 +18,12 @@ TEMPLATES = {
 }
 
 
-def write_starter(template: str, folder: Path) -> list[Path]:
-    """Write a commented study, a reports file and the schema. No file is overwritten."""
+def write_starter(folder: str | os.PathLike[str], template: str = "calibrated") -> list[Path]:
+    """Write a commented study, a reports file and the schema, and return their paths.
+
+    The ``template`` is ``calibrated`` or ``uncertain``. No file is overwritten.
+    """
+    folder = Path(folder)
     if template not in TEMPLATES:
         raise InputError(f"there is no template '{template}'; {suggest(template, TEMPLATES)}")
     shipped = resources.files("hpmuq.study") / "templates"
