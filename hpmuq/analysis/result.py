@@ -70,7 +70,7 @@ class Result:
         return self.to_pandas().to_xarray()
 
     def __repr__(self) -> str:
-        table = self.to_pandas().to_string(max_cols=8, max_colwidth=50, **_LOOK)
+        table = self.to_pandas().to_string(max_cols=6, max_colwidth=50, **_LOOK)
         warnings = (f"Warning: {notice.message}" for notice in self.warnings)
         lines = (f"{type(self).__name__}: {self.title}", *table.split("\n"), *warnings)
         return "\n".join(map(printable, lines))

@@ -121,7 +121,7 @@ _COMMANDS: dict[str, tuple[str, list[Option]]] = {
         "rebuild the page from saved results",
         [
             option("results", type=Path, help="a folder, .json or .nc file"),
-            output("the folder for the page (default: beside the results)"),
+            output("a folder or an .html file (default: beside the results)"),
             FIGURES,
         ],
     ),

@@ -13,7 +13,7 @@ from hpmuq.analysis.result import Result
 from hpmuq.cli import terminal
 from hpmuq.common.errors import InputError
 from hpmuq.common.writing import check_writable
-from hpmuq.report.file_types import RESULT_TYPES, output_type
+from hpmuq.report.file_types import RESULT_TYPES, check_replaceable, output_type
 from hpmuq.study.document import parse_override
 
 
@@ -75,6 +75,7 @@ def execute(a: Namespace) -> None:
 
 
 def _check_output(path: Path) -> None:
+    check_replaceable(path)
     check_writable(path.parent if output_type(path) else path)
 
 

@@ -24,3 +24,13 @@ def output_type(path: Path) -> str | None:
         endings = ", ".join(f".{name}" for name in _WRITTEN)
         raise InputError(f"{path}: name a folder, or a file ending in {endings}")
     return type_of(path) if type_of(path) in _WRITTEN else None
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to replace a CSV file that is no exported table: it may be someone's reports."""
+    if type_of(path) != "csv" or not path.is_file():
+        return
+    with path.open("rb") as file:
+        header = file.readline(100_000).rstrip()
+    if header and not header.endswith(b",warnings"):
+        raise InputError(f"{path}: exists, and is no table that hpmuq wrote; choose another name")

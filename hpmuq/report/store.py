@@ -26,7 +26,7 @@ from hpmuq.common.netcdf import RECORD, read_stored, write_stored
 from hpmuq.common.reading import read_bytes
 from hpmuq.common.writing import replacing
 from hpmuq.report.export import write_csv
-from hpmuq.report.file_types import RESULT_TYPES, type_of
+from hpmuq.report.file_types import RESULT_TYPES, check_replaceable, type_of
 
 _TYPES = (
     Run,
@@ -50,6 +50,7 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     if type_of(path) not in RESULT_TYPES:
         raise InputError(f"{path}: name the file .json, .nc or .csv")
+    check_replaceable(path)
     with replacing(path) as scratch:
         if type_of(path) == "json":
             scratch.write_text(result.to_json() + "\n", encoding="utf-8")

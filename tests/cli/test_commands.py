@@ -75,6 +75,14 @@ def test_an_output_named_like_a_file_is_that_one_file(folder, tmp_path, cli, nam
         assert snapshot(path.parent) == {path: (folder / twin).read_bytes()}
 
 
+def test_a_table_replaces_an_earlier_table_but_not_the_users_reports(tmp_path, cli):
+    hpmuq.write_starter(tmp_path)
+    before = snapshot(tmp_path)
+    code, _, err = cli("calibrate", tmp_path / "reports.csv", "-o", tmp_path / "reports.csv")
+    assert (code, "is no table that hpmuq wrote" in err, snapshot(tmp_path)) == (2, True, before)
+    assert [cli("evaluate", TABLE, "-o", tmp_path / "table.csv")[0] for _ in range(2)] == [0, 0]
+
+
 def test_compare(folder, tmp_path, cli, cli_json):
     cli_json("run", FIVE, "-o", tmp_path, "--set", "dwell.time=0.2 s", "--level", "0.9")
     found = cli_json("compare", folder, tmp_path / "results.json")
