@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from hpmuq.calibration.reports import Report
 from hpmuq.common.notices import Notice
+from hpmuq.common.reading import GUESSED
 from hpmuq.common.tabular.table import Row, Table
 from hpmuq.common.text import listed
 
@@ -28,7 +29,7 @@ def on_content(table: Table, reports: list[Report], encoding_stated: bool) -> It
         message = f"Energies far from usual, so check the unit: {listed(rows)}."
         yield Notice("unusual_value", message)
     names = [r.source for r in reports if not (r.source + r.class_name).isascii()]
-    if names and table.encoding == "cp1252" and not encoding_stated:
+    if names and table.encoding == GUESSED and not encoding_stated:
         message = f"The file was read as Windows-1252; check the names {listed(names)}."
         yield Notice("encoding_guessed", message)
     if any(_SYNTHETIC.search(cell) for row in table.rows for cell in row.cells):

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from hpmuq.common.errors import InputError
 
+#: The encoding that is assumed where nothing shows the right one.
+GUESSED = "cp1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,5 +45,5 @@ def decode(content: bytes) -> tuple[str, str]:
     except UnicodeDecodeError:
         if encoding is None:
             undefined = any(byte in content for byte in b"\x81\x8d\x8f\x90\x9d")
-            return content.decode("latin-1" if undefined else "cp1252"), "cp1252"
+            return content.decode("latin-1" if undefined else GUESSED), GUESSED
         raise InputError(f"not valid {encoding} text; save it as UTF-8") from None

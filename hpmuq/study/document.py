@@ -1,9 +1,8 @@
-"""A study as nested tables, before any value is interpreted: reading it and changing it."""
+"""A study as nested tables, before any value is interpreted."""
 
 import json
 import numbers
 import os
-import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,41 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.common.errors import InputError, located
-from hpmuq.common.reading import decode, read_bytes
+from hpmuq.common.errors import InputError
 from hpmuq.study.schema import AXES, KEYS, SECTIONS
 from hpmuq.uq.distributions import Marginal
 
 Document = dict[str, Any]
-
-_LARGEST_FILE = 1_000_000
-
-
-def read_document(path: Path) -> Document:
-    """Read a TOML file in any common encoding and with any line ends."""
-    content = read_bytes(path, _LARGEST_FILE)
-    with located(path):
-        text = re.sub(r"\r\n?", "\n", decode(content)[0]).rstrip("\x1a")
-    try:
-        return tomllib.loads(re.sub("[\u00a0\u202f]", " ", text))  # pasted non-breaking spaces
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}{_syntax_hint(text, error)}") from None
-
-
-def _syntax_hint(text: str, error: Exception) -> str:
-    found = re.search(r"line (\d+)", str(error))
-    line = text.split("\n")[int(found[1]) - 1 if found else -1].strip()
-    if re.search("[“”‘’„]", line):
-        remedy = 'use straight quotes (")'
-    elif "\\" in line:
-        remedy = "write a path with / or in single quotes"
-    elif re.search(r"=\s*[-+\d.]+,\d", line):
-        remedy = "write a decimal point"
-    elif "overwrite" in str(error) or "twice" in str(error):
-        remedy = "give each key and section once"
-    else:
-        remedy = 'write key = value, with text and quantities in quotes, like "200 kW"'
-    return f"\n    {line[:200]}\n  {remedy}"
 
 
 def parse_override(text: str) -> tuple[str, Any]:

@@ -13,10 +13,11 @@ from hpmuq.common.formats import check_format
 from hpmuq.common.notices import Notice
 from hpmuq.model.patterns import MeasuredPattern
 from hpmuq.study import relations
-from hpmuq.study.document import Document, changed, from_code, read_document, resolved
+from hpmuq.study.document import Document, changed, from_code, resolved
 from hpmuq.study.pattern_file import read_pattern
 from hpmuq.study.schema import FORMAT, KEYS
 from hpmuq.study.structure import completed, flattened
+from hpmuq.study.toml_file import read_document
 from hpmuq.study.values import Value, median_of, parse_input, parse_option
 from hpmuq.uq.distributions import Marginal
 
@@ -51,6 +52,8 @@ class Study:
     typed: Mapping[str, Any] = field(repr=False)
     document: Document = field(repr=False)
     folder: Path = field(repr=False)
+    #: The warnings about how the file was read, which a changed copy keeps.
+    remarks: tuple[Notice, ...] = field(repr=False)
 
     @staticmethod
     def from_dict(tables: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> "Study":
@@ -64,7 +67,7 @@ class Study:
     def with_values(self, changes: Mapping[str, Any]) -> "Study":
         """Return a copy with dotted keys set as in `from_dict`; ``None`` removes a key."""
         typed = {name: from_code(name, value) for name, value in changes.items()}
-        return build(changed(self.document, typed), self.folder)
+        return build(changed(self.document, typed), self.folder, self.remarks)
 
     @property
     def values(self) -> Mapping[str, float]:
@@ -108,10 +111,10 @@ def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
     Raises `InputError` with all of the file's problems.
     """
     path = Path(path)
-    document = read_document(path)
+    document, remarks = read_document(path)
     with located(path):
         document = changed({"title": path.stem, **document}, overrides or {})
-        return build(document, path.absolute().parent)
+        return build(document, path.absolute().parent, remarks)
 
 
 def check_study(study: object) -> None:
@@ -120,10 +123,10 @@ def check_study(study: object) -> None:
         raise InputError("give a Study, such as hpmuq.load_study(path) returns")
 
 
-def build(document: Document, folder: Path) -> Study:
+def build(document: Document, folder: Path, remarks: tuple[Notice, ...] = ()) -> Study:
     """Check a document and return its study."""
     problems: list[str] = []
-    notices: list[Notice] = []
+    notices = list(remarks)
     if "format" not in document:
         problems.append(f"format: missing; start the file with format = {FORMAT}")
     elif isinstance(document["format"], int):
@@ -167,6 +170,7 @@ def build(document: Document, folder: Path) -> Study:
         typed=typed,
         document=document,
         folder=folder,
+        remarks=remarks,
     )
     # A name in a correlation or a group may be missing only because its value was refused.
     every_input_read = all(

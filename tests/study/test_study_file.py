@@ -1,5 +1,6 @@
 import json
 import math
+import re
 import tomllib
 
 import jsonschema
@@ -45,6 +46,27 @@ TYPED = (
 def test_files_as_people_save_them(tmp_path, encoding, newline):
     found = load(tmp_path, TYPED.replace("\n", newline).encode(encoding))
     assert found.values == pytest.approx(reference_study("moving_in_rain").values, rel=1e-14)
+    assert not found.warnings
+
+
+def titled(title, encoding):
+    return re.sub("title = .*", f'title = "{title}"', TEXT).encode(encoding)
+
+
+def test_a_title_in_a_code_page_is_not_garbled_in_silence(tmp_path):
+    study = load(tmp_path, titled("Дождь", "cp1251"))
+    assert codes(study) == codes(study.with_values({"seed": 1})) == {"encoding_guessed"}
+    assert not load(tmp_path, titled("Дождь", "utf-8")).warnings
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(titled("表示", "cp932"), "not UTF-8"), (f"```toml\n{TEXT}```\n", "lines of backticks")],
+    ids=["code page", "fence"],
+)
+def test_a_file_that_is_no_toml_is_told_why(tmp_path, content, cause):
+    with pytest.raises(InputError, match=cause):
+        load(tmp_path, content)
 
 
 def normal(mean, sd, **ends):

@@ -1,0 +1,57 @@
+"""Read a study file, as people save and type it, into nested tables."""
+
+import re
+import tomllib
+from pathlib import Path
+
+from hpmuq.common.errors import InputError, located
+from hpmuq.common.notices import Notice
+from hpmuq.common.reading import GUESSED, decode, read_bytes
+from hpmuq.common.text import listed
+from hpmuq.study.document import Document
+
+_LARGEST_FILE = 1_000_000
+
+
+def read_document(path: Path) -> tuple[Document, tuple[Notice, ...]]:
+    """Read a TOML file in any common encoding and with any line ends, and say what was guessed."""
+    content = read_bytes(path, _LARGEST_FILE)
+    with located(path):
+        text, encoding = decode(content)
+    text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
+    try:
+        document = tomllib.loads(re.sub("[\u00a0\u202f]", " ", text))  # pasted non-breaking spaces
+    except (ValueError, RecursionError) as error:
+        hint = _syntax_hint(text, error, encoding)
+        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+    return document, _garbled(document) if encoding == GUESSED else ()
+
+
+def _garbled(document: Document) -> tuple[Notice, ...]:
+    """A warning about free text. A garbled unit, path or class is refused for not being found."""
+    groups = document.get("groups")
+    free = [str(document.get("title")), *(groups if isinstance(groups, dict) else ())]
+    if not (odd := [f"'{text}'" for text in free if not text.isascii()]):
+        return ()
+    message = f"The study was read as Windows-1252; if {listed(odd)} is garbled, save it as UTF-8."
+    return (Notice("encoding_guessed", message),)
+
+
+def _syntax_hint(text: str, error: Exception, encoding: str) -> str:
+    found = re.search(r"line (\d+)", str(error))
+    line = text.split("\n")[int(found[1]) - 1 if found else -1].strip()
+    if line.startswith("```"):
+        remedy = "remove the lines of backticks, which came along with the pasted text"
+    elif re.search("[“”‘’„]", line):
+        remedy = 'use straight quotes (")'
+    elif "\\" in line:
+        remedy = "write a path with / or in single quotes"
+    elif re.search(r"=\s*[-+\d.]+,\d", line):
+        remedy = "write a decimal point"
+    elif "overwrite" in str(error) or "twice" in str(error):
+        remedy = "give each key and section once"
+    else:
+        remedy = 'write key = value, with text and quantities in quotes, like "200 kW"'
+    if encoding == GUESSED and not line.isascii():
+        remedy = f"the file is not UTF-8, so save it as that; if the error stays, {remedy}"
+    return f"\n    {line[:200]}\n  {remedy}"
