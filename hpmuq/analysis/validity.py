@@ -22,7 +22,7 @@ MESSAGES = {
     "exposure_offset": "An exposure offset{offset} shifts the received energy. It is bookkeeping, "
     "not physics: the link budget alone does not deliver this energy",
     "saturated": "P_kill,tot is within 1e-6 of 0 or 1, where it rests on the far tail of the "
-    "assumed curves{margin}",
+    "assumed curves",
     "range_spread": "The range scatters too much for the log-normal closure (C_R² > 0.2)",
     "large_jitter": "The jitter is over 0.2 beamwidths, where a fixed mean gain hides how the gain "
     "varies from pulse to pulse",
@@ -87,18 +87,21 @@ def validity_notices(
     shares: Mapping[str, Real], offset: float | None, of: str = "", state: State | None = None
 ) -> tuple[Notice, ...]:
     """The warnings for one ``state``, or for these shares ``of`` some draws or points."""
-    details = {"offset": f" of {offset:.4g} dB" if offset else "", "margin": ""}
-    if state is not None:
-        margin = float(state.delta) / LN_PER_DB
-        side = "below" if margin < 0 else "above"
-        details["margin"] = f": the median pulse is {abs(margin):.1f} dB {side} the threshold"
-    notices = []
+    size, notices = f" of {offset:.4g} dB" if offset else "", []
     for code, text in MESSAGES.items():
         share = float(np.mean(shares.get(code, 0.0)))
         if share > (_SATURATED_SHARE if code == "saturated" and of else 0):
             extent = f" ({100 * share:.3g} % of {of})" if of else ""
-            notices.append(Notice(code, f"{text.format(**details)}{extent}."))
+            margin = _margin(state, at_medians=bool(of)) if state and code == "saturated" else ""
+            notices.append(Notice(code, f"{text.format(offset=size)}{extent}{margin}."))
     return tuple(notices)
+
+
+def _margin(state: State, at_medians: bool) -> str:
+    margin = float(state.delta) / LN_PER_DB
+    opening = ". With the inputs at their medians," if at_medians else ":"
+    side = "below" if margin < 0 else "above"
+    return f"{opening} the median pulse is {abs(margin):.1f} dB {side} the threshold"
 
 
 def checked_state(study: Study, point: dict[str, float]) -> State:

@@ -163,3 +163,12 @@ def test_an_uncertain_study_says_what_share_is_affected():
         reference_study("table2", {"geometry.elevation": uniform("-1 deg", "3 deg")})
     )
     assert "(25 % of draws)" in next(n.message for n in found.warnings if n.code == "below_horizon")
+
+
+def test_a_margin_at_the_medians_is_not_given_as_that_of_the_saturated_draws():
+    study = reference_study("table2", {"susceptibility.threshold": lognormal("10 mJ", 0.1)})
+    message = next(n.message for n in hpmuq.propagate(study).warnings if n.code == "saturated")
+    assert message.endswith(
+        "(100 % of draws). With the inputs at their medians, the median pulse is 58.7 dB below the "
+        "threshold."
+    )
