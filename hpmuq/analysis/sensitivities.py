@@ -1,5 +1,6 @@
 """Global sensitivity of the outputs, beside their elasticities."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -8,7 +9,7 @@ from hpmuq import uq
 from hpmuq.analysis.elasticity import elasticities
 from hpmuq.analysis.problem import Problem, check_slow_runs, problem_of
 from hpmuq.analysis.ranking import ranking_remark, variance_reductions
-from hpmuq.analysis.result import Result, Rows
+from hpmuq.analysis.result import OUTPUTS, Result, Rows, ends
 from hpmuq.analysis.susceptibility import calibrated
 from hpmuq.common.chunks import Compute
 from hpmuq.common.errors import InputError, check_level, suggest
@@ -76,18 +77,24 @@ class Sensitivity(Result):
 
     def _rows(self) -> Rows:
         rows: dict[tuple[str, str], dict[str, Any]] = {}
-        for measure in MEASURES:
-            for output, indices in getattr(self, measure).items():
-                for name, index in (indices or {}).items():
-                    row = rows.setdefault((output, name), {"output": output, "input": name})
-                    row["elasticity"] = self.elasticities[output].get(name)
-                    for key, value in vars(index).items():
-                        if isinstance(value, tuple):
-                            stem = f"{measure}_{key.removesuffix('_interval')}"
-                            row[f"{stem}_low"], row[f"{stem}_high"] = value
-                        else:
-                            row[f"{measure}_{key}"] = value
+        for output, measure in itertools.product(OUTPUTS, MEASURES):
+            for name, index in (getattr(self, measure).get(output) or {}).items():
+                row = rows.setdefault((output, name), {"output": output, "input": name})
+                row["elasticity"] = self.elasticities[output].get(name)
+                row |= _columns(measure, index)
         return ["output", "input"], list(rows.values())
+
+
+def _columns(measure: str, index: object) -> dict[str, float | None]:
+    """The fields of an index, each interval as two columns."""
+    columns = {}
+    for key, value in vars(index).items():
+        stem = f"{measure}_{key.removesuffix('_interval')}"
+        if isinstance(value, tuple):
+            columns |= {f"{stem}_{end}": bound for end, bound in ends(value).items()}
+        else:
+            columns[stem] = value
+    return columns
 
 
 def sensitivity(

@@ -28,7 +28,8 @@ def interval_sentence(result: Propagation) -> str:
 def _probability(value: float, error: float) -> str:
     if value > 0.9999 and error < 1e-4:
         return "over 0.9999"
-    return supported(value, max(error, 1e-3 * value)) if value > 0 else "under 1e-300"
+    coarsest = min(1e-3 * value, (1 - value) / 10)  # three digits, unless they would round to 1
+    return supported(value, max(error, coarsest)) if value > 0 else "under 1e-300"
 
 
 def bounds_sentence(result: Propagation) -> str:

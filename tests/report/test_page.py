@@ -1,6 +1,7 @@
 import os
 import shutil
 from dataclasses import replace
+from itertools import groupby
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 
 import hpmuq
 from hpmuq.cli import terminal
+from hpmuq.report.headline import interval_sentence
 from tests.support import ROOT
 
 pytestmark = pytest.mark.xdist_group("page")
@@ -105,6 +107,22 @@ def test_results_in_a_notebook_pandas_and_xarray(run):
         run.sensitivity.to_pandas().loc[("p_total", "susceptibility"), "sobol_total"] == index.total
     )
     assert run.to_pandas().attrs["warnings"][0]["code"] in run.to_xarray().attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("high", "error", "written"),
+    [(0.9996, 2e-4, "0.9996"), (0.99999, 0, "over 0.9999"), (0.95432, 0, "0.954")],
+)
+def test_the_headline_does_not_round_up_to_certainty(run, high, error, written):
+    total = run.propagate.outputs["p_total"]
+    errors = replace(total.errors, interval=(0, error))
+    outputs = {"p_total": replace(total, interval=(0.01, high), errors=errors)}
+    assert interval_sentence(replace(run.propagate, outputs=outputs)).endswith(f" to {written}.")
+
+
+def test_the_rows_of_an_output_stand_together(run):
+    outputs = run.sensitivity.to_pandas().index.get_level_values("output")
+    assert [name for name, _ in groupby(outputs)] == ["mean_energy", "p_pulse", "p_total"]
 
 
 def test_a_printed_result_is_its_table_and_warnings(run):
