@@ -87,7 +87,7 @@ class Sensitivity(Result):
 
 def _columns(measure: str, index: object) -> dict[str, float | None]:
     """The fields of an index, each interval as two columns."""
-    columns = {}
+    columns: dict[str, float | None] = {}
     for key, value in vars(index).items():
         stem = f"{measure}_{key.removesuffix('_interval')}"
         if isinstance(value, tuple):

@@ -182,7 +182,7 @@ def build(document: Document, folder: Path, remarks: tuple[Notice, ...] = ()) ->
         with collecting(problems):
             _check_joint_law(study)
     if problems:
-        raise InputError(*dict.fromkeys(problems))
+        raise InputError(*dict.fromkeys(problems))  # two checks can meet one bad correlation
     return study
 
 
