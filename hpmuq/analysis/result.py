@@ -59,8 +59,8 @@ class Result:
 
     def to_xarray(self) -> "xr.Dataset":
         """The draws, if the result has any, or else the main table; ``attrs`` has the warnings."""
-        warnings = "\n".join(f"{notice.code}: {notice.message}" for notice in self.warnings)
-        return self._dataset().assign_attrs(title=self.title, warnings=warnings)
+        warnings = "\n".join(printable(f"{n.code}: {n.message}") for n in self.warnings)
+        return self._dataset().assign_attrs(title=printable(self.title), warnings=warnings)
 
     def _rows(self) -> Rows:
         """The main table."""

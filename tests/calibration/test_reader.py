@@ -105,6 +105,10 @@ def test_refusals_name_row_and_column(tmp_path, content, message):
         read(tmp_path, content)
 
 
+def test_a_name_loses_the_control_characters_that_netcdf_cannot_store(tmp_path):
+    assert read(tmp_path, CLEAN.replace("A,", "A\0lab\0,")).rows[0].source == "A lab"
+
+
 def test_what_is_ambiguous_can_be_stated(tmp_path):
     text = "source;threshold\nA;1,234\n"
     found = [

@@ -15,7 +15,7 @@ from tests.support import ROOT
 
 pytestmark = pytest.mark.xdist_group("page")
 
-TITLE = "<script>alert(1)</script> [bold]{{ 1 }} \x1b[31m"
+TITLE = "<script>alert(1)</script> [bold]{{ 1 }} \x1b[31m \0 end"
 NAMES = ["_$a_b$ <img src=x>", "=SUM(A1:A2)", "[/red] $\\oops{ 試験"]
 
 

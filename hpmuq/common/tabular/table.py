@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from hpmuq.common.errors import InputError
+from hpmuq.common.text import printable
 
 #: A header is looked for in this many rows.
 HEADER_WITHIN = 200
@@ -45,6 +46,6 @@ class Table:
 
 def tidy(cell: str) -> str:
     """The text of a cell without invisible characters or extra spaces."""
-    cell = " ".join(re.sub("[\u200b-\u200f\ufeff]", "", cell).split())
+    cell = " ".join(printable(re.sub("[\u200b-\u200f\ufeff]", "", cell)).split())
     formula = re.fullmatch(r'="(.*)"', cell)  # how some exports keep a value as text
     return formula[1] if formula else cell
