@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 def printable(text: str) -> str:
     """A user's text without the control characters that a terminal or a parser would obey."""
+    if text.isprintable():  # every cell of a table passes here
+        return text
     return "".join(c if c.isprintable() else " " for c in text)
 
 

@@ -1,4 +1,4 @@
-"""The types of file that results and figures are saved as. This is all that ``--help`` loads."""
+"""The types of file that results and figures are saved as. ``--help`` loads this: keep it light."""
 
 from pathlib import Path
 
