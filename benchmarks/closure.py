@@ -44,4 +44,6 @@ if __name__ == "__main__":
             for name, each in found.quantities.items()
             if name.startswith("p_")
         ]
-        print(f"{case}: {'; '.join(cells)}; {', '.join(notice.code for notice in found.warnings)}")
+        print(
+            f"{case}: {'; '.join(cells)}; {', '.join(warning.code for warning in found.warnings)}"
+        )

@@ -15,9 +15,10 @@ from scipy import stats
 
 from data.synthetic import KINDS, Truth, reports, write
 from hpmuq.calibration.evidence import Evidence
-from hpmuq.calibration.reader import read_reports
-from hpmuq.calibration.settings import Prior, Reading, Settings
+from hpmuq.calibration.settings import Prior, Settings
 from hpmuq.calibration.workflow import fit
+from hpmuq.reports.reader import read_reports
+from hpmuq.reports.reading import Reading
 
 # The default priors on the spreads and the reporting errors, as the manual states them. The
 # centres have narrower ones, so that the energies at which sources test are of some use.

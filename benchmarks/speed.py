@@ -15,13 +15,13 @@ from scipy.special import expit, roots_hermite
 import hpmuq
 from benchmarks.timing import FIVE_INPUTS, best, show
 from hpmuq import model, uq
-from hpmuq.analysis.problem import Problem
-from hpmuq.analysis.susceptibility import calibrated
-from hpmuq.common.threads import serial_blas
+from hpmuq.compute.threads import serial_blas
 from hpmuq.model import pulse
+from hpmuq.problem.problem import Problem
+from hpmuq.problem.susceptibility import calibrated
 from hpmuq.uq import basis
 from hpmuq.uq.expansion import Expansion
-from hpmuq.uq.sampling import sample, sequence
+from hpmuq.uq.sampling import draw_sample, sequence
 from hpmuq.uq.selection import select
 from hpmuq.uq.surrogate import widened
 
@@ -74,7 +74,7 @@ def sparse_expansion() -> None:
 
 def _against_openturns(name: str, x: dict[str, np.ndarray], weights: np.ndarray) -> None:
     germ, y = INPUTS.standardise(x), PROBLEM.smooth(x)["probit_p_pulse"]
-    fresh = sample(INPUTS, 2**15, 0, "benchmark")
+    fresh = draw_sample(INPUTS, 2**15, 0, "benchmark")
     laws = [ot.Normal() if family == "normal" else ot.Uniform() for family in FAMILIES]
     fitted = {}
 
@@ -111,7 +111,7 @@ def coefficient_indices() -> None:
     law = chaospy.J(
         *(chaospy.Normal() if f == "normal" else chaospy.Uniform(-1, 1) for f in FAMILIES)
     )
-    x = sample(INPUTS, 1024, 0, "benchmark")
+    x = draw_sample(INPUTS, 1024, 0, "benchmark")
     germ, y = INPUTS.standardise(x), PROBLEM.smooth(x)["probit_p_pulse"]
     polynomial = chaospy.fit_regression(chaospy.generate_expansion(4, law, normed=True), germ.T, y)
     indices = basis.hyperbolic(5, 4, 1.0, 1000)

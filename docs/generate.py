@@ -5,7 +5,8 @@ from pathlib import Path
 
 from hpmuq.study.document import as_typed
 from hpmuq.study.json_schema import schema_text
-from hpmuq.study.schema import KEYS, Key
+from hpmuq.study.key import Key
+from hpmuq.study.schema import KEYS
 
 FOLDER = Path(__file__).parent
 

@@ -44,4 +44,4 @@ def uniform(low, high):
 
 
 def codes(result):
-    return {notice.code for notice in result.warnings}
+    return {warning.code for warning in result.warnings}

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from docs.generate import generated
-from hpmuq.analysis.validity import MESSAGES
+from hpmuq.problem.validity import MESSAGES
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hpmuq.analysis.bands import Band, Series, Spread, band_of, band_quantiles, spread_of
-from hpmuq.analysis.encoding import BULKY
-from hpmuq.analysis.result import Result, Rows, ends
-from hpmuq.analysis.susceptibility import sampled
-from hpmuq.calibration.reader import read_reports
+from hpmuq.arrays import Array
 from hpmuq.calibration.records import Checks, Diagnostics
-from hpmuq.calibration.reports import Report, Reports
 from hpmuq.calibration.settings import Settings
-from hpmuq.common.arrays import Array
-from hpmuq.common.errors import check_level
+from hpmuq.messages.errors import check_level
 from hpmuq.model.response import curve_from_range, response_probability
+from hpmuq.problem.susceptibility import calibrated_afresh
+from hpmuq.reports.reader import read_reports
+from hpmuq.reports.records import Report, Reports
+from hpmuq.results.bands import Band, Series, Spread, band_of, band_quantiles, spread_of
+from hpmuq.results.base import Result, Rows, ends
+from hpmuq.results.encoding import BULKY
 from hpmuq.study.calibration_options import parse_calibration_options
 
 if TYPE_CHECKING:
@@ -126,7 +126,7 @@ def calibrate(
     settings, reading = parse_calibration_options(options, seed)
     reports = read_reports(Path(path), reading)
     reports.choose_class(class_name)
-    return calibration_of(sampled(reports, settings), class_name, level)
+    return calibration_of(calibrated_afresh(reports, settings), class_name, level)
 
 
 def calibration_of(posterior: "Posterior", class_name: str | None, level: float) -> Calibration:
@@ -171,11 +171,11 @@ def calibration_of(posterior: "Posterior", class_name: str | None, level: float)
 
 
 def _credible(draws: Array, level: float) -> Credible:
-    whole = spread_of(draws, level)
+    overall = spread_of(draws, level)
     batches = draws[: len(draws) // _BATCHES * _BATCHES].reshape(_BATCHES, -1)
     each = np.log(np.quantile(batches, band_quantiles(level), axis=1))
-    errors = each.std(axis=1, ddof=1) / math.sqrt(_BATCHES) * [whole.median, *whole.interval]
-    return Credible(whole.median, whole.interval, tuple(errors.tolist()))
+    errors = each.std(axis=1, ddof=1) / math.sqrt(_BATCHES) * [overall.median, *overall.interval]
+    return Credible(overall.median, overall.interval, tuple(errors.tolist()))
 
 
 def _two_formula(rows: list[Report]) -> TwoFormula | None:

@@ -7,10 +7,10 @@ from hpmuq.analysis.calibration import Calibration
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.analysis.main_job import Run
 from hpmuq.analysis.propagation import Propagation
-from hpmuq.analysis.result import OUTPUTS, Result, Rows, ends
 from hpmuq.analysis.sensitivities import Sensitivity
-from hpmuq.common.errors import InputError
-from hpmuq.common.notices import Notice
+from hpmuq.messages.errors import InputError
+from hpmuq.messages.warnings import ResultWarning
+from hpmuq.results.base import OUTPUTS, Result, Rows, ends
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,10 @@ def compare(results: Mapping[str, Result]) -> Comparison:
                 quantities.setdefault(name, {})[label] = entry
             if isinstance(part, Propagation | Calibration):
                 kinds.add((part.level, getattr(part, "interval_kind", "equal_tailed")))
-        warnings += [Notice(n.code, f"{label}: {n.message}") for n in result.warnings]
+        warnings += [ResultWarning(n.code, f"{label}: {n.message}") for n in result.warnings]
     if len(kinds) > 1:
         message = "The intervals are not all of one level and kind, so they do not compare."
-        warnings.insert(0, Notice("intervals_differ", message))
+        warnings.insert(0, ResultWarning("intervals_differ", message))
     studies = {
         label: result.provenance.study | result.provenance.data
         for label, result in results.items()

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.analysis import validity
-from hpmuq.analysis.elasticity import elasticities
-from hpmuq.analysis.result import Result, Rows
-from hpmuq.analysis.susceptibility import Calibrated, calibrated
-from hpmuq.analysis.validity import checked_state
-from hpmuq.common.notices import merged
+from hpmuq.messages.warnings import merged
 from hpmuq.model import antenna, hazard, patterns
 from hpmuq.model.exposure import LN_PER_DB
+from hpmuq.problem import validity
+from hpmuq.problem.elasticity import elasticities
+from hpmuq.problem.susceptibility import Calibrated, calibrated
+from hpmuq.problem.validity import checked_state
+from hpmuq.results.base import Result, Rows
 from hpmuq.study import binding
-from hpmuq.study.binding import Link
+from hpmuq.study.binding import LinkBudget
 from hpmuq.study.study import Study
 
 
@@ -71,7 +71,7 @@ def evaluation_of(source: Calibrated, point: dict[str, float] | None = None) -> 
     pulse, total = binding.log_hazards(study, state)
     frozen, independent = map(hazard.probability, binding.bounding_log_hazards(state))
     flags = validity.affected(study, point, state, pulse, total)
-    limits = validity.validity_notices(flags, point.get("exposure.offset"), state=state)
+    limits = validity.validity_warnings(flags, point.get("exposure.offset"), state=state)
     numbers = {
         **({} if state.link is None else _link_numbers(study, point, state.link)),
         "mu_ln_energy": state.mu,
@@ -103,7 +103,7 @@ def evaluation_of(source: Calibrated, point: dict[str, float] | None = None) -> 
     )
 
 
-def _link_numbers(study: Study, point: dict[str, float], link: Link) -> dict[str, Any]:
+def _link_numbers(study: Study, point: dict[str, float], link: LinkBudget) -> dict[str, Any]:
     jitter = point["antenna.jitter"]
     other = link.mean_gain / link.boresight_gain
     if study.pattern == "gaussian":

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 from hpmuq.analysis.calibration import Calibration, calibration_of
 from hpmuq.analysis.evaluation import Evaluation, evaluation_of
-from hpmuq.analysis.problem import problem_of
 from hpmuq.analysis.propagation import Propagation, propagation_of
-from hpmuq.analysis.provenance import Provenance, provenance_of
-from hpmuq.analysis.result import Result, Rows
 from hpmuq.analysis.sensitivities import Sensitivity, sensitivity_of
-from hpmuq.analysis.susceptibility import calibrated
-from hpmuq.common.chunks import Compute
-from hpmuq.common.errors import check_level
-from hpmuq.common.notices import codes, merged
+from hpmuq.compute.chunks import Compute
+from hpmuq.messages.errors import check_level
+from hpmuq.messages.warnings import codes, merged
+from hpmuq.problem.problem import problem_of
+from hpmuq.problem.provenance import Provenance, provenance_of
+from hpmuq.problem.susceptibility import calibrated
+from hpmuq.results.base import Result, Rows
 from hpmuq.study.study import Study
 
 if TYPE_CHECKING:

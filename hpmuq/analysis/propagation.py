@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hpmuq.analysis import curves
-from hpmuq.analysis.bands import Series, Spread
-from hpmuq.analysis.curves import DwellCurve, EnergyCurve
-from hpmuq.analysis.encoding import BULKY
-from hpmuq.analysis.problem import Problem, check_slow_runs, problem_of
-from hpmuq.analysis.result import Result, Rows, ends
-from hpmuq.analysis.susceptibility import calibrated
-from hpmuq.common.chunks import Compute
-from hpmuq.common.errors import check_level
-from hpmuq.common.notices import merged
+from hpmuq.compute.chunks import Compute
+from hpmuq.messages.errors import check_level
+from hpmuq.messages.warnings import merged
+from hpmuq.problem import profiles
+from hpmuq.problem.problem import Problem, check_slow_runs, problem_of
+from hpmuq.problem.profiles import DwellCurve, EnergyCurve
+from hpmuq.problem.susceptibility import calibrated
+from hpmuq.results.bands import Series, Spread
+from hpmuq.results.base import Result, Rows, ends
+from hpmuq.results.encoding import BULKY
 from hpmuq.study.study import Study
 from hpmuq.uq import propagation as generic
 from hpmuq.uq.records import Summary, Validation
@@ -89,7 +89,7 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         exceedance={"p_total": study.options["analysis.exceedance"]},
         seed=study.seed,
     )
-    correlated, bounds = "dwell.correlation_time" in study.typed, curves.bounds(problem, level)
+    correlated, bounds = "dwell.correlation_time" in study.typed, profiles.bounds(problem, level)
     if not correlated and study.options["analysis.interval"] == "equal_tailed":
         total = found.outputs["p_total"]  # the same quantity, from many more draws
         bounds["independent"] = Spread(total.median, total.interval)
@@ -105,7 +105,7 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         correlated=correlated,
         bounds=bounds,
         percentiles=tuple(np.quantile(found.draws["p_total"], np.arange(0.005, 1, 0.01)).tolist()),
-        dwell_curve=curves.dwell_curve(problem, level),
-        energy_curve=curves.energy_curve(problem, level),
+        dwell_curve=profiles.dwell_curve(problem, level),
+        energy_curve=profiles.energy_curve(problem, level),
         draws=found.draws,
     )

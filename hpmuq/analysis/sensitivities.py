@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from hpmuq import uq
-from hpmuq.analysis.elasticity import elasticities
-from hpmuq.analysis.problem import Problem, check_slow_runs, problem_of
-from hpmuq.analysis.ranking import ranking_remark, variance_reductions
-from hpmuq.analysis.result import OUTPUTS, Result, Rows, ends
-from hpmuq.analysis.susceptibility import calibrated
-from hpmuq.common.chunks import Compute
-from hpmuq.common.errors import InputError, check_level, suggest
-from hpmuq.common.notices import Notice, merged
+from hpmuq.compute.chunks import Compute
+from hpmuq.messages.errors import InputError, check_level, suggest
+from hpmuq.messages.warnings import ResultWarning, merged
+from hpmuq.problem.elasticity import elasticities
+from hpmuq.problem.problem import Problem, check_slow_runs, problem_of
+from hpmuq.problem.ranking import ranking_sentence, variance_reductions
+from hpmuq.problem.susceptibility import calibrated
+from hpmuq.results.base import OUTPUTS, Result, Rows, ends
 from hpmuq.study.study import Study
 from hpmuq.uq.records import (
     ByOutput,
@@ -123,7 +123,7 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
     wanted: tuple[str, ...] = MEASURES if method == "all" else (method,)
     if method in ("sobol", "pce"):
         wanted = ("sobol", "shapley") if inputs.dependent else ("sobol",)
-    model, route, notices = _route(problem, method)
+    model, route, warnings = _route(problem, method)
     if route == "slow" and samples is not None:
         check_slow_runs(samples * (2 * len(inputs.names) + 2))
     common: dict[str, Any] = {"level": level, "seed": study.seed}
@@ -152,16 +152,16 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
     of_total = {name: indices.get("p_total") or {} for name, indices in fields.items()}
     if sobol := found.get("sobol"):
         fields |= {key: getattr(sobol, key) for key in ("second_order", "groups", "convergence")}
-        fields["ranking"] = ranking_remark(of_total["sobol"], local["p_total"], inputs.factors())
+        fields["ranking"] = ranking_sentence(of_total["sobol"], local["p_total"], inputs.factors())
         if inputs.names and problem.surrogate.validation.passed:
             sampled = sobol.indices if route == "expansion" else _on_expansion(problem, level)
             fields["expansion"] = ExpansionIndices(sampled, problem.surrogate.shares())
-            notices += problem.surrogate.transport_notices()
+            warnings += problem.surrogate.transport_warnings()
         elif inputs.names:
-            notices += (problem.surrogate.rejection(),)
+            warnings += (problem.surrogate.rejection(),)
     return Sensitivity(
         title=study.title,
-        warnings=merged(problem.warnings, notices, *(f.warnings for f in found.values())),
+        warnings=merged(problem.warnings, warnings, *(f.warnings for f in found.values())),
         method=method,
         level=level,
         model="expansion" if route == "expansion" else "exact",
@@ -173,11 +173,11 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
     )
 
 
-def _route(problem: Problem, method: str) -> tuple[Model, Route, tuple[Notice, ...]]:
+def _route(problem: Problem, method: str) -> tuple[Model, Route, tuple[ResultWarning, ...]]:
     """What to sample, and any warning about that."""
     if not problem.inputs.names:
         message = "No input is uncertain, so there are only elasticities."
-        return problem.model, "fast", (Notice("nothing_uncertain", message),)
+        return problem.model, "fast", (ResultWarning("nothing_uncertain", message),)
     if method != "pce" and not problem.slow:
         return problem.model, "fast", ()
     if problem.surrogate.validation.passed:

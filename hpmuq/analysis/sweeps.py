@@ -8,22 +8,22 @@ from functools import partial
 
 import numpy as np
 
-from hpmuq.analysis import validity
-from hpmuq.analysis.bands import Band, Series, band_quantiles
-from hpmuq.analysis.problem import Problem, check_slow_runs, logs_at, outputs_from
-from hpmuq.analysis.result import OUTPUTS, Result, Rows
-from hpmuq.analysis.susceptibility import calibrated
-from hpmuq.common import progress
-from hpmuq.common.chunk_store import Chunk
-from hpmuq.common.chunks import Compute, running
-from hpmuq.common.digests import digest
-from hpmuq.common.errors import InputError, check_level
-from hpmuq.common.notices import merged
+from hpmuq.compute.chunk_store import Chunk
+from hpmuq.compute.chunks import Compute, running
+from hpmuq.files.digests import digest
+from hpmuq.messages import progress
+from hpmuq.messages.errors import InputError, check_level
+from hpmuq.messages.warnings import merged
+from hpmuq.problem import validity
+from hpmuq.problem.problem import Problem, check_slow_runs, logs_at, outputs_from
+from hpmuq.problem.susceptibility import calibrated
+from hpmuq.results.bands import Band, Series, band_quantiles
+from hpmuq.results.base import OUTPUTS, Result, Rows
 from hpmuq.study import binding
 from hpmuq.study.axes import MOST_POINTS, Axis, axis_values
 from hpmuq.study.schema import key_of
 from hpmuq.study.study import Study, check_study
-from hpmuq.uq.sampling import Sample, power_of_two, sample
+from hpmuq.uq.sampling import Sample, draw_sample, power_of_two
 
 MOST_RUNS = 2**32
 MOST_DRAWS = 2**18
@@ -106,7 +106,7 @@ def sweep(
         check_slow_runs(count * points)
 
     problem = Problem(calibrated(study))
-    draws = sample(problem.inputs, count, study.seed, "sweep")
+    draws = draw_sample(problem.inputs, count, study.seed, "sweep")
     mesh = np.meshgrid(*grid.values(), indexing="ij")
     columns = dict(zip(grid, map(np.ravel, mesh), strict=True))
     size = max(_RUNS_A_CHUNK[slow] // count, 1)
@@ -115,11 +115,11 @@ def sweep(
     with running(compute, digest(f"sweep {study.fingerprint()} {level!r}", draws)) as runner:
         for part in runner.map(partial(_sweep_chunk, study, draws, level), tasks):
             parts.append(part)
-            progress.report("Sweeping", min(len(parts) * size, points), points)
+            progress.update("Sweeping", min(len(parts) * size, points), points)
     found = {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
     of = "the grid points" + " and draws" * (count > 1)
     offset = None if "exposure.offset" in grid else study.values.get("exposure.offset")
-    limits = validity.validity_notices(found, offset, of)
+    limits = validity.validity_warnings(found, offset, of)
     return Sweep(
         title=study.title,
         warnings=merged(problem.source.warnings, *(s.warnings for s in studies), rounded, limits),

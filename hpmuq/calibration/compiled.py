@@ -14,12 +14,12 @@ import pytensor
 import pytensor.tensor as pt
 from pytensor.graph import graph_replace, rewrite_graph
 
+from hpmuq.arrays import Array
 from hpmuq.calibration import hierarchy
 from hpmuq.calibration.evidence import Evidence
-from hpmuq.calibration.reports import Report
 from hpmuq.calibration.settings import Prior, Settings
-from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError
+from hpmuq.messages.errors import InputError
+from hpmuq.reports.records import Report
 
 
 @dataclass(frozen=True)

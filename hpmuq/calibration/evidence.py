@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hpmuq.calibration.reports import Report
+from hpmuq.arrays import Array
 from hpmuq.calibration.settings import ERRORS
-from hpmuq.common.arrays import Array
-from hpmuq.model.response import LN_9, curve_from_range
+from hpmuq.model.curves import LN_9
+from hpmuq.model.response import curve_from_range
+from hpmuq.reports.records import Report
 
 #: The two quantities of a response curve; the model works with their logarithms.
 QUANTITIES = ("threshold", "slope")

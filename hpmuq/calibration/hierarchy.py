@@ -104,8 +104,10 @@ def _population(
     terms = pt.concatenate([pt.ones(1), errors**-2])[:, None, None]
     # One source for each size, or PyTensor picks among equal ones at random and misses its cache.
     shapes = free_shapes(data["no_classes"].shape[1], data["class_of"].shape[0])[2:]
-    said = (data[name].reshape((1 + len(ERRORS), *shapes[2])) for name in ("precision", "weighted"))
-    of_sources = [pt.sum(terms * part, axis=0) for part in said]
+    approximation = (
+        data[name].reshape((1 + len(ERRORS), *shapes[2])) for name in ("precision", "weighted")
+    )
+    of_sources = [pt.sum(terms * part, axis=0) for part in approximation]
     of_classes = [
         data["no_classes"][:, data["class_of"]].inc(part / (1 + of_sources[0] * spread**2))
         for part in of_sources
@@ -123,14 +125,16 @@ def _population(
     return sources[0], sources[1]
 
 
-def _level(name: str, shape: Any, mean: Any, sd: Any, said: Any, heavy: bool = False) -> Any:
+def _level(
+    name: str, shape: Any, mean: Any, sd: Any, approximation: Any, heavy: bool = False
+) -> Any:
     """Values with the law N(mean, sd), or Student-t, in the form that is easiest to sample.
 
-    They are standardised by what the prior and the approximate likelihood (``said``: precision,
+    They are standardised by what the prior and the likelihood's ``approximation`` (precision,
     precision × estimate) predict together. That is centred for precise reports and non-centred
     for vague ones. The law is the same either way, however rough the approximation is.
     """
-    precision, weighted = said
+    precision, weighted = approximation
     narrowing = pt.sqrt(1 + precision * sd**2)
     shift = sd / narrowing * (weighted - precision * mean)
     law, extra = (pm.StudentT, {"nu": TAIL_FREEDOM}) if heavy else (pm.Normal, {})

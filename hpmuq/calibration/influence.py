@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import softmax
 
+from hpmuq.arrays import Array
 from hpmuq.calibration.evidence import QUANTITIES, Evidence
 from hpmuq.calibration.population import Draws, flattened, member_law
 from hpmuq.calibration.records import Influence
 from hpmuq.calibration.settings import ERRORS, Settings
-from hpmuq.common import progress
-from hpmuq.common.arrays import Array
+from hpmuq.messages import progress
 
 _FEWEST_EFFECTIVE = 300
 _MOST_REFITS = 12
@@ -52,7 +52,7 @@ def source_influence(
 
     found = {}
     for index, source in enumerate(evidence.sources):
-        progress.report("Leaving out each source", index, count)
+        progress.update("Leaving out each source", index, count)
         if refit and index in refitted:
             rest = flattened(refit(Evidence(evidence.reports, without=source)))
             shares = np.full(len(rest["slope_error"]), 1 / len(rest["slope_error"]))
@@ -72,5 +72,5 @@ def source_influence(
         method = "refit" if index in refitted else "rough" if doubtful[index] else "reweighted"
         outlier = min(tails) < _SIGNIFICANCE / count
         found[source] = Influence(ratios[0], ratios[1], min(tails), outlier, method)
-    progress.report("Leaving out each source", count, count)
+    progress.update("Leaving out each source", count, count)
     return found

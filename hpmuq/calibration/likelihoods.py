@@ -10,7 +10,7 @@ from typing import Any
 import pytensor.tensor as pt
 
 from hpmuq.calibration.evidence import LOGISTIC_SCALE
-from hpmuq.model.response import LN_9
+from hpmuq.model.curves import LN_9
 
 
 def of_range(

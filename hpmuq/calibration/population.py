@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy import stats
 
+from hpmuq.arrays import Array
 from hpmuq.calibration.evidence import QUANTITIES, Evidence
 from hpmuq.calibration.settings import (
     CLASS_SPREAD,
@@ -13,7 +14,6 @@ from hpmuq.calibration.settings import (
     TAIL_FREEDOM,
     Settings,
 )
-from hpmuq.common.arrays import Array
 
 #: Draws by name, such as ``threshold_typical``. The last axis counts classes or sources.
 Draws = dict[str, Array]

@@ -7,20 +7,20 @@ import msgspec
 import numpy as np
 import xarray as xr
 
-from hpmuq.calibration.doubts import prior_doubts
+from hpmuq.arrays import Array
 from hpmuq.calibration.evidence import QUANTITIES
 from hpmuq.calibration.population import Draws
 from hpmuq.calibration.records import Record
-from hpmuq.calibration.reports import Reports
 from hpmuq.calibration.settings import Settings
-from hpmuq.common.arrays import Array
-from hpmuq.common.digests import sha256
-from hpmuq.common.errors import InputError, located
-from hpmuq.common.netcdf import RECORD, read_stored, write_stored
-from hpmuq.common.notices import Notice
-from hpmuq.common.text import listed
-from hpmuq.common.version import VERSION
-from hpmuq.common.writing import replacing
+from hpmuq.calibration.warnings import prior_warnings
+from hpmuq.files.digests import sha256
+from hpmuq.files.netcdf import RECORD, read_stored, write_stored
+from hpmuq.files.writing import replacing
+from hpmuq.messages.errors import InputError, located
+from hpmuq.messages.text import listed
+from hpmuq.messages.warnings import ResultWarning
+from hpmuq.reports.records import Reports
+from hpmuq.version import VERSION
 
 _GROUPS = ("posterior", "sample_stats", "observed_data")
 _LEVELS = {"source": "source", "typical": "class", "new_unit": "class"}
@@ -38,17 +38,17 @@ class Posterior:
         made = self.record
         return (made.reports, made.settings, made.versions["hpmuq"]) == (reports, settings, VERSION)
 
-    def warnings(self, class_name: str) -> tuple[Notice, ...]:
+    def warnings(self, class_name: str) -> tuple[ResultWarning, ...]:
         """The warnings that go with every result for a class."""
         *named, pool = self.record.reports.classes()
-        found = (*self.record.warnings, *prior_doubts(self.record.checks, class_name))
+        found = (*self.record.warnings, *prior_warnings(self.record.checks, class_name))
         if not named or class_name != pool:
             return found
         message = (
             f"No class was chosen among {listed(named)}, so the typical unit is their common "
             "centre and a new unit belongs to a further class."
         )
-        return (*found, Notice("classes_pooled", message))
+        return (*found, ResultWarning("classes_pooled", message))
 
     def curves(self, level: str, label: str) -> tuple[Array, Array]:
         """Paired draws of threshold and slope for a ``source``, ``typical`` or ``new_unit``."""

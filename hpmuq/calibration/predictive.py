@@ -11,12 +11,12 @@ import numpy as np
 from scipy import stats
 from scipy.special import expit, ndtr, ndtri
 
+from hpmuq.arrays import Array
 from hpmuq.calibration.evidence import LOGISTIC_SCALE, QUANTITIES, Evidence, Rows
 from hpmuq.calibration.population import Draws, flattened, prior_draws
 from hpmuq.calibration.records import PredictiveCheck
 from hpmuq.calibration.settings import Settings
-from hpmuq.common.arrays import Array
-from hpmuq.model.response import LN_9
+from hpmuq.model.curves import LN_9
 
 _DRAWS = 1000
 _FURTHEST = 1e-9

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from hpmuq.arrays import Array
 from hpmuq.calibration.evidence import QUANTITIES
 from hpmuq.calibration.population import Draws
 from hpmuq.calibration.records import PRIOR_MOVE_LIMIT, PriorSensitivity
 from hpmuq.calibration.settings import Prior, Settings
-from hpmuq.common import progress
-from hpmuq.common.arrays import Array
+from hpmuq.messages import progress
 
 
 def _shifted(prior: Prior) -> Prior:
@@ -28,10 +28,10 @@ def prior_sensitivity(
     """Move the priors' centres up by one standard deviation, and double the priors' spreads."""
     others: list[Draws] = []
     for change in (_shifted, _doubled):
-        progress.report("Trying other priors", len(others), 2)
+        progress.update("Trying other priors", len(others), 2)
         threshold, slope = change(settings.threshold), change(settings.slope)
         others.append(refit(replace(settings, threshold=threshold, slope=slope)))
-    progress.report("Trying other priors", 2, 2)
+    progress.update("Trying other priors", 2, 2)
 
     def points(of: Draws, name: str) -> Array:
         return np.quantile(of[f"{name}_new_unit"], [0.1, 0.5, 0.9], axis=(0, 1))

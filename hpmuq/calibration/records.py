@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from hpmuq.calibration.reports import Reports
 from hpmuq.calibration.settings import Settings
-from hpmuq.common.notices import Notice
+from hpmuq.messages.warnings import ResultWarning
+from hpmuq.reports.records import Reports
 
 #: Chains are sound with an R̂ under the first, and an effective sample size of the second or more.
 R_HAT_LIMIT, FEWEST_EFFECTIVE = 1.01, 400
@@ -87,4 +87,4 @@ class Record:
     diagnostics: Diagnostics
     retried: bool
     checks: Checks
-    warnings: tuple[Notice, ...]
+    warnings: tuple[ResultWarning, ...]

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hpmuq.arrays import Array
 from hpmuq.calibration.evidence import QUANTITIES, Evidence
 from hpmuq.calibration.records import Diagnostics
 from hpmuq.calibration.settings import ERRORS, Settings
-from hpmuq.common.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def _quiet() -> Iterator[None]:
         logging.disable(before)
 
 
-def sample(evidence: Evidence, settings: Settings, effort: Effort, seed: int) -> Trace:
+def run_chains(evidence: Evidence, settings: Settings, effort: Effort, seed: int) -> Trace:
     """Run nutpie's NUTS. It starts no processes, so a script needs no ``__main__`` guard."""
     with _quiet():
         import nutpie

@@ -53,13 +53,3 @@ class Settings:
     heavy_tails: bool
     draws: int
     seed: int
-
-
-@dataclass(frozen=True)
-class Reading:
-    """Answers to what a reports file leaves open."""
-
-    unit: str | None = None
-    sheet: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None

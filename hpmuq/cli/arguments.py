@@ -19,7 +19,7 @@ from hpmuq.cli.options import (
     option,
     output,
 )
-from hpmuq.common.version import VERSION
+from hpmuq.version import VERSION
 
 #: For each command, what it does and its options.
 _COMMANDS: dict[str, tuple[str, list[Option]]] = {

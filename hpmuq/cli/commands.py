@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import hpmuq
-from hpmuq.analysis.encoding import json_object
-from hpmuq.analysis.result import Result
 from hpmuq.cli import terminal
-from hpmuq.common.errors import InputError
-from hpmuq.common.writing import check_writable
-from hpmuq.report.file_types import RESULT_TYPES, check_replaceable, output_type
+from hpmuq.files.writing import check_writable
+from hpmuq.messages.errors import InputError
+from hpmuq.results.base import Result
+from hpmuq.results.encoding import json_object
+from hpmuq.saving.file_types import RESULT_TYPES, check_replaceable, output_type
 from hpmuq.study.document import parse_override
 
 
@@ -104,7 +104,7 @@ def _print_object(kind: str, **content: Any) -> None:
 
 
 def _check_reports(a: Namespace) -> None:
-    from hpmuq.report.tables.calibration import reports_tables
+    from hpmuq.presentation.tables.calibration import reports_tables
 
     options = {name: value for name, value in _calibration_options(a).items() if name != "seed"}
     reports = hpmuq.check_reports(a.reports, **options)

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Sequence
 
 from hpmuq.cli.arguments import parser
-from hpmuq.common.errors import InputError
-from hpmuq.common.text import printable
+from hpmuq.messages.errors import InputError
+from hpmuq.messages.text import printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:

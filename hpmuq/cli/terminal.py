@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from hpmuq.analysis.result import Result
-from hpmuq.common import progress
-from hpmuq.common.notices import Notice
-from hpmuq.common.text import printable
-from hpmuq.report.outline import APPENDIX, Item, outline_of
-from hpmuq.report.tables.table import Table
+from hpmuq.messages import progress
+from hpmuq.messages.text import printable
+from hpmuq.messages.warnings import ResultWarning
+from hpmuq.presentation.outline import APPENDIX, Item, outline_of
+from hpmuq.presentation.tables.table import Table
+from hpmuq.results.base import Result
 
 _PIPED_WIDTH = 140
 _LEFT_TO_THE_PAGE = ("Inputs", "Provenance", APPENDIX)
@@ -25,10 +25,10 @@ def show_result(result: Result) -> None:
         if title not in _LEFT_TO_THE_PAGE
         for item in section
     ]
-    show(result.title, [*items, *outline.summary, *outline.doubts], result.warnings)
+    show(result.title, [*items, *outline.summary, *outline.assumptions], result.warnings)
 
 
-def show(title: str, items: Iterable[Item], warnings: Sequence[Notice]) -> None:
+def show(title: str, items: Iterable[Item], warnings: Sequence[ResultWarning]) -> None:
     """Print a title, tables and sentences, and warnings."""
     from rich import box
     from rich.console import Console
@@ -58,8 +58,8 @@ def show(title: str, items: Iterable[Item], warnings: Sequence[Notice]) -> None:
                 say(item.note, "dim")
     if warnings:
         console.print()
-    for notice in warnings:
-        say(f"Warning ({notice.code}): {notice.message}", "yellow")
+    for warning in warnings:
+        say(f"Warning ({warning.code}): {warning.message}", "yellow")
 
 
 def show_written(paths: Iterable[Path]) -> None:

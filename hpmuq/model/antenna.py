@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hpmuq.common.arrays import Array, Real
+from hpmuq.arrays import Array, Real
 
 SPEED_OF_LIGHT = 299_792_458.0
 _BEAMWIDTH_FACTOR = 1.03

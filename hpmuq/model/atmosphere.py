@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import poch
 
-from hpmuq.common.arrays import Array, Real
+from hpmuq.arrays import Array, Real
 
 
 def vapour_pressure(density: Real, temperature: Real) -> Real:

@@ -11,10 +11,10 @@ import math
 import numpy as np
 from scipy.special import expit, log_ndtr
 
-from hpmuq.common.arrays import Array, Mask, Real
-from hpmuq.common.threads import map_threads, serial_blas
+from hpmuq.arrays import Array, Mask, Real
+from hpmuq.compute.threads import map_threads, serial_blas
 from hpmuq.model import hazard
-from hpmuq.model.elements import Mesh, mesh_for
+from hpmuq.model.mesh import Mesh, mesh_for
 from hpmuq.model.pulse import log_pulse_probability, pulse_log_hazard
 
 _NO_CLUSTERING = 1e-7  # relative effect of correlation below which pulses count as independent

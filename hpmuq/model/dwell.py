@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hpmuq.common.arrays import Array, Real
-from hpmuq.common.errors import InputError
+from hpmuq.arrays import Array, Real
+from hpmuq.messages.errors import InputError
 from hpmuq.model import hazard
 from hpmuq.model.correlated import correlated_log_hazard, lag_sum
 from hpmuq.model.pulse import pulse_log_hazard

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hpmuq.common.arrays import Array, Real
+from hpmuq.arrays import Array, Real
 
 #: The natural logarithm of the power ratio that one decibel stands for.
 LN_PER_DB = math.log(10) / 10

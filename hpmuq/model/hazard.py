@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtri_exp
 
-from hpmuq.common.arrays import Array, Real
+from hpmuq.arrays import Array, Real
 
-_TINY = -40.0  # below this, ln p and the log-hazard are the same double
+TINY = -40.0  # below this, ln p and the log-hazard are the same double
 
 
 @np.errstate(divide="ignore", invalid="ignore")
 def from_tail(log_tail: Real, upper: ArrayLike) -> Array:
     """The log-hazard from ln p, or where ``upper`` is true from ln(1 − p)."""
     log_survival = np.where(upper, log_tail, np.log1p(-np.exp(log_tail)))
-    return np.where(np.logical_or(upper, log_tail > _TINY), np.log(-log_survival), log_tail)
+    return np.where(np.logical_or(upper, log_tail > TINY), np.log(-log_survival), log_tail)
 
 
 @np.errstate(over="ignore")
@@ -31,7 +31,7 @@ def log_probability(log_hazard: Real) -> Array:
     """ln p from the log-hazard, also where p itself underflows."""
     near_one = np.log1p(-np.exp(-np.exp(log_hazard)))
     middle = np.where(log_hazard > 0, near_one, np.log(probability(log_hazard)))
-    return np.where(log_hazard > _TINY, middle, log_hazard)
+    return np.where(log_hazard > TINY, middle, log_hazard)
 
 
 @np.errstate(over="ignore")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.common.arrays import Array, Real
+from hpmuq.arrays import Array, Real
 from hpmuq.model.atmosphere import vapour_pressure
 
 FREQUENCY_RANGE = (1e9, 1000e9)

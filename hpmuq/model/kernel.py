@@ -13,8 +13,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import erfcx
 
-from hpmuq.common.arrays import Array
-from hpmuq.common.threads import map_threads
+from hpmuq.arrays import Array
+from hpmuq.compute.threads import map_threads
 from hpmuq.model.series import SMALLEST_B, WEIGHTS
 
 _BLOCK = 256  # points whose working arrays stay in the first-level cache

@@ -5,7 +5,7 @@ Vectors are (north, east, up) along the last axis, and matrices along the last t
 
 import numpy as np
 
-from hpmuq.common.arrays import Array, Real
+from hpmuq.arrays import Array, Real
 
 
 def mean_position(position: Array, velocity: Array, time: Real) -> Array:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import j1, ndtr
 
-from hpmuq.common.arrays import Array, Real
+from hpmuq.arrays import Array, Real
 
 _SQRT_2PI = math.sqrt(2 * math.pi)
 _REACH = 8.0  # standard deviations of jitter

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, roots_hermite
 
-from hpmuq.common.arrays import Array, Real
-from hpmuq.common.errors import InputError
+from hpmuq.arrays import Array, Real
+from hpmuq.messages.errors import InputError
 from hpmuq.model import hazard, series
 
 #: From this many points on, the compiled kernel is used. Fewer never wait for a compiler.

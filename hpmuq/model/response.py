@@ -1,12 +1,9 @@
 """The log-logistic response of a target to the energy of one pulse (paper, section II-D)."""
 
-import math
-
 import numpy as np
 
-from hpmuq.common.arrays import Array, Real
-
-LN_9 = math.log(9)
+from hpmuq.arrays import Array, Real
+from hpmuq.model.curves import LN_9
 
 
 def response_probability(energy: Real, threshold: Real, slope: Real) -> Array:

@@ -13,7 +13,7 @@ import math
 import numpy as np
 from scipy.special import erfcx
 
-from hpmuq.common.arrays import Array
+from hpmuq.arrays import Array
 
 #: b is raised to this, which changes nothing but lets b = 0 take the same route.
 SMALLEST_B = 1e-100

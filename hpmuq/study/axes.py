@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError, located, suggest
+from hpmuq.arrays import Array
+from hpmuq.messages.errors import InputError, located, suggest
 from hpmuq.study.document import from_code
 from hpmuq.study.schema import AXES, KEYS, key_of
 from hpmuq.study.values import parse_number

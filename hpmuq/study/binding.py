@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.common.arrays import Array, Real
+from hpmuq.arrays import Array, Real
 from hpmuq.model import antenna, atmosphere, dwell, exposure, itu, kinematics, patterns
 from hpmuq.model.correlated import correlated_log_hazard
 from hpmuq.model.pulse import pulse_log_hazard
@@ -22,7 +22,7 @@ _AIR = ("atmosphere.pressure", "atmosphere.temperature", "atmosphere.water_vapou
 
 
 @dataclass(frozen=True)
-class Link:
+class LinkBudget:
     """The link budget. ``air_sd`` is the scatter of gas and rain alone, without shadowing."""
 
     wavelength: Real
@@ -42,7 +42,7 @@ class Link:
 class State:
     """All that the probabilities depend on. ``link`` is ``None`` if the study bypasses it."""
 
-    link: Link | None
+    link: LinkBudget | None
     mu: Real
     sigma: Real
     log_threshold: Real
@@ -138,7 +138,7 @@ def _correlated(state: State) -> Array:
     return correlated_log_hazard(state.delta, state.sigma, state.slope, state.pulses, state.rho)
 
 
-def _link(study: Study, v: Values) -> Link:
+def _link(study: Study, v: Values) -> LinkBudget:
     wavelength = antenna.wavelength(v["transmitter.frequency"])
     diameter, jitter = v["antenna.diameter"], v["antenna.jitter"]
     beamwidth = v.get("antenna.beamwidth", antenna.beamwidth(diameter, wavelength))
@@ -151,7 +151,7 @@ def _link(study: Study, v: Values) -> Link:
     boresight = antenna.boresight_gain(diameter, wavelength, v["antenna.efficiency"])
     range_mean, range_sd, elevation = _geometry(v)
     loss, air_variance = _attenuation(v, range_mean, range_sd, elevation)
-    return Link(
+    return LinkBudget(
         wavelength=wavelength,
         beamwidth=beamwidth,
         boresight_gain=boresight,

@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from hpmuq.calibration.settings import Prior, Reading, Settings
-from hpmuq.common.errors import InputError, collecting, located, suggest
+from hpmuq.calibration.settings import Prior, Settings
+from hpmuq.messages.errors import InputError, collecting, located, suggest
+from hpmuq.reports.reading import Reading
 from hpmuq.study.document import from_code
+from hpmuq.study.reading_keys import reading_of
 from hpmuq.study.schema import KEYS
 from hpmuq.study.values import parse_option
 from hpmuq.uq.distributions import Distribution
@@ -34,7 +36,7 @@ def calibration_options(options: Mapping[str, Any], seed: int) -> tuple[Settings
     own: dict[str, Any] = {name: options.get(key.name) for name, key in _KEYS.items()}
     threshold = _prior(own["threshold_prior"], own["threshold_spread"])
     slope = _prior(own["slope_prior"], own["slope_spread"])
-    reading = Reading(own["unit"], own["sheet"], own["decimal"], own["encoding"])
+    reading = reading_of(options)
     return Settings(threshold, slope, own["heavy_tails"], own["draws"], seed), reading
 
 

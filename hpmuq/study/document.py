@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.common.errors import InputError
+from hpmuq.messages.errors import InputError
 from hpmuq.study.schema import AXES, KEYS, SECTIONS
 from hpmuq.uq.distributions import Marginal
 

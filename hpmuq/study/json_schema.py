@@ -3,7 +3,8 @@
 import json
 from typing import Any
 
-from hpmuq.study.schema import KEYS, SECTIONS, Key
+from hpmuq.study.key import Key
+from hpmuq.study.schema import KEYS, SECTIONS
 from hpmuq.uq.distributions import PARAMETERS
 
 Schema = dict[str, Any]
@@ -42,6 +43,7 @@ def _key(key: Key) -> Schema:
         "integer": {"type": "integer", "minimum": key.range.low, "maximum": key.range.high},
         "flag": {"type": "boolean"},
         "text": {"type": "string"},
+        "texts": {"type": "object", "additionalProperties": {"type": "string"}},
         "choice": {"enum": list(key.choices)},
     }
     limits = key.range.describe(key.unit)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from hpmuq.common.errors import InputError, located
-from hpmuq.common.tabular.cells import NumberReader, split_header
-from hpmuq.common.tabular.reader import read_tables
-from hpmuq.common.tabular.table import Row
-from hpmuq.common.units import convert
+from hpmuq.messages.errors import InputError, located
 from hpmuq.model.patterns import MeasuredPattern
+from hpmuq.tabular.cells import NumberReader, split_header
+from hpmuq.tabular.reader import read_sheets
+from hpmuq.tabular.sheet import Row
+from hpmuq.units import convert
 
 _ANGLE = ("angle", "theta", "θ")
 _GAIN = ("gain", "relativegain")
@@ -16,7 +16,7 @@ _PEAK = (0.8, 1.05)  # room for measurement noise, and for a grid that misses bo
 
 def read_pattern(path: Path) -> tuple[MeasuredPattern, str]:
     """Return the pattern in a file, and its SHA-256. Angles from 0 up are mirrored."""
-    (table, *_), sha256 = read_tables(path, lambda cells: _columns(cells) is not None)
+    (table, *_), sha256 = read_sheets(path, lambda cells: _columns(cells) is not None)
     with located(path):
         return _pattern(table.rows, table.delimiter), sha256
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from hpmuq.common.errors import InputError, suggest
-from hpmuq.common.notices import Notice
+from hpmuq.messages.errors import InputError, suggest
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.model.atmosphere import vapour_pressure
 from hpmuq.study.values import MOST_IMPOSSIBLE, NEGLIGIBLE, Value, median_of
 from hpmuq.uq.correlations import correlation_matrix
@@ -42,7 +42,7 @@ def check_values(values: Mapping[str, Value], problems: list[str]) -> None:
         )
 
 
-def check_order(values: Mapping[str, Value], correlations: Correlations) -> list[Notice]:
+def check_order(values: Mapping[str, Value], correlations: Correlations) -> list[ResultWarning]:
     """Refuse an e10 that is not below e90, or warn of the few draws in which it is not."""
     if not set(_RANGE) <= set(values):
         return []
@@ -54,7 +54,7 @@ def check_order(values: Mapping[str, Value], correlations: Correlations) -> list
             "Move them apart, or give threshold and slope"
         )
     message = f"e10 exceeds e90{share}; those are swapped."
-    return [Notice("range_crossed", message)] if crossed > NEGLIGIBLE else []
+    return [ResultWarning("range_crossed", message)] if crossed > NEGLIGIBLE else []
 
 
 def _crossing(values: Mapping[str, Value], correlations: Correlations) -> float:

@@ -5,74 +5,14 @@ Validation, the JSON Schema, the manual's table, elasticities and labels all com
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
 
-from hpmuq.common.formats import FORMATS
+from hpmuq.files.formats import FORMATS
+from hpmuq.study.calibration_keys import CALIBRATION_KEYS
+from hpmuq.study.key import ANY, FRACTION, NON_NEGATIVE, POSITIVE, Key, Range
+from hpmuq.study.reading_keys import READING_KEYS
 
 FORMAT = FORMATS["study"]
 AXES = ("north", "east", "up")
-
-Kind = Literal[
-    "quantity", "vector", "matrix",  # inputs of the model, which may be uncertain
-    "number", "numbers", "integer", "flag", "text", "choice", "prior",  # options
-]  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Range:
-    """The values that are possible."""
-
-    low: float = -math.inf
-    high: float = math.inf
-    low_included: bool = True
-
-    def __contains__(self, value: float) -> bool:
-        return (self.low <= value if self.low_included else self.low < value) and value <= self.high
-
-    def describe(self, unit: str = "") -> str:
-        """Such as "above 0 and at most 1"."""
-        scale, unit = (180 / math.pi, "deg") if unit == "rad" else (1, unit)
-        ends = (("at least" if self.low_included else "above", self.low), ("at most", self.high))
-        words = [
-            f"{word} {end * scale:.10g} {unit}".strip() for word, end in ends if math.isfinite(end)
-        ]
-        return " and ".join(words)
-
-
-ANY = Range()
-POSITIVE = Range(0, low_included=False)
-NON_NEGATIVE = Range(0)
-FRACTION = Range(0, 1, low_included=False)
-
-
-@dataclass(frozen=True)
-class Key:
-    """One key. Values are held in ``unit``; ``example`` and ``default`` are as a user types them.
-
-    A value outside ``usual`` is possible, but draws a warning as a likely slip of the prefix.
-    """
-
-    name: str
-    description: str
-    unit: str = ""
-    range: Range = ANY
-    symbol: str = ""
-    example: Any = None
-    default: Any = None
-    kind: Kind = "quantity"
-    choices: tuple[str, ...] = ()
-    usual: Range = ANY
-
-    @property
-    def section(self) -> str:
-        """The table that holds the key, or ``""`` at the top level."""
-        return self.name.rpartition(".")[0]
-
-    @property
-    def is_input(self) -> bool:
-        """Whether this is a numeric input of the model, rather than an option."""
-        return self.kind in ("quantity", "vector", "matrix")
-
 
 _ENERGIES = Range(0, 1e3)
 _RIGHT_ANGLE = math.pi / 2
@@ -164,25 +104,8 @@ _DECLARED = (
     Key("dwell.method", "How correlated pulses are combined", default="exact", kind="choice",
         choices=("exact", "n_eff", "n_eff_ar1")),
 
-    Key("calibration.threshold_prior", "Log-normal prior on the typical threshold", "J", POSITIVE,
-        default={"dist": "lognormal", "median": "0.3 mJ", "sigma_ln": 15}, kind="prior"),
-    Key("calibration.slope_prior", "Log-normal prior on the typical slope", "", POSITIVE,
-        default={"dist": "lognormal", "median": 10, "sigma_ln": 2.5}, kind="prior"),
-    Key("calibration.threshold_spread", "Prior scale of the factor between sources' thresholds",
-        range=Range(1, 1000, False), default=2.7, kind="number"),
-    Key("calibration.slope_spread", "Prior scale of the factor between sources' slopes",
-        range=Range(1, 10, False), default=1.6, kind="number"),
-    Key("calibration.heavy_tails", "Student-t differences between sources, for outliers",
-        default=False, kind="flag"),
-    Key("calibration.draws", "Draws in each of the four chains", range=Range(100, 20_000),
-        default=1500, kind="integer"),
-    Key("calibration.unit", "Unit of the energies for which the reports state none", example="mJ",
-        kind="text"),
-    Key("calibration.sheet", "Sheet of a workbook to read", example="Sheet1", kind="text"),
-    Key("calibration.decimal", "Decimal mark of the reports, where it is ambiguous",
-        example="point", kind="choice", choices=("point", "comma")),
-    Key("calibration.encoding", "Encoding of a CSV file, where it is not detected",
-        example="cp1251", kind="text"),
+    *CALIBRATION_KEYS,
+    *READING_KEYS,
 
     Key("analysis.interval", "Kind of the propagated intervals", default="equal_tailed",
         kind="choice", choices=("equal_tailed", "highest_density")),

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hpmuq.common.errors import suggest
-from hpmuq.common.notices import Notice
+from hpmuq.messages.errors import suggest
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.study.document import as_typed
 from hpmuq.study.schema import FORMS, KEYS, LINK_SECTIONS, SECTIONS, Form
 
@@ -38,7 +38,7 @@ def _hint(name: str) -> str:
 
 
 def completed(
-    given: Mapping[str, Any], problems: list[str], notices: list[Notice]
+    given: Mapping[str, Any], problems: list[str], warnings: list[ResultWarning]
 ) -> dict[str, Any]:
     """The keys that take part in the study, with their defaults, in the declared order."""
     present = {KEYS[name].section for name in given}
@@ -50,7 +50,7 @@ def completed(
         problems += _missing("transmitter", ("prf",), given)
     if ignored := [name for name in given if name in left_out]:
         message = f"exposure.mu_ln_energy replaces the link budget; unused: {', '.join(ignored)}."
-        notices.append(Notice("unused_keys", message))
+        warnings.append(ResultWarning("unused_keys", message))
     for section, forms in FORMS.items():
         if section not in unused:
             left_out |= _choose_form(section, forms, given, problems)

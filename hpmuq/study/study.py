@@ -7,10 +7,10 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from hpmuq.common.digests import sha256
-from hpmuq.common.errors import InputError, collecting, located
-from hpmuq.common.formats import check_format
-from hpmuq.common.notices import Notice
+from hpmuq.files.digests import sha256
+from hpmuq.files.formats import check_format
+from hpmuq.messages.errors import InputError, collecting, located
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.model.patterns import MeasuredPattern
 from hpmuq.study import relations
 from hpmuq.study.document import Document, changed, from_code, resolved
@@ -41,7 +41,7 @@ class Study:
     seed: int
     #: Each input's number or distribution by dotted name, in its key's unit.
     scalars: Mapping[str, Value]
-    warnings: tuple[Notice, ...]
+    warnings: tuple[ResultWarning, ...]
     options: Mapping[str, Any] = field(repr=False)
     pattern: str | MeasuredPattern = field(repr=False)
     #: The SHA-256 of each file that was read into the study, by its name.
@@ -53,7 +53,7 @@ class Study:
     document: Document = field(repr=False)
     folder: Path = field(repr=False)
     #: The warnings about how the file was read, which a changed copy keeps.
-    remarks: tuple[Notice, ...] = field(repr=False)
+    file_warnings: tuple[ResultWarning, ...] = field(repr=False)
 
     @staticmethod
     def from_dict(tables: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> "Study":
@@ -67,7 +67,7 @@ class Study:
     def with_values(self, changes: Mapping[str, Any]) -> "Study":
         """Return a copy with dotted keys set as in `from_dict`; ``None`` removes a key."""
         typed = {name: from_code(name, value) for name, value in changes.items()}
-        return build(changed(self.document, typed), self.folder, self.remarks)
+        return build(changed(self.document, typed), self.folder, self.file_warnings)
 
     @property
     def values(self) -> Mapping[str, float]:
@@ -111,10 +111,10 @@ def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
     Raises `InputError` with all of the file's problems.
     """
     path = Path(path)
-    document, remarks = read_document(path)
+    document, file_warnings = read_document(path)
     with located(path):
         document = changed({"title": path.stem, **document}, overrides or {})
-        return build(document, path.absolute().parent, remarks)
+        return build(document, path.absolute().parent, file_warnings)
 
 
 def check_study(study: object) -> None:
@@ -123,28 +123,28 @@ def check_study(study: object) -> None:
         raise InputError("give a Study, such as hpmuq.load_study(path) returns")
 
 
-def build(document: Document, folder: Path, remarks: tuple[Notice, ...] = ()) -> Study:
+def build(document: Document, folder: Path, file_warnings: tuple[ResultWarning, ...] = ()) -> Study:
     """Check a document and return its study."""
     problems: list[str] = []
-    notices = list(remarks)
+    warnings = list(file_warnings)
     if "format" not in document:
         problems.append(f"format: missing; start the file with format = {FORMAT}")
     elif isinstance(document["format"], int):
         check_format(document["format"], "study")
-    typed = completed(flattened(document, problems), problems, notices)
+    typed = completed(flattened(document, problems), problems, warnings)
     values: dict[str, Value] = {}
     options: dict[str, Any] = {}
     for name, raw in typed.items():
         with collecting(problems), located(name):
             if KEYS[name].is_input:
-                values |= parse_input(KEYS[name], raw, notices)
+                values |= parse_input(KEYS[name], raw, warnings)
             else:
                 options[name] = parse_option(KEYS[name], raw)
     relations.check_values(values, problems)
     problems += _missing_files(options, folder)
     if "dwell.correlation_time" not in typed and options.get("dwell.method", "exact") != "exact":
         message = "dwell.method has no effect without correlation_time."
-        notices.append(Notice("unused_keys", message))
+        warnings.append(ResultWarning("unused_keys", message))
     pattern: str | MeasuredPattern = "gaussian"
     digests: dict[str, str] = {}
     correlations: relations.Correlations = {}
@@ -156,7 +156,7 @@ def build(document: Document, folder: Path, remarks: tuple[Notice, ...] = ()) ->
     with collecting(problems):
         groups = relations.parse_groups(document.get("groups", {}))
     with collecting(problems):
-        notices += relations.check_order(values, correlations)
+        warnings += relations.check_order(values, correlations)
     study = Study(
         title=options.pop("title", "Untitled study"),
         seed=options.pop("seed", 0),
@@ -165,12 +165,12 @@ def build(document: Document, folder: Path, remarks: tuple[Notice, ...] = ()) ->
         digests=digests,
         correlations=correlations,
         groups=groups,
-        warnings=tuple(notices),
+        warnings=tuple(warnings),
         options=options,
         typed=typed,
         document=document,
         folder=folder,
-        remarks=remarks,
+        file_warnings=file_warnings,
     )
     # A name in a correlation or a group may be missing only because its value was refused.
     every_input_read = all(

@@ -4,16 +4,16 @@ import re
 import tomllib
 from pathlib import Path
 
-from hpmuq.common.errors import InputError, located
-from hpmuq.common.notices import Notice
-from hpmuq.common.reading import GUESSED, decode, read_bytes
-from hpmuq.common.text import listed
+from hpmuq.files.reading import GUESSED, decode, read_bytes
+from hpmuq.messages.errors import InputError, located
+from hpmuq.messages.text import listed
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.study.document import Document
 
 _LARGEST_FILE = 1_000_000
 
 
-def read_document(path: Path) -> tuple[Document, tuple[Notice, ...]]:
+def read_document(path: Path) -> tuple[Document, tuple[ResultWarning, ...]]:
     """Read a TOML file in any common encoding and with any line ends, and say what was guessed."""
     content = read_bytes(path, _LARGEST_FILE)
     with located(path):
@@ -27,14 +27,14 @@ def read_document(path: Path) -> tuple[Document, tuple[Notice, ...]]:
     return document, _garbled(document) if encoding == GUESSED else ()
 
 
-def _garbled(document: Document) -> tuple[Notice, ...]:
+def _garbled(document: Document) -> tuple[ResultWarning, ...]:
     """A warning about free text. A garbled unit, path or class is refused for not being found."""
     groups = document.get("groups")
     free = [str(document.get("title")), *(groups if isinstance(groups, dict) else ())]
     if not (odd := [f"'{text}'" for text in free if not text.isascii()]):
         return ()
     message = f"The study was read as Windows-1252; if {listed(odd)} is garbled, save it as UTF-8."
-    return (Notice("encoding_guessed", message),)
+    return (ResultWarning("encoding_guessed", message),)
 
 
 def _syntax_hint(text: str, error: Exception, encoding: str) -> str:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.common.errors import InputError, collecting, located, suggest
-from hpmuq.common.notices import Notice
-from hpmuq.common.units import convert, parse_quantity
+from hpmuq.messages.errors import InputError, collecting, located, suggest
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.study.document import as_typed, is_scaled
-from hpmuq.study.schema import ANY, AXES, Key, Range
+from hpmuq.study.key import ANY, Key, Range
+from hpmuq.study.schema import AXES
+from hpmuq.units import convert, parse_quantity
 from hpmuq.uq.distributions import (
     TAIL,
     Distribution,
@@ -29,17 +30,17 @@ MOST_IMPOSSIBLE = 1e-3
 NEGLIGIBLE = 1e-6
 
 
-def parse_input(key: Key, raw: Any, notices: list[Notice]) -> dict[str, Value]:
+def parse_input(key: Key, raw: Any, warnings: list[ResultWarning]) -> dict[str, Value]:
     """Return the named scalars that an input stands for: itself, or its components."""
     is_list = isinstance(raw, list | tuple) and not is_scaled(raw)
     if key.kind == "quantity" or (key.kind == "matrix" and not is_list):
-        return {key.name: _scalar(key, key.name, raw, notices)}
+        return {key.name: _scalar(key, key.name, raw, warnings)}
     if not is_list or len(raw) != len(AXES):
         raise InputError("give three values, for north, east and up")
     if key.kind == "matrix" and all(isinstance(row, list) for row in raw):
         return _matrix(key, raw)
     names = [f"{key.name}.{axis}" for axis in AXES]
-    return {name: _scalar(key, name, item, notices) for name, item in zip(names, raw, strict=True)}
+    return {name: _scalar(key, name, item, warnings) for name, item in zip(names, raw, strict=True)}
 
 
 def parse_option(key: Key, raw: Any) -> Any:
@@ -59,6 +60,10 @@ def parse_option(key: Key, raw: Any) -> Any:
             if prior is None or prior.kind != "lognormal":
                 raise InputError(f"give a log-normal law, such as {as_typed(key.default)}")
             return prior
+        case "texts":
+            if not isinstance(raw, Mapping) or not all(isinstance(v, str) for v in raw.values()):
+                raise InputError(f"give a table of texts, such as {as_typed(key.example)}")
+            return dict(raw)
         case "flag":
             if not isinstance(raw, bool):
                 raise InputError(f"{as_typed(raw)} is neither true nor false (without quotes)")
@@ -93,24 +98,24 @@ def parse_number(key: Key, raw: Any, possible: Range | None = None, spread: bool
     return value
 
 
-def _scalar(key: Key, name: str, raw: Any, notices: list[Notice]) -> Value:
+def _scalar(key: Key, name: str, raw: Any, warnings: list[ResultWarning]) -> Value:
     value: Value
     if isinstance(raw, Mapping):
-        value = _possible_part(key, name, _distribution(key, raw), notices)
+        value = _possible_part(key, name, _distribution(key, raw), warnings)
     elif is_scaled(raw):
         check_marginal(raw[0])
         if convert(0.0, raw[1], key.unit) != 0:
             raise InputError(f"give the distribution in {key.unit}, not in {raw[1]}")
         scaled = Restricted(raw[0], convert(1.0, raw[1], key.unit))
-        value = _possible_part(key, name, scaled, notices)
+        value = _possible_part(key, name, scaled, warnings)
     elif isinstance(raw, Marginal):
         check_marginal(raw)
-        value = _possible_part(key, name, raw, notices)
+        value = _possible_part(key, name, raw, warnings)
     else:
         value = parse_number(key, raw)
     if key.usual != ANY and (middle := median_of(value)) not in key.usual:
         message = f"{name} is {middle:.3g} {key.unit}, which is far from usual; check its unit."
-        notices.append(Notice("unusual_value", message))
+        warnings.append(ResultWarning("unusual_value", message))
     return value
 
 
@@ -135,7 +140,7 @@ def _distribution(key: Key, raw: Mapping[str, Any]) -> Distribution:
     return distribution(kind, **parameters)
 
 
-def _possible_part(key: Key, name: str, law: Marginal, notices: list[Notice]) -> Marginal:
+def _possible_part(key: Key, name: str, law: Marginal, warnings: list[ResultWarning]) -> Marginal:
     low, high = law.support()
     first = float(law.cdf(key.range.low)) if low < key.range.low else 0.0
     last = float(law.cdf(key.range.high)) if high > key.range.high else 1.0
@@ -149,7 +154,7 @@ def _possible_part(key: Key, name: str, law: Marginal, notices: list[Notice]) ->
         message = (
             f"{100 * lost:.2g} % of the distribution of {name} was cut off: it must be {needed}."
         )
-        notices.append(Notice("distribution_truncated", message))
+        warnings.append(ResultWarning("distribution_truncated", message))
     return Restricted(law, 1.0, first, last) if lost >= TAIL else law
 
 

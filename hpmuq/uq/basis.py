@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from hpmuq.common.arrays import Array
+from hpmuq.arrays import Array
 from hpmuq.uq.blocks import Family
 
 #: One row a term, one column an input; an entry is the degree in that input.

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
-from hpmuq.common.arrays import Array, Mask
-from hpmuq.common.errors import InputError
+from hpmuq.arrays import Array, Mask
+from hpmuq.messages.errors import InputError
 from hpmuq.uq.distributions import Marginal, inside
 from hpmuq.uq.transport import Transport
 
@@ -29,10 +29,17 @@ class Block(Protocol):
     names: tuple[str, ...]
 
     @property
-    def family(self) -> Family: ...
-    def from_unit(self, u: Array) -> Array: ...
-    def standardise(self, x: Array) -> Array: ...
-    def redraw(self, x: Array, keep: Mask, fresh: Array, rng: np.random.Generator) -> Array: ...
+    def family(self) -> Family:
+        """The law of its standard variables."""
+
+    def from_unit(self, u: Array) -> Array:
+        """Map points of the unit cube to the inputs."""
+
+    def standardise(self, x: Array) -> Array:
+        """Map the inputs to independent standard variables."""
+
+    def redraw(self, x: Array, keep: Mask, fresh: Array, rng: np.random.Generator) -> Array:
+        """Draw the inputs outside ``keep`` afresh, given the others."""
 
 
 class Copula:
@@ -59,16 +66,19 @@ class Copula:
         return "uniform" if gentle and len(self.names) == 1 else "normal"
 
     def from_unit(self, u: Array) -> Array:
+        """Map points of the unit cube to the inputs."""
         if len(self.names) == 1:
             return self._marginals[0].ppf(inside(u))
         return self._from_scores(ndtri(inside(u)) @ self._root.T)
 
     def standardise(self, x: Array) -> Array:
+        """Map the inputs to independent standard variables."""
         if self.family == "uniform":
             return 2 * self._marginals[0].cdf(x) - 1
         return self._scores(x) @ np.linalg.inv(self._root).T
 
     def redraw(self, x: Array, keep: Mask, fresh: Array, rng: np.random.Generator) -> Array:
+        """Draw the inputs outside ``keep`` afresh, given the others."""
         # Moving an independent draw along the regression on the kept scores conditions it exactly.
         scores = self._scores(fresh)
         gain = np.linalg.solve(self._correlation[np.ix_(keep, keep)], self._correlation[keep])
@@ -84,7 +94,7 @@ class Copula:
         return np.column_stack([law.ppf(column) for law, column in pairs])
 
 
-class Draws:
+class JointDraws:
     """Inputs known through joint draws, such as a posterior. Samples are whole rows of them."""
 
     family: Family = "normal"
@@ -107,11 +117,12 @@ class Draws:
         """The smooth map of the draws to independent normal variables."""
         return Transport(self.rows)
 
-    def part(self, index: int, count: int) -> "Draws":
+    def part(self, index: int, count: int) -> "JointDraws":
         """One of ``count`` consecutive batches of the draws."""
-        return Draws(self.label, self.names, np.array_split(self.rows, count)[index])
+        return JointDraws(self.label, self.names, np.array_split(self.rows, count)[index])
 
     def from_unit(self, u: Array) -> Array:
+        """Map points of the unit cube to the inputs."""
         u = inside(u)
         row = (u[:, 0] * len(self.rows)).astype(int)
         if len(self.names) > 1:
@@ -120,9 +131,11 @@ class Draws:
         return self._sorted[row]
 
     def standardise(self, x: Array) -> Array:
+        """Map the inputs to independent standard variables."""
         return self.transport(x)
 
     def redraw(self, x: Array, keep: Mask, fresh: Array, rng: np.random.Generator) -> Array:
+        """Draw the inputs outside ``keep`` afresh, given the others."""
         # The rest comes from another draw that is close in the kept inputs.
         tree = KDTree(self.transport.scores(self.rows)[:, keep])
         _, near = tree.query(self.transport.scores(x)[:, keep], k=self._NEIGHBOURS + 1)

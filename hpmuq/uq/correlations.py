@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError, suggest
+from hpmuq.arrays import Array
+from hpmuq.messages.errors import InputError, suggest
 
 Correlations = Mapping[tuple[str, ...], ArrayLike]
 

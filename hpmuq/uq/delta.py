@@ -6,8 +6,8 @@ import numpy as np
 from SALib.analyze.delta import calc_delta
 from scipy.special import ndtri
 
-from hpmuq.common.arrays import Array
-from hpmuq.common.errors import check_level
+from hpmuq.arrays import Array
+from hpmuq.messages.errors import check_level
 from hpmuq.uq.given_data import measure_sample
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.intervals import around

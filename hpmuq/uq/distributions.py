@@ -12,8 +12,8 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 from scipy.special import ndtr
 
-from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError, suggest
+from hpmuq.arrays import Array
+from hpmuq.messages.errors import InputError, suggest
 
 #: The sets of parameters that define each kind of distribution.
 PARAMETERS: Mapping[str, tuple[tuple[str, ...], ...]] = {
@@ -39,10 +39,17 @@ _Z90 = 1.2815515655446004  # the 90th percentile of the standard normal
 class Marginal(Protocol):
     """What hpmuq asks of a distribution. Frozen ``scipy.stats`` distributions qualify."""
 
-    def ppf(self, q: Any) -> Any: ...
-    def cdf(self, x: Any) -> Any: ...
-    def median(self) -> Any: ...
-    def support(self) -> Any: ...
+    def ppf(self, q: Any) -> Any:
+        """The quantiles at probabilities ``q``."""
+
+    def cdf(self, x: Any) -> Any:
+        """The probabilities of values up to ``x``."""
+
+    def median(self) -> Any:
+        """The median."""
+
+    def support(self) -> Any:
+        """The ends of the range of possible values."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hpmuq.common.arrays import Array
+from hpmuq.arrays import Array
 from hpmuq.uq.basis import Indices, design
 from hpmuq.uq.blocks import Family
 from hpmuq.uq.records import Shares

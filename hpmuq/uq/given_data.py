@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hpmuq.common import progress
-from hpmuq.common.arrays import Array
-from hpmuq.common.notices import Notice
+from hpmuq.arrays import Array
+from hpmuq.messages import progress
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.records import ByOutput, Measure, Measures
-from hpmuq.uq.sampling import Model, constant_notices, power_of_two, run, sequence, varies
+from hpmuq.uq.sampling import Model, constant_warnings, power_of_two, run, sequence, varies
 
 
 def measure_sample(
@@ -20,7 +20,7 @@ def measure_sample(
     measure: Callable[[Array, Array], list[Measure]],
 ) -> Measures[Measure]:
     """Apply ``measure(x, y)`` to each output; the last column of ``x`` is the dummy."""
-    samples, notices = power_of_two(samples, least=256)
+    samples, warnings = power_of_two(samples, least=256)
     u = sequence(len(inputs.names) + 1, seed, "given data").random(samples)
     x = inputs.from_unit(u)
     y = run(model, x, samples)
@@ -29,8 +29,8 @@ def measure_sample(
     for done, name in enumerate(y, 1):
         if varies(y[name]):
             indices[name] = dict(zip(x, measure(columns, y[name]), strict=True))
-        progress.report("Comparing distributions", done, len(y))
+        progress.update("Comparing distributions", done, len(y))
     if inputs.dependent:
         message = "An input's measure includes the effect of the inputs that it depends on."
-        notices += (Notice("dependent_inputs", message),)
-    return Measures(indices, samples, (*notices, *constant_notices(indices)))
+        warnings += (ResultWarning("dependent_inputs", message),)
+    return Measures(indices, samples, (*warnings, *constant_warnings(indices)))

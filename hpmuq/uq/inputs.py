@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
-from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError, located, suggest
-from hpmuq.uq.blocks import Block, Copula, Draws
+from hpmuq.arrays import Array
+from hpmuq.messages.errors import InputError, located, suggest
+from hpmuq.uq.blocks import Block, Copula, JointDraws
 from hpmuq.uq.correlations import Correlations, correlation_matrix
 from hpmuq.uq.distributions import Marginal, check_marginal
 
@@ -88,7 +88,8 @@ class Inputs:
         """The same inputs with joint draws cut to one of ``count`` disjoint batches."""
         part = copy.copy(self)
         part.blocks = tuple(
-            block.part(index, count) if isinstance(block, Draws) else block for block in self.blocks
+            block.part(index, count) if isinstance(block, JointDraws) else block
+            for block in self.blocks
         )
         return part
 
@@ -107,11 +108,13 @@ def _copulas(marginals: Mapping[str, Marginal], correlations: Correlations) -> I
         yield Copula({names[i]: marginals[names[i]] for i in rows}, full[np.ix_(rows, rows)])
 
 
-def _draws(label: str, columns: Mapping[str, ArrayLike]) -> Draws:
+def _draws(label: str, columns: Mapping[str, ArrayLike]) -> JointDraws:
     arrays = [np.ravel(np.asarray(column, dtype=float)) for column in columns.values()]
-    if len({array.size for array in arrays}) != 1 or arrays[0].size < Draws.FEWEST:
-        raise InputError(f"draws '{label}': give arrays of one length, at least {Draws.FEWEST}")
+    if len({array.size for array in arrays}) != 1 or arrays[0].size < JointDraws.FEWEST:
+        raise InputError(
+            f"draws '{label}': give arrays of one length, at least {JointDraws.FEWEST}"
+        )
     rows = np.column_stack(arrays)
     if not np.isfinite(rows).all() or (np.ptp(rows, axis=0) == 0).any():
         raise InputError(f"draws '{label}': every input must be finite and must vary")
-    return Draws(label, tuple(columns), rows)
+    return JointDraws(label, tuple(columns), rows)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from hpmuq.common.arrays import Array
-from hpmuq.common.notices import Notice
+from hpmuq.arrays import Array
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.records import Estimate
 
 _FEWEST_CARRIERS = 30
@@ -30,7 +30,7 @@ def ratio_error(numerator: Array, denominator: Array) -> float:
     return float(influence.std() / below / math.sqrt(len(numerator) - 1))
 
 
-def concentration_notices(name: str, standard: Array) -> tuple[Notice, ...]:
+def concentration_warnings(name: str, standard: Array) -> tuple[ResultWarning, ...]:
     """Warn if a handful of samples carry the variance of a standardised output."""
     squares = standard**2
     carriers = squares.sum() ** 2 / np.sum(squares**2)
@@ -40,4 +40,4 @@ def concentration_notices(name: str, standard: Array) -> tuple[Notice, ...]:
         f"The variance of {name} rests on about {carriers:.0f} of {len(standard):,} samples, so "
         "its shares and their intervals are unreliable. Use more samples, or PAWN or delta."
     )
-    return (Notice("variance_from_few_samples", message),)
+    return (ResultWarning("variance_from_few_samples", message),)

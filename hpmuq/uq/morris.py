@@ -6,10 +6,10 @@ import numpy as np
 from SALib.analyze import morris as analyser
 from SALib.sample import morris as sampler
 
-from hpmuq.common.errors import InputError, check_level
+from hpmuq.messages.errors import InputError, check_level
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.records import ByOutput, Measures, MorrisEffect
-from hpmuq.uq.sampling import Model, constant_notices, run, standardiser, stream, varies
+from hpmuq.uq.sampling import Model, constant_warnings, run, standardiser, stream, varies
 
 MOST_TRAJECTORIES = 2**16
 _LEVELS = 8
@@ -45,7 +45,7 @@ def morris_screening(
         )
         columns = (found[key].tolist() for key in ("mu_star", "mu_star_conf", "mu", "sigma"))
         indices[name] = dict(zip(map(str, found["names"]), map(_effect, *columns), strict=True))
-    return Measures(indices, samples, constant_notices(indices))
+    return Measures(indices, samples, constant_warnings(indices))
 
 
 def _effect(mu_star: float, half: float, mu: float, sigma: float) -> MorrisEffect:

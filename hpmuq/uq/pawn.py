@@ -4,7 +4,7 @@ import warnings
 
 from SALib.analyze import pawn as salib
 
-from hpmuq.common.arrays import Array
+from hpmuq.arrays import Array
 from hpmuq.uq.given_data import measure_sample
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.records import Measures, PawnIndex

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from hpmuq.common import progress
-from hpmuq.common.errors import InputError, check_level, suggest
-from hpmuq.common.notices import Notice
+from hpmuq.messages import progress
+from hpmuq.messages.errors import InputError, check_level, suggest
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.records import Summary, Validation
-from hpmuq.uq.sampling import Model, Sample, joined, power_of_two, run, sample
+from hpmuq.uq.sampling import Model, Sample, draw_sample, joined, power_of_two, run
 from hpmuq.uq.summary import INTERVAL_KINDS, Request, summarise
 from hpmuq.uq.surrogate import Surrogate, fit_surrogate
 
@@ -25,7 +25,7 @@ class Propagated:
     outputs: dict[str, Summary]
     validation: Validation | None
     samples: int
-    warnings: tuple[Notice, ...]
+    warnings: tuple[ResultWarning, ...]
     #: Up to 65,536 of the samples, inputs and outputs alike.
     draws: Sample = field(repr=False, compare=False)
 
@@ -55,25 +55,27 @@ def propagate(
             raise InputError(f"'{value}' is not known here; {suggest(value, known)}")
     if not all(0 < q < 1 for q in quantiles):
         raise InputError("quantiles must lie between 0 and 1")
-    samples, notices = power_of_two(samples, least=8 * _REPLICATES)
+    samples, warnings = power_of_two(samples, least=8 * _REPLICATES)
     if not inputs.names:
-        notices += (Notice("nothing_uncertain", "No input is uncertain, so no output varies."),)
+        warnings += (
+            ResultWarning("nothing_uncertain", "No input is uncertain, so no output varies."),
+        )
     if method == "qmc" or not inputs.names:
         surrogate = None
     elif surrogate is None:
         surrogate = fit_surrogate(model, inputs, seed=seed)
     trusted = surrogate if surrogate and surrogate.validation.passed else None
     if surrogate and not trusted:
-        notices += (surrogate.rejection(),)
+        warnings += (surrogate.rejection(),)
 
     # Each replicate has its own scrambling and its own batch of any joint draws, so their scatter
     # also holds the Monte Carlo error of a posterior.
     size, kept, parts = samples // _REPLICATES, [], []
     for index in range(_REPLICATES):
-        x = sample(inputs.part(index, _REPLICATES), size, seed, f"replicate {index}")
+        x = draw_sample(inputs.part(index, _REPLICATES), size, seed, f"replicate {index}")
         parts.append(run(trusted or model, x, size))
         kept.append({k: v[: _KEPT_DRAWS // _REPLICATES].copy() for k, v in (x | parts[-1]).items()})
-        progress.report("Propagating", index + 1, _REPLICATES)
+        progress.update("Propagating", index + 1, _REPLICATES)
     y = joined(parts)
     if unknown := set(exceedance or ()) - set(y):
         name = min(unknown)
@@ -88,5 +90,5 @@ def propagate(
     }
     validation = surrogate.validation if surrogate else None
     return Propagated(
-        "pce" if trusted else "qmc", outputs, validation, samples, notices, joined(kept)
+        "pce" if trusted else "qmc", outputs, validation, samples, warnings, joined(kept)
     )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from hpmuq.common.notices import Notice
+from hpmuq.messages.warnings import ResultWarning
 
 Interval = tuple[float, float]
 Measure = TypeVar("Measure")
@@ -170,7 +170,7 @@ class Measures(Generic[Measure]):
 
     indices: ByOutput[Measure]
     samples: int
-    warnings: tuple[Notice, ...]
+    warnings: tuple[ResultWarning, ...]
 
 
 @dataclass(frozen=True)

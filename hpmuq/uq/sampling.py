@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import qmc
 
-from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError
-from hpmuq.common.notices import Notice
+from hpmuq.arrays import Array
+from hpmuq.messages.errors import InputError
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.inputs import Inputs
 
 Sample = dict[str, Array]
@@ -35,18 +35,18 @@ def sequence(dimensions: int, seed: int, purpose: str) -> qmc.Sobol:
     return qmc.Sobol(max(dimensions, 1), rng=stream(seed, purpose))
 
 
-def sample(inputs: Inputs, count: int, seed: int, purpose: str) -> Sample:
+def draw_sample(inputs: Inputs, count: int, seed: int, purpose: str) -> Sample:
     """``count`` quasi-random values of the inputs; ``count`` is a power of two."""
     return inputs.from_unit(sequence(len(inputs.names), seed, purpose).random(count))
 
 
-def power_of_two(count: int, least: int = 2) -> tuple[int, tuple[Notice, ...]]:
+def power_of_two(count: int, least: int = 2) -> tuple[int, tuple[ResultWarning, ...]]:
     """Round a number of samples up to a power of two, which a Sobol sequence needs."""
     if not least <= count <= MOST_SAMPLES:
         raise InputError(f"samples must lie between {least} and the limit of {MOST_SAMPLES:,}")
     rounded = 2 ** math.ceil(math.log2(count))
     message = f"{count:,} samples were rounded up to {rounded:,}, a power of two."
-    return rounded, () if rounded == count else (Notice("samples_rounded", message),)
+    return rounded, () if rounded == count else (ResultWarning("samples_rounded", message),)
 
 
 def joined(parts: Iterable[Sample]) -> Sample:
@@ -102,10 +102,12 @@ def standardiser(y: Array) -> Callable[[Array], Array]:
     return lambda values: (values / size - mean) / sd
 
 
-def constant_notices(results: Mapping[str, object]) -> tuple[Notice, ...]:
+def constant_warnings(results: Mapping[str, object]) -> tuple[ResultWarning, ...]:
     """A warning for every output that has no measure because it does not vary."""
     return tuple(
-        Notice("constant_output", f"{name} does not vary, so it has no sensitivity measures.")
+        ResultWarning(
+            "constant_output", f"{name} does not vary, so it has no sensitivity measures."
+        )
         for name, result in results.items()
         if result is None
     )

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from hpmuq.common.arrays import Array
+from hpmuq.arrays import Array
 from hpmuq.uq import basis
 from hpmuq.uq.basis import Indices
 from hpmuq.uq.blocks import Family

@@ -6,16 +6,16 @@ drawn from their conditional law. The drop in ½ (Y − Y′)² at each step is 
 
 import numpy as np
 
-from hpmuq.common import progress
-from hpmuq.common.arrays import Array, Mask
-from hpmuq.common.errors import InputError, check_level
+from hpmuq.arrays import Array, Mask
+from hpmuq.messages import progress
+from hpmuq.messages.errors import InputError, check_level
 from hpmuq.uq.inputs import Inputs, columns_of
-from hpmuq.uq.intervals import around, concentration_notices, ratio_error
+from hpmuq.uq.intervals import around, concentration_warnings, ratio_error
 from hpmuq.uq.records import ByOutput, Measures, ShapleyEffect
 from hpmuq.uq.sampling import (
     Model,
     Sample,
-    constant_notices,
+    constant_warnings,
     power_of_two,
     run,
     sequence,
@@ -32,7 +32,7 @@ def shapley_effects(
 ) -> Measures[ShapleyEffect]:
     """Return each input's Shapley effect, from ``samples`` × 2 × inputs runs of the model."""
     check_level(level)
-    samples, notices = power_of_two(samples, least=16)
+    samples, warnings = power_of_two(samples, least=16)
     width = len(inputs.names)
     if samples * width > MOST_VALUES:
         raise InputError(f"samples times inputs is over the limit of {MOST_VALUES:,}")
@@ -46,23 +46,23 @@ def shapley_effects(
 
     y, chain, alone = run(model, x, samples), [run(model, fresh, samples)], []
     for step in range(width):
-        progress.report("Shapley effects", step, width)
+        progress.update("Shapley effects", step, width)
         chain.append(knowing(place <= step) if step < width - 1 else y)
         alone.append(knowing(np.broadcast_to(np.arange(width) == step, place.shape)))
-    progress.report("Shapley effects", width, width)
+    progress.update("Shapley effects", width, width)
 
     indices: ByOutput[ShapleyEffect] = dict.fromkeys(y)
     for name in (name for name in y if varies(y[name])):
         scaled = standardiser(y[name])
         standard = scaled(y[name])
-        notices += concentration_notices(name, standard)
+        warnings += concentration_warnings(name, standard)
         left = np.column_stack([(standard - scaled(other[name])) ** 2 / 2 for other in chain])
         drops = np.take_along_axis(-np.diff(left, axis=1), place, axis=1)
         indices[name] = {
             key: _effect(drop, (standard - scaled(known[name])) ** 2 / 2, left[:, 0], level)
             for key, drop, known in zip(inputs.names, drops.T, alone, strict=True)
         }
-    return Measures(indices, samples, (*notices, *constant_notices(indices)))
+    return Measures(indices, samples, (*warnings, *constant_warnings(indices)))
 
 
 def _effect(drop: Array, left_alone: Array, variance: Array, level: float) -> ShapleyEffect:

@@ -6,17 +6,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from SALib.analyze import sobol as salib
 
-from hpmuq.common import progress
-from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError, check_level
-from hpmuq.common.notices import Notice
+from hpmuq.arrays import Array
+from hpmuq.messages import progress
+from hpmuq.messages.errors import InputError, check_level
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.inputs import Inputs
-from hpmuq.uq.intervals import around, concentration_notices, ratio_error
+from hpmuq.uq.intervals import around, concentration_warnings, ratio_error
 from hpmuq.uq.records import ByOutput, Estimate, SobolIndex, SobolResult, Step
 from hpmuq.uq.sampling import (
     Model,
     Sample,
-    constant_notices,
+    constant_warnings,
     joined,
     power_of_two,
     run,
@@ -124,7 +124,7 @@ def sobol_indices(
         raise InputError("the target width of the intervals must be above 0")
     factors = inputs.factors()
     named = {label: inputs.check_group(label, names) for label, names in (groups or {}).items()}
-    last, notices = power_of_two(max_samples if samples is None else samples, least=4)
+    last, warnings = power_of_two(max_samples if samples is None else samples, least=4)
     if (runs := last * (2 + len(named) + len(factors) * (1 + second_order))) > MOST_RUNS:
         raise InputError(
             f"{last:,} base samples need {runs:,} model runs, over the limit of {MOST_RUNS:,}; "
@@ -133,7 +133,7 @@ def sobol_indices(
     design = _Design(model, inputs, seed)
     steps: list[Step] = []
     while design.size < last:
-        progress.report("Sobol indices", design.size, last)
+        progress.update("Sobol indices", design.size, last)
         design.grow(2 * design.size or min(_FIRST_SAMPLES, last))
         base = joined([*design.outputs(()), *design.outputs(inputs.names)])
         estimators = {
@@ -141,19 +141,19 @@ def sobol_indices(
             for name, y in base.items()
         }
         steps.append(Step(design.size, _indices(estimators, factors)))
-        doubts = _doubts(estimators, steps[-1], width)
+        of_indices = _index_warnings(estimators, steps[-1], width)
         # An output that has not varied yet may still do so in a rare corner.
-        if samples is None and not doubts and design.size >= 4 * _FIRST_SAMPLES:
+        if samples is None and not of_indices and design.size >= 4 * _FIRST_SAMPLES:
             break
     pairs = {
         name: estimator.pairs(factors if second_order else {}) if estimator else None
         for name, estimator in estimators.items()
     }
-    progress.report("Sobol indices", last, last)
+    progress.update("Sobol indices", last, last)
     return SobolResult(
         steps[-1].indices,
         design.size,
-        (*notices, *constant_notices(estimators), *doubts),
+        (*warnings, *constant_warnings(estimators), *of_indices),
         pairs,
         _indices(estimators, named),
         tuple(steps),
@@ -169,13 +169,15 @@ def _indices(estimators: Mapping[str, _Estimator | None], sets: _Members) -> ByO
     }
 
 
-def _doubts(estimators: Mapping[str, _Estimator | None], step: Step, width: float) -> list[Notice]:
-    doubts: list[Notice] = []
+def _index_warnings(
+    estimators: Mapping[str, _Estimator | None], step: Step, width: float
+) -> list[ResultWarning]:
+    of_indices: list[ResultWarning] = []
     for name, estimator in estimators.items():
         indices = step.indices[name]
         if estimator is None or not indices or len(indices) == 1:
             continue
-        doubts += concentration_notices(name, estimator.standard)
+        of_indices += concentration_warnings(name, estimator.standard)
         widest = max(
             high - low
             for i in indices.values()
@@ -187,5 +189,5 @@ def _doubts(estimators: Mapping[str, _Estimator | None], step: Step, width: floa
                 f"{widest:.2g} wide, against a target of {width:g}. Estimates outside [0, 1] were "
                 "moved to its ends."
             )
-            doubts.append(Notice("sobol_not_converged", message))
-    return doubts
+            of_indices.append(ResultWarning("sobol_not_converged", message))
+    return of_indices

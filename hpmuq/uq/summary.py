@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hpmuq.common.arrays import Array
+from hpmuq.arrays import Array
 from hpmuq.uq.records import Errors, Exceedance, Interval, Quantile, Summary
 
 INTERVAL_KINDS = ("equal_tailed", "highest_density")

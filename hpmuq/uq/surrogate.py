@@ -8,17 +8,17 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from hpmuq.common import progress
-from hpmuq.common.arrays import Array
-from hpmuq.common.errors import InputError
-from hpmuq.common.notices import Notice
-from hpmuq.common.threads import serial_blas
+from hpmuq.arrays import Array
+from hpmuq.compute.threads import serial_blas
+from hpmuq.messages import progress
+from hpmuq.messages.errors import InputError
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.blocks import Family
 from hpmuq.uq.distributions import inside
 from hpmuq.uq.expansion import Expansion
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.records import ByOutput, Fit, Shares, Validation
-from hpmuq.uq.sampling import Model, Sample, joined, run, sample, sequence
+from hpmuq.uq.sampling import Model, Sample, draw_sample, joined, run, sequence
 from hpmuq.uq.selection import select
 from hpmuq.uq.validation import misses_of, transport_checks, within
 
@@ -41,6 +41,7 @@ class Surrogate:
     checked: tuple[Sample, Sample]
 
     def __call__(self, x: Sample) -> Sample:
+        """The outputs at some values of the inputs."""
         return _predict(self.inputs, self.expansions, self.decode, x)
 
     def shares(self) -> ByOutput[Shares]:
@@ -56,10 +57,10 @@ class Surrogate:
             for name, expansion in self.expansions.items()
         }
 
-    def transport_notices(self) -> tuple[Notice, ...]:
+    def transport_warnings(self) -> tuple[ResultWarning, ...]:
         """Warnings about joint draws that the transport does not make independent and normal."""
         return tuple(
-            Notice(
+            ResultWarning(
                 "transport_misfit",
                 f"The draws of {label} are {check.distance:.3f} from the law the expansion assumes "
                 f"(limit {check.limit:.3f}), so indices read off its coefficients are rough. "
@@ -69,10 +70,10 @@ class Surrogate:
             if not check.passed
         )
 
-    def rejection(self) -> Notice:
+    def rejection(self) -> ResultWarning:
         """The warning that goes with results for which this surrogate was not good enough."""
         name, miss = max(self.validation.outputs.items(), key=lambda item: item[1].relative_error)
-        return Notice(
+        return ResultWarning(
             "expansion_rejected",
             f"The chaos expansion missed its tolerance with {self.validation.model_runs:,} model "
             f"runs: on fresh runs its RMS error in {name} is {miss.relative_error:.2g} of that "
@@ -112,12 +113,12 @@ def fit_surrogate(
     budget = 2 ** int(math.log2(max_runs))
     families = tuple(block.family for block in inputs.blocks for _ in block.names)
     points, source = sequence(len(families), seed, "design"), inputs.part(0, 2)
-    fresh = sample(inputs.part(1, 2), _VALIDATION_RUNS, seed, "validation")
+    fresh = draw_sample(inputs.part(1, 2), _VALIDATION_RUNS, seed, "validation")
     exact = cache(lambda: decode(run(model, fresh, _VALIDATION_RUNS), fresh))
     batches: list[tuple[Sample, Sample]] = []
     runs, weights = 0, np.empty(0)
     while True:
-        progress.report("Fitting the expansion", runs, budget)
+        progress.update("Fitting the expansion", runs, budget)
         added = runs or min(_FIRST_RUNS, budget)
         u, batch_weights = widened(points.random(added), families)
         batch, weights = source.from_unit(u), np.append(weights, batch_weights)
@@ -135,7 +136,7 @@ def fit_surrogate(
         misses = misses_of(exact(), predicted)
         if runs == budget or within(misses, tolerance):
             break
-    progress.report("Fitting the expansion", budget, budget)
+    progress.update("Fitting the expansion", budget, budget)
     sizes = {
         name: Fit(len(e.indices), int(e.indices.sum(axis=1).max()), fits[name].loo_error)
         for name, e in expansions.items()

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import ndtr, ndtri
 
-from hpmuq.common.arrays import Array
+from hpmuq.arrays import Array
 
 
 def _johnson(x: Array, shape: Array) -> Array:
@@ -45,6 +45,7 @@ class Transport:
         self.limit = 0.01 + 1.6 / math.sqrt(len(rows))
 
     def __call__(self, x: Array) -> Array:
+        """The independent normal variables that some rows map to."""
         return self.scores(x) @ self._whiten
 
     def scores(self, x: Array) -> Array:

@@ -172,7 +172,7 @@ def test_rows_of_one_source_share_its_effect_and_misfits_are_found(tmp_path):
     }
     assert widths["A"] < widths["B"] / 2
     assert "row 10" in next(
-        notice.message for notice in found.warnings if notice.code == "poor_fit"
+        warning.message for warning in found.warnings if warning.code == "poor_fit"
     )
 
 
@@ -196,13 +196,13 @@ def test_classes_are_told_apart_and_pooled_only_with_a_warning():
 
 
 def test_poor_chains_are_retried_once_and_the_warning_follows_the_posterior(tmp_path, monkeypatch):
-    efforts, sample = [], workflow.sample
+    efforts, sample = [], workflow.run_chains
 
     def recorded(evidence, settings, effort, seed):
         efforts.append(effort)
         return sample(evidence, settings, replace(effort, tune=150, draws=100), seed)
 
-    monkeypatch.setattr(workflow, "sample", recorded)
+    monkeypatch.setattr(workflow, "run_chains", recorded)
     monkeypatch.setattr(workflow, "diagnose", lambda *_: Diagnostics(1.0, 5000, 3))
     found = calibrate(tmp_path, "source,e10 (mJ),e90 (mJ)\nA,5,20\n", draws=100)
     assert [effort.target_accept for effort in efforts if effort.chains == 4] == [0.9, 0.98]

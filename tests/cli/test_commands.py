@@ -169,7 +169,7 @@ def test_the_seed_of_a_calibration_is_given_as_that_of_a_study(cli, monkeypatch,
     def stop(reports, settings):
         raise hpmuq.InputError(f"seed {settings.seed}")
 
-    monkeypatch.setattr("hpmuq.analysis.calibration.sampled", stop)
+    monkeypatch.setattr("hpmuq.analysis.calibration.calibrated_afresh", stop)
     command = ("calibrate", ROOT / "data" / "synthetic_ranges.csv", *words)
     assert cli(*command)[2] == f"hpmuq: seed {seed}\n"
     assert cli(*command, "--check")[0] == 0

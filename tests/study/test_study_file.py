@@ -172,7 +172,7 @@ def test_the_chance_that_e10_exceeds_e90_follows_their_correlation(sigma, rho, t
         with pytest.raises(InputError, match=share):
             direct_study(changes)
     else:
-        found = [share in notice.message for notice in direct_study(changes).warnings]
+        found = [share in warning.message for warning in direct_study(changes).warnings]
         assert found == [True] * (told == "warning")
 
 

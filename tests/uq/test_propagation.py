@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 from hpmuq import uq
 from hpmuq.uq import basis
-from hpmuq.uq.sampling import sample
+from hpmuq.uq.sampling import draw_sample
 from hpmuq.uq.selection import select
 from tests.support import codes
 from tests.uq.problems import ISHIGAMI, ISHIGAMI_VARIANCE, ishigami
@@ -105,7 +105,7 @@ def test_a_narrow_normal_far_from_zero_at_order_six():
 
 def test_gaussian_copula_gives_its_rank_correlation_and_keeps_the_marginals():
     inputs = uq.Inputs({"a": stats.gamma(2), "b": stats.uniform()}, correlations={("a", "b"): 0.7})
-    x = sample(inputs, 2**14, 0, "test")
+    x = draw_sample(inputs, 2**14, 0, "test")
     assert stats.spearmanr(x["a"], x["b"])[0] == pytest.approx(
         6 / math.pi * math.asin(0.35), abs=2e-3
     )
@@ -127,4 +127,4 @@ def test_the_transport_check_fails_on_a_banana():
     a, noise = np.random.default_rng(0).standard_normal((2, 4000))
     inputs = uq.Inputs(draws={"pair": {"a": a, "b": a**2 + 0.1 * noise}})
     surrogate = uq.fit_surrogate(lambda x: x["a"], inputs, max_runs=128)
-    assert [notice.code for notice in surrogate.transport_notices()] == ["transport_misfit"]
+    assert [warning.code for warning in surrogate.transport_warnings()] == ["transport_misfit"]

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hpmuq.analysis.bands import Series
 from hpmuq.analysis.evaluation import evaluate
 from hpmuq.analysis.reproduction import paper
 from hpmuq.analysis.reproduction.claims import quadrature_error
-from hpmuq.analysis.simulation.comparison import simulate
+from hpmuq.analysis.simulation.command import simulate
 from hpmuq.analysis.simulation.tallies import Job
 from hpmuq.analysis.sweeps import sweep
-from hpmuq.common import progress
-from hpmuq.common.digits import with_prefix
+from hpmuq.messages import progress
+from hpmuq.messages.digits import with_prefix
 from hpmuq.model.exposure import LN_PER_DB
+from hpmuq.results.bands import Series
 from hpmuq.study.schema import KEYS
 from hpmuq.study.study import Study
 
@@ -37,7 +37,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class Panel:
-    """One pair of axes; ``log`` holds ``x``, ``y`` or both, and ``ticks`` name x = 0, 1, …"""
+    """One pair of axes; ``log`` holds ``x``, ``y`` or both, and ``ticks`` name x = 0, 1, 2."""
 
     x_label: str
     y_label: str
@@ -98,7 +98,7 @@ def charts(baseline: Study) -> tuple[Chart, ...]:
     made = []
     for name, (caption, make) in makers.items():
         made.append(Chart(name, caption, make()))
-        progress.report("Reproducing the figures", len(made), len(makers))
+        progress.update("Reproducing the figures", len(made), len(makers))
     return tuple(made)
 
 

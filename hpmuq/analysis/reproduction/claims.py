@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hpmuq import model
-from hpmuq.analysis.bands import Series
 from hpmuq.analysis.evaluation import evaluate
 from hpmuq.analysis.reproduction import paper
-from hpmuq.common.arrays import Array
+from hpmuq.arrays import Array
 from hpmuq.model import antenna
 from hpmuq.model.exposure import LN_PER_DB
+from hpmuq.results.bands import Series
 from hpmuq.study.study import Study
 
 

@@ -9,9 +9,9 @@ from scipy.optimize import brentq
 from scipy.special import expit, rel_entr
 
 from hpmuq.analysis.simulation.trains import Noise, Point, draw_trains
-from hpmuq.common.arrays import Array, Real
-from hpmuq.common.chunk_store import Chunk
-from hpmuq.common.threads import serial_blas
+from hpmuq.arrays import Array, Real
+from hpmuq.compute.chunk_store import Chunk
+from hpmuq.compute.threads import serial_blas
 from hpmuq.study import binding
 from hpmuq.study.study import Study
 from hpmuq.uq.sampling import stream

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, signal, special
 
-from hpmuq.common.arrays import Array, Real
+from hpmuq.arrays import Array, Real
 from hpmuq.model import antenna, itu, kinematics
 from hpmuq.model.patterns import MeasuredPattern
 from hpmuq.study import binding
@@ -112,9 +112,9 @@ def _discretise(density: Array, step: float) -> tuple[Array, Array]:
     """The exact transition matrix and noise covariance of ṡ = F s + w, by Van Loan's method."""
     drift = np.kron([[0.0, 1.0], [0.0, 0.0]], np.eye(3))
     driving = np.kron([[0.0, 0.0], [0.0, 1.0]], density)
-    whole = linalg.expm(step * np.block([[-drift, driving], [np.zeros((6, 6)), drift.T]]))
-    transition = whole[6:, 6:].T
-    return transition, transition @ whole[:6, 6:]
+    exponential = linalg.expm(step * np.block([[-drift, driving], [np.zeros((6, 6)), drift.T]]))
+    transition = exponential[6:, 6:].T
+    return transition, transition @ exponential[:6, 6:]
 
 
 def _root(covariance: Array) -> Array:

@@ -1,1 +1,0 @@
-"""What every layer needs: errors, warnings, units, safe files and progress."""

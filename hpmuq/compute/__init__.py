@@ -1,0 +1,1 @@
+"""Where work runs: threads, resumable chunks and Dask."""

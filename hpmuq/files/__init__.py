@@ -1,0 +1,1 @@
+"""Bytes on disk: limited reads, safe writes, netCDF, format versions and the cache."""

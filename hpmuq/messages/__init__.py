@@ -1,0 +1,1 @@
+"""What hpmuq says to its user: errors, warnings, progress, and numbers as text."""

@@ -1,0 +1,69 @@
+"""Draw a result onto an axis, or a whole figure into a file. A figure names its warnings."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Sequence
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hpmuq.messages.errors import InputError, suggest
+from hpmuq.messages.warnings import codes
+from hpmuq.presentation.figures.catalogue import FigurePlan, figure_plans
+from hpmuq.presentation.figures.style import GREY
+from hpmuq.results.base import Result
+
+_WIDTH = 7.0
+_SETTINGS = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "hpmuq",
+    "pdf.fonttype": 42,
+    "text.usetex": False,
+}
+_UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+
+def _warning_line(result: Result, width: int) -> str:
+    named = ", ".join(codes(result.warnings))
+    return textwrap.fill(f"Warnings: {named}", width) if named else ""
+
+
+def plot(result: Result, name: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """Draw the plot of this ``name``, or the result's main one, onto ``ax`` or a new axis."""
+    plots = {key: draw for plan in figure_plans(result) for key, draw in plan.plots.items()}
+    if not plots:
+        raise InputError("this result has nothing to plot")
+    if name is not None and name not in plots:
+        raise InputError(f"this result has no plot '{name}'; {suggest(name, plots)}")
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    plots[name or next(iter(plots))](ax)
+    ax.set_title(_warning_line(result, 70), loc="right", size="x-small", color=GREY)
+    return ax
+
+
+def render(plan: FigurePlan, result: Result, formats: Sequence[str]) -> dict[str, bytes]:
+    """Return a figure as the content of a file of each format."""
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
+        # A name in a script that the font lacks is still text, which a browser can show.
+        warnings.simplefilter("ignore", UserWarning)
+        figure = Figure((_WIDTH, plan.height), layout="constrained")
+        rows = math.ceil(len(plan.plots) / plan.columns)
+        axes = figure.subplots(rows, plan.columns, squeeze=False)
+        for ax, draw in zip(axes.flat, plan.plots.values(), strict=True):
+            draw(ax)
+        for ax in axes[:, 1:].flat if plan.share_rows else ():
+            ax.set(ylabel="", ylim=axes[0, 0].get_ylim())
+            ax.tick_params(labelleft=False)
+        if line := _warning_line(result, 130):
+            figure.supxlabel(line, x=0.995, ha="right", size="x-small", color=GREY)
+        files = {}
+        for kind in dict.fromkeys(formats):
+            figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150, metadata=_UNDATED[kind])
+            files[kind] = buffer.getvalue()
+        return files

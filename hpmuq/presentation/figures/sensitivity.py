@@ -1,0 +1,89 @@
+"""Figures of the sensitivity of P_kill,tot."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from hpmuq.analysis.sensitivities import Sensitivity
+from hpmuq.presentation.figures import style
+from hpmuq.problem.ranking import by_total
+
+#: For each other measure: the field to draw, and its name.
+MEASURES = {
+    "shapley": ("effect", "Shapley effect"),
+    "morris": ("mu_star", "Morris μ*"),
+    "pawn": ("median", "PAWN index"),
+    "delta": ("delta", "Delta index"),
+}
+
+
+def _ranked(result: Sensitivity) -> list[str]:
+    return list(by_total(result.sobol["p_total"]))
+
+
+def indices(ax: Axes, result: Sensitivity) -> None:
+    """SALib's Sobol indices as bars with intervals, and the expansion's as marks."""
+    labels, found = _ranked(result), result.sobol["p_total"] or {}
+    expanded = result.expansion and result.expansion.sampled["p_total"]
+    for name, shift, colour in (("first", -0.19, style.SKY), ("total", 0.19, style.ORANGE)):
+        places = np.arange(len(labels)) + shift
+        values = [getattr(found[label], name) for label in labels]
+        ax.barh(places, values, 0.36, color=colour, label=name.capitalize())
+        ends = np.array([getattr(found[label], f"{name}_interval") for label in labels])
+        ax.hlines(places, *ends.T, color="black", linewidth=1)
+        if expanded:
+            marks = [getattr(expanded[label], name) for label in labels]
+            ax.plot(
+                marks, places, "d", c="black", mfc="none", ms=5, label="Expansion" * (shift > 0)
+            )
+    style.name_rows(ax, labels)
+    ax.set_xlim(left=0)
+    style.finish(ax, "Sobol index of P_kill,tot", legend="lower right")
+
+
+def elasticities(ax: Axes, result: Sensitivity) -> None:
+    """The elasticities, in the rows of `indices`. Dependent inputs share a row."""
+    labels = _ranked(result)
+    for place, label in enumerate(labels):
+        names = result.factors[label]
+        height = 0.74 / len(names)
+        for step, name in enumerate(names):
+            middle = place - 0.37 + height * (step + 0.5)
+            value = result.elasticities["p_total"][name]
+            ax.barh(middle, value, 0.95 * height, color=style.GREEN, alpha=0.6)
+            if len(names) > 1:
+                x, side = (0.97, "right") if value > 0 else (0.03, "left")
+                word, across = name.rpartition(".")[2], ax.get_yaxis_transform()
+                ax.text(x, middle, word, ha=side, va="center", size="x-small", transform=across)
+    ax.axvline(0, color="black", linewidth=0.8)
+    style.name_rows(ax, labels)
+    style.finish(ax, "Elasticity of P_kill,tot")
+
+
+def convergence(ax: Axes, result: Sensitivity) -> None:
+    """The largest total indices as the number of samples doubles."""
+    steps = [
+        (step.samples, found) for step in result.convergence if (found := step.indices["p_total"])
+    ]
+    samples = [count for count, _ in steps]
+    for label, colour, marker in zip(_ranked(result), style.COLOURS, "osD^vPX", strict=False):
+        history = [found[label] for _, found in steps]
+        totals = [index.total for index in history]
+        ax.plot(samples, totals, marker=marker, ms=4, color=colour, label=style.literal(label))
+        low, high = zip(*(index.total_interval for index in history), strict=True)
+        ax.fill_between(samples, low, high, color=colour, alpha=0.2, lw=0)
+    style.log_scale(ax)
+    style.finish(ax, "Base samples", "Total Sobol index of P_kill,tot")
+
+
+def measure(ax: Axes, result: Sensitivity, name: str) -> None:
+    """One of the other measures, as bars."""
+    field, title = MEASURES[name]
+    found = getattr(result, name)["p_total"]
+    values = {label: getattr(index, field) for label, index in found.items()}
+    labels = sorted(values, key=lambda label: -values[label])
+    ax.barh(range(len(labels)), [values[label] for label in labels], 0.6, color=style.SKY)
+    for place, label in enumerate(labels):
+        if interval := getattr(found[label], f"{field}_interval", None):
+            ax.hlines(place, *interval, color="black", linewidth=1)
+    style.name_rows(ax, labels)
+    style.finish(ax, f"{title} for P_kill,tot")

@@ -1,0 +1,38 @@
+"""The report as one HTML page that needs no network and runs no script."""
+
+import base64
+from collections.abc import Mapping
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from hpmuq.messages.text import printable
+from hpmuq.presentation.outline import FigureNamed, outline_of
+from hpmuq.presentation.tables.table import Table
+from hpmuq.results.base import Result
+
+
+def page(result: Result, figures: Mapping[str, tuple[str, bytes]]) -> str:
+    """Return the page. ``figures`` has the caption and the SVG of each figure by name."""
+    environment = Environment(
+        loader=PackageLoader("hpmuq.presentation"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["table"] = lambda item: isinstance(item, Table)
+    outline = outline_of(result)
+    sections = {
+        title: [i for i in items if not isinstance(i, FigureNamed) or i.name in figures]
+        for title, items in outline.sections.items()
+    }
+    return environment.get_template("report.html").render(
+        title=printable(result.title),
+        outline=outline,
+        warnings=result.warnings,
+        sections={title: items for title, items in sections.items() if items},
+        figures={
+            name: (caption, base64.b64encode(svg).decode())
+            for name, (caption, svg) in figures.items()
+        },
+    )

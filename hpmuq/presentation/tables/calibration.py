@@ -1,0 +1,116 @@
+"""Tables of a reports file and of its calibration."""
+
+from collections.abc import Iterator
+
+from hpmuq.analysis.calibration import Calibration, Curve, TwoFormula
+from hpmuq.calibration.records import CENTRAL_SCORE, FEWEST_EFFECTIVE, PRIOR_MOVE_LIMIT, R_HAT_LIMIT
+from hpmuq.messages.digits import prefix_of, with_prefix
+from hpmuq.presentation.tables.table import Table
+from hpmuq.presentation.wording import percent, with_interval
+from hpmuq.reports.columns import NUMERIC
+from hpmuq.reports.records import ALL_CLASSES, ENERGIES, Report, Reports
+
+_MOST_ROWS = 40
+
+
+def reports_tables(reports: Reports) -> Iterator[Table]:
+    """How a file was read."""
+    yield Table("Layout", ("Property", "Found"), list(reports.layout.items()))
+    yield Table(
+        f"{len(reports.rows):,} reports",
+        ("Row", "Source", "Class", "Kind", "Values"),
+        [(str(r.row), r.source, r.class_name, r.kind, _values(r)) for r in reports.rows],
+    )
+
+
+def _values(report: Report) -> str:
+    return ", ".join(
+        f"{name} = {with_prefix(value, 'J', 6) if name in ENERGIES else value}"
+        for name in NUMERIC
+        if (value := getattr(report, name)) is not None
+    )
+
+
+def calibration_tables(result: Calibration) -> Iterator[Table]:
+    """The posterior curves, beside the paper's estimate."""
+    factor, prefix = prefix_of(result.typical.threshold.median)
+
+    def cells(curve: Curve) -> tuple[str, str]:
+        t, s = curve.threshold, curve.slope
+        median, low, high, *errors = (x / factor for x in (t.median, *t.interval, *t.errors))
+        threshold = with_interval(median, (low, high), tuple(errors))
+        return threshold, with_interval(s.median, s.interval, s.errors)
+
+    def by_formula(found: TwoFormula | None) -> tuple[str, str]:
+        return (f"{found.threshold / factor:.3g}", f"{found.slope:.3g}") if found else ("–", "–")
+
+    columns = (f"Threshold ({prefix}J)", "Slope")
+    rows: list[tuple[str, ...]] = []
+    for name in dict.fromkeys([result.class_name, *result.classes]):
+        of = f" of {name}" if len(result.classes) > 1 or name != ALL_CLASSES else ""
+        rows += [
+            (f"{kind} unit{of}", *cells(result.classes[name][key]))
+            for kind, key in (("Typical", "typical"), ("New", "new_unit"))
+        ]
+        if name == result.class_name and result.two_formula:
+            rows.append(("The paper's two formulas", *by_formula(result.two_formula)))
+    yield Table(
+        f"Response curve: posterior median and {percent(result.level)} interval",
+        ("", *columns),
+        rows,
+        "The typical unit is the centre of the class. A new unit is a further member of it. The "
+        "two formulas use the ranges alone, as geometric means.",
+    )
+    rows = [
+        (name, *cells(source), *by_formula(source.two_formula))
+        for name, source in result.sources.items()
+    ]
+    formulas = (f"Two formulas: {prefix}J", "Two formulas: slope")
+    yield Table("Sources", ("Source", *columns, *formulas), rows[:_MOST_ROWS], _rest(len(rows)))
+
+
+def _rest(count: int) -> str:
+    return f"{count - _MOST_ROWS:,} more are in the JSON. " if count > _MOST_ROWS else ""
+
+
+def check_tables(result: Calibration) -> Iterator[Table]:
+    """The diagnostics and checks of the posterior."""
+    found, checks = result.diagnostics, result.checks
+    rows = [
+        ("Largest R̂", f"{found.r_hat:.3f}", f"under {R_HAT_LIMIT}"),
+        ("Smallest bulk ESS", f"{found.ess_bulk:.0f}", f"{FEWEST_EFFECTIVE} or more"),
+        ("Divergences", str(found.divergences), "0"),
+    ]
+    for name, label, expected in (
+        ("prior", "the prior predictive", "about all"),
+        ("new_source", "a new source's predictive", "about 95 %"),
+        ("own_source", "their own source's predictive", "95 % or more"),
+    ):
+        inside = sum(abs(getattr(check, name)) < CENTRAL_SCORE for check in checks.predictive)
+        count = f"{inside} of {len(checks.predictive)}"
+        rows.append((f"Reported values in the central 95 % of {label}", count, expected))
+    for name, moved in checks.prior_sensitivity[result.class_name].items():
+        both = f"{100 * moved.shifted_centre:.0f} %, {100 * moved.doubled_spread:.0f} %"
+        label = f"Move of the {name} under a shifted prior, a wider one"
+        rows.append((label, both, f"under {percent(PRIOR_MOVE_LIMIT)}"))
+    note = "The sampler needed its stricter retry." * result.retried
+    yield Table("Checks of the calibration", ("Check", "Found", "Expected"), rows, note)
+    ranked = sorted(checks.influence.items(), key=lambda item: item[1].p_value)
+    if ranked:
+        yield Table(
+            "Leaving out each source",
+            ("Source", "Threshold ×", "Slope ×", "p-value", "Outlier", "Method"),
+            [
+                (
+                    name,
+                    f"{i.threshold_ratio:.2f}",
+                    f"{i.slope_ratio:.2f}",
+                    f"{i.p_value:.1g}",
+                    "yes" * i.outlier,
+                    i.method,
+                )
+                for name, i in ranked[:_MOST_ROWS]
+            ],
+            _rest(len(ranked)) + "The factors by which the typical unit changes without the "
+            "source, and how well the others predict it.",
+        )

@@ -1,0 +1,1 @@
+"""A study made ready to compute: its posterior, its outputs, and the limits of its model."""

@@ -1,0 +1,87 @@
+"""The posterior behind a study: loaded, reused from an earlier calibration, or sampled."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hpmuq.arrays import Array
+from hpmuq.files.cache import cache_folder
+from hpmuq.messages.errors import InputError
+from hpmuq.messages.warnings import ResultWarning, merged
+from hpmuq.study.study import CURVE, Study, check_study
+
+if TYPE_CHECKING:
+    from hpmuq.calibration.posterior import Posterior
+    from hpmuq.calibration.settings import Settings
+    from hpmuq.reports.records import Reports
+
+
+@dataclass(frozen=True, eq=False)
+class Calibrated:
+    """A study together with its posterior, if it has one, and the warnings of both."""
+
+    study: Study
+    posterior: "Posterior | None"
+    #: Paired draws of the threshold and the slope; empty without a posterior.
+    curve: dict[str, Array]
+    warnings: tuple[ResultWarning, ...]
+
+    def medians(self) -> dict[str, float]:
+        """Every numeric input, the uncertain ones at their medians."""
+        return self.study.medians() | {k: float(np.median(v)) for k, v in self.curve.items()}
+
+
+def calibrated(study: Study, earlier: Sequence[Path] = ()) -> Calibrated:
+    """Attach a study's posterior. ``earlier`` names files that may hold the same calibration."""
+    check_study(study)
+    if not study.calibrated:
+        return Calibrated(study, None, {}, study.warnings)
+    from hpmuq.calibration.posterior import load_posterior
+    from hpmuq.reports.reader import read_reports
+    from hpmuq.study.calibration_options import calibration_options
+
+    wanted = study.options.get("susceptibility.class")
+    if "susceptibility.posterior" in study.options:
+        posterior = load_posterior(study.path("susceptibility.posterior"))
+    else:
+        settings, reading = calibration_options(study.options, study.seed)
+        reports = read_reports(study.path("susceptibility.reports"), reading)
+        reports.choose_class(wanted)
+        posterior = _reused(reports, settings, earlier) or calibrated_afresh(reports, settings)
+    class_name = posterior.record.reports.choose_class(wanted)
+    draws = posterior.curves(study.options["susceptibility.predict"], class_name)
+    warnings = merged(posterior.warnings(class_name), study.warnings)
+    return Calibrated(study, posterior, dict(zip(CURVE, draws, strict=True)), warnings)
+
+
+def calibrated_afresh(reports: "Reports", settings: "Settings") -> "Posterior":
+    """Calibrate afresh, and leave a copy in the cache if that can be written."""
+    from hpmuq.calibration.posterior import save_posterior
+    from hpmuq.calibration.workflow import calibrate_reports
+
+    posterior = calibrate_reports(reports, settings)
+    with contextlib.suppress(OSError):
+        save_posterior(posterior, _cached(reports, settings))
+    return posterior
+
+
+def _cached(reports: "Reports", settings: "Settings") -> Path:
+    from hpmuq.calibration.posterior import fingerprint
+
+    return cache_folder() / "posteriors" / f"{fingerprint(reports, settings)[:32]}.nc"
+
+
+def _reused(
+    reports: "Reports", settings: "Settings", earlier: Sequence[Path]
+) -> "Posterior | None":
+    from hpmuq.calibration.posterior import load_posterior
+
+    for path in (*earlier, _cached(reports, settings)):
+        with contextlib.suppress(InputError):
+            if (posterior := load_posterior(path)).made_from(reports, settings):
+                return posterior
+    return None

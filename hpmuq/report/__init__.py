@@ -1,1 +1,0 @@
-"""Figures, the HTML page and saved results."""

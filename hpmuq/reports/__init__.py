@@ -1,0 +1,1 @@
+"""Read a file of reported evidence on a response curve."""

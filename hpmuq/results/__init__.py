@@ -1,0 +1,1 @@
+"""What every result is made of: its base class, its JSON, and medians with intervals."""

@@ -1,0 +1,81 @@
+"""What every result has: a title, its warnings, and conversions."""
+
+import html
+import json
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from hpmuq.messages.text import printable
+from hpmuq.messages.warnings import ResultWarning
+from hpmuq.results.encoding import json_object, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+OUTPUTS = ("mean_energy", "p_pulse", "p_total")
+
+#: The names of a table's index columns, and its rows.
+Rows = tuple[list[str], list[dict[str, Any]]]
+_LOOK: dict[str, Any] = {"float_format": "{:.4g}".format, "max_rows": 40, "na_rep": ""}
+
+
+def ends(interval: tuple[float, float] | None) -> dict[str, float | None]:
+    """An interval as two columns of a row."""
+    low, high = interval or (None, None)
+    return {"low": low, "high": high}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """The base of all results. The fields of a result are the keys of its JSON."""
+
+    title: str
+    warnings: tuple[ResultWarning, ...]
+
+    #: The name of this kind of result, such as ``propagation``.
+    kind: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        cls.kind = cls.__name__.lower()
+
+    def to_json(self, indent: int | None = 1) -> str:
+        """`to_dict` as strict JSON."""
+        return json.dumps(self.to_dict(), indent=indent, allow_nan=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``--json`` prints."""
+        return json_object(self.kind, self)
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The main table. Its ``attrs["warnings"]`` holds the warnings."""
+        import pandas as pd
+
+        index, rows = self._rows()
+        frame = pd.DataFrame(rows) if rows else pd.DataFrame(columns=index)
+        frame = frame.set_index(index)
+        frame.attrs["warnings"] = plain(self.warnings)
+        return frame
+
+    def to_xarray(self) -> "xr.Dataset":
+        """The draws, if the result has any, or else the main table; ``attrs`` has the warnings."""
+        warnings = "\n".join(printable(f"{n.code}: {n.message}") for n in self.warnings)
+        return self._dataset().assign_attrs(title=printable(self.title), warnings=warnings)
+
+    def _rows(self) -> Rows:
+        """The main table."""
+        raise NotImplementedError
+
+    def _dataset(self) -> "xr.Dataset":
+        return self.to_pandas().to_xarray()
+
+    def __repr__(self) -> str:
+        table = self.to_pandas().to_string(max_cols=6, max_colwidth=50, **_LOOK)
+        warnings = (f"Warning: {warning.message}" for warning in self.warnings)
+        lines = (f"{type(self).__name__}: {self.title}", *table.split("\n"), *warnings)
+        return "\n".join(map(printable, lines))
+
+    def _repr_html_(self) -> str:
+        items = "".join(f"<li>Warning: {html.escape(n.message)}</li>" for n in self.warnings)
+        table = self.to_pandas().to_html(**_LOOK)
+        return f"<p><strong>{html.escape(self.title)}</strong></p><ul>{items}</ul>{table}"

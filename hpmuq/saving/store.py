@@ -1,0 +1,120 @@
+"""Save and load results, as strict JSON or as netCDF, which also keeps the draws."""
+
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import xarray as xr
+
+from hpmuq.analysis.calibration import Calibration, calibration_of
+from hpmuq.analysis.compare import Comparison
+from hpmuq.analysis.evaluation import Evaluation
+from hpmuq.analysis.main_job import Run
+from hpmuq.analysis.propagation import Propagation
+from hpmuq.analysis.reproduction.command import Reproduction
+from hpmuq.analysis.sensitivities import Sensitivity
+from hpmuq.analysis.simulation.command import Simulation
+from hpmuq.analysis.sweeps import Sweep
+from hpmuq.calibration.posterior import Posterior, posterior_in
+from hpmuq.files.formats import check_format
+from hpmuq.files.netcdf import RECORD, read_stored, write_stored
+from hpmuq.files.reading import read_bytes
+from hpmuq.files.writing import replacing
+from hpmuq.messages.errors import InputError, located
+from hpmuq.results.base import Result
+from hpmuq.saving.export import write_csv
+from hpmuq.saving.file_types import RESULT_TYPES, check_replaceable, type_of
+
+_TYPES = (
+    Run,
+    Calibration,
+    Propagation,
+    Sensitivity,
+    Evaluation,
+    Simulation,
+    Sweep,
+    Reproduction,
+    Comparison,
+)
+_LARGEST_JSON = 500_000_000
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a ``.json`` or a ``.nc`` file, or the main table alone as ``.csv``.
+
+    A failure leaves an earlier file whole.
+    """
+    path = Path(path)
+    if type_of(path) not in RESULT_TYPES:
+        raise InputError(f"{path}: name the file .json, .nc or .csv")
+    check_replaceable(path)
+    with replacing(path) as scratch:
+        if type_of(path) == "json":
+            scratch.write_text(result.to_json() + "\n", encoding="utf-8")
+        elif type_of(path) == "csv":
+            write_csv(result, scratch)
+        else:
+            write_stored(scratch, _tree(result), "result")
+
+
+def posterior_of(result: Result) -> Posterior | None:
+    """The posterior of a run or of a calibration, unless it was loaded without its draws."""
+    calibration = result.calibrate if isinstance(result, Run) else result
+    return calibration.posterior if isinstance(calibration, Calibration) else None
+
+
+def _tree(result: Result) -> xr.DataTree:
+    # A calibration's arrays have groups of their own, and a reproduction's table is ragged.
+    root = xr.Dataset() if isinstance(result, Calibration | Reproduction) else result.to_xarray()
+    groups = {"/": root.assign_attrs({RECORD: result.to_json(indent=None)})}
+    if posterior := posterior_of(result):
+        groups |= {name: node.to_dataset() for name, node in posterior.tree.children.items()}
+    return xr.DataTree.from_dict(groups)
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Read a saved result, a folder that holds one, or a saved posterior (at the 95 % level)."""
+    path = Path(path)
+    if path.is_dir():
+        path /= "results.nc" if (path / "results.nc").exists() else "results.json"
+    content = read_bytes(path, _LARGEST_JSON) if type_of(path) == "json" else read_stored(path)
+    with located(path):
+        if isinstance(content, bytes):
+            return _from_json(content)
+        if content.attrs["hpmuq_kind"] == "posterior":
+            return calibration_of(posterior_in(content), None, 0.95)
+        return _with_draws(_from_json(content.attrs.get(RECORD, "")), content)
+
+
+def _from_json(text: str | bytes) -> Result:
+    try:
+        record: Any = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"damaged, or not a result saved by hpmuq ({error})") from None
+    if not isinstance(record, dict) or "format" not in record:
+        raise InputError("not a result saved by hpmuq")
+    check_format(record["format"], "result")
+    for result_type in _TYPES:
+        if result_type.kind == record.get("kind"):
+            try:
+                return msgspec.convert(record, result_type)
+            except msgspec.ValidationError as error:
+                raise InputError(f"the result is damaged ({error}); compute it again") from None
+    raise InputError("not a result saved by hpmuq")
+
+
+def _with_draws(result: Any, tree: xr.DataTree) -> Any:
+    if isinstance(result, Run):
+        propagate, calibrate = (
+            _with_draws(part, tree) for part in (result.propagate, result.calibrate)
+        )
+        return replace(result, propagate=propagate, calibrate=calibrate)
+    if isinstance(result, Propagation) and "sample" in tree.dims:
+        draws = {name: values.to_numpy() for name, values in tree.data_vars.items()}
+        return replace(result, draws=draws)
+    if isinstance(result, Calibration) and "posterior" in tree.children:
+        return replace(result, posterior=posterior_in(tree))
+    return result

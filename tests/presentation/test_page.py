@@ -1,0 +1,142 @@
+import os
+import shutil
+from dataclasses import replace
+from itertools import groupby
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import hpmuq
+from hpmuq.cli import terminal
+from hpmuq.presentation.headline import interval_sentence
+from tests.support import ROOT
+
+pytestmark = pytest.mark.xdist_group("page")
+
+TITLE = "<script>alert(1)</script> [bold]{{ 1 }} \x1b[31m \0 end"
+NAMES = ["_$a_b$ <img src=x>", "=SUM(A1:A2)", "[/red] $\\oops{ 試験"]
+
+
+@pytest.fixture(scope="module")
+def run():
+    """A stored run, with text that markup, mathtext and spreadsheets would like to interpret."""
+    run = hpmuq.load_result(ROOT / "tests" / "stored" / "format1" / "results.nc")
+    sources = dict(zip(NAMES, run.calibrate.sources.values(), strict=False))
+    return replace(run, title=TITLE, calibrate=replace(run.calibrate, sources=sources))
+
+
+@pytest.fixture(scope="module")
+def folder(run, tmp_path_factory):
+    return hpmuq.write_report(run, tmp_path_factory.mktemp("page")).parent
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("HPMUQ_CHROMIUM") or shutil.which("chromium") or shutil.which("chrome")
+    if not path:
+        pytest.skip("put Chromium on the PATH, or name it in HPMUQ_CHROMIUM")
+    from playwright.sync_api import sync_playwright
+
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+        "--no-first-run",
+    ]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+def test_the_page_in_chromium(browser, folder, run):
+    page, events = browser.new_page(viewport={"width": 1280, "height": 720}), []
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda found: events.append(found))
+    page.on(
+        "request", lambda request: request.url.startswith("data:") or events.append(request.url)
+    )
+    page.goto(url := (folder / "report.html").as_uri())
+    assert events == [url]
+    assert page.inner_text("h1").startswith("<script>alert(1)</script> [bold]{{ 1 }}")
+    assert NAMES[0] in page.inner_text("main")
+
+    first_screen = page.locator("header")
+    assert first_screen.bounding_box()["height"] < 720
+    for words in ("credible interval from", "comes from", *(w.message for w in run.warnings)):
+        assert words in first_screen.inner_text()
+    order = ["Inputs", "Calibration", "Propagation", "Sensitivity", "Checks", "Provenance"]
+    assert page.locator("main h2").all_inner_texts()[:6] == order
+    images = page.evaluate("[...document.images].map(i => [i.naturalWidth, i.alt.length])")
+    assert len(images) >= 8 and all(width > 300 and alt > 20 for width, alt in images)
+
+    page.set_viewport_size({"width": 360, "height": 720})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.set_viewport_size({"width": 672, "height": 720})  # the printable width of A4
+    page.emulate_media(media="print")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 672
+
+
+def test_names_stay_text_in_figures(folder):
+    texts = {
+        text.strip()
+        for text in ElementTree.parse(folder / "figures" / "sources.svg").getroot().itertext()
+    }
+    assert set(NAMES) <= texts
+
+
+def test_names_stay_text_in_the_terminal(run, capsys):
+    terminal.show_result(run)
+    shown = capsys.readouterr().out
+    assert all(name in shown for name in (*NAMES, "[bold]"))
+    assert "\x1b" not in shown
+
+
+def test_names_stay_text_in_csv(run, tmp_path):
+    hpmuq.write_report(run.calibrate, tmp_path)
+    assert {NAMES[0], "'" + NAMES[1]} <= set(pd.read_csv(tmp_path / "results.csv")["name"])
+
+
+def test_results_in_a_notebook_pandas_and_xarray(run):
+    assert "&lt;script&gt;" in run._repr_html_() and run.warnings[0].message in run._repr_html_()
+    assert "<img" not in run.calibrate._repr_html_()
+    assert run.to_pandas().loc["p_total", "median"] == float(run.to_xarray()["p_total"].median())
+    index = run.sensitivity.sobol["p_total"]["susceptibility"]
+    assert (
+        run.sensitivity.to_pandas().loc[("p_total", "susceptibility"), "sobol_total"] == index.total
+    )
+    assert run.to_pandas().attrs["warnings"][0]["code"] in run.to_xarray().attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("high", "error", "written"),
+    [(0.9996, 2e-4, "0.9996"), (0.99999, 0, "over 0.9999"), (0.95432, 0, "0.954")],
+)
+def test_the_headline_does_not_round_up_to_certainty(run, high, error, written):
+    total = run.propagate.outputs["p_total"]
+    errors = replace(total.errors, interval=(0, error))
+    outputs = {"p_total": replace(total, interval=(0.01, high), errors=errors)}
+    assert interval_sentence(replace(run.propagate, outputs=outputs)).endswith(f" to {written}.")
+
+
+def test_the_rows_of_an_output_stand_together(run):
+    outputs = run.sensitivity.to_pandas().index.get_level_values("output")
+    assert [name for name, _ in groupby(outputs)] == ["mean_energy", "p_pulse", "p_total"]
+
+
+def test_a_printed_result_is_its_table_and_warnings(run):
+    for result in (run, run.evaluate, run.calibrate, run.propagate, run.sensitivity):
+        shown = repr(result)
+        assert result.warnings[0].message in shown
+        assert len(shown) < 4000 and "\x1b" not in shown
+    assert f"{run.propagate.outputs['p_total'].median:.4g}" in repr(run)
+
+
+def test_plot_draws_onto_the_given_axis(run):
+    ax, other = Figure().subplots(2)
+    assert hpmuq.plot(run, ax=ax) is ax
+    assert tuple(ax.lines[0].get_ydata()) == run.propagate.dwell_curve.p_total.median
+    assert (ax.get_xlabel(), len(other.lines)) == ("Dwell time (s)", 0)
+    with pytest.raises(hpmuq.InputError, match="did you mean 'response'"):
+        hpmuq.plot(run, "respons", ax=ax)
