@@ -17,17 +17,39 @@ from hpmuq.files.cache import cache_folder
 from hpmuq.messages.errors import InputError
 
 Work = Callable[[Chunk], Chunk]
+_MOST_WORKERS = 256
 
 
 @dataclass(frozen=True, kw_only=True)
 class Compute:
-    """Where chunks of work run.
+    """Where a long analysis runs, and where it keeps its finished chunks of work.
 
-    Args:
-        workers: Start this many local Dask worker processes.
-        scheduler: Use the Dask scheduler at this address instead.
-        checkpoint: Keep finished chunks in this folder. By default they go to the cache, and are
-            removed when the job is done.
+    Give one as ``compute=`` to `run`, `propagate`, `sensitivity`, `simulate` or `sweep`. On like
+    machines, a seed gives the same result wherever the chunks run. Workers and schedulers need
+    Dask, which the ``cluster`` extra installs.
+
+    Parameters
+    ----------
+    workers : int, optional
+        Start this many local Dask worker processes, from 1 to 256. By default the work runs in
+        threads of this process.
+    scheduler : str, optional
+        Use the Dask scheduler at this address instead. The scheduler and its workers need the
+        same version of hpmuq as this process.
+    checkpoint : str or path, optional
+        Keep finished chunks in this folder, so that repeating an interrupted call resumes it. By
+        default they go to the cache, and are removed when the job is done.
+
+    Raises
+    ------
+    InputError
+        If both ``workers`` and ``scheduler`` are given, or ``workers`` is out of range.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> hpmuq.Compute(workers=2, checkpoint="chunks")
+    Compute(workers=2, scheduler=None, checkpoint='chunks')
     """
 
     workers: int | None = None
@@ -37,8 +59,8 @@ class Compute:
     def __post_init__(self) -> None:
         if self.workers is not None and self.scheduler is not None:
             raise InputError("give either workers or a scheduler, not both")
-        if self.workers is not None and not 1 <= self.workers <= 256:
-            raise InputError("workers must lie between 1 and the limit of 256")
+        if self.workers is not None and not 1 <= self.workers <= _MOST_WORKERS:
+            raise InputError(f"workers must lie between 1 and the limit of {_MOST_WORKERS}")
 
 
 class Runner:

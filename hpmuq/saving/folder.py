@@ -18,11 +18,39 @@ from hpmuq.saving.store import load_result, posterior_of, save_result
 def write_report(
     result: Result, path: str | os.PathLike[str], *, figures: str = "svg", data: bool = True
 ) -> Path:
-    """Write ``report.html`` and ``figures/`` into a folder, and return the page's path.
+    """Write a result as a web page, with its figures and its data.
 
-    With ``data``, also write ``results.json``, ``results.nc``, ``results.csv`` and any
-    ``posterior.nc``. Earlier files are replaced only once all the new ones are complete.
-    A ``path`` that ends in ``.html`` gets the page alone.
+    Earlier files are replaced only once all the new ones are complete.
+
+    Parameters
+    ----------
+    result : Result
+        What any analysis returned.
+    path : str or path
+        The folder for ``report.html`` and ``figures/``, which is made if it is missing. A name
+        that ends in ``.html`` gets the page alone, which holds its figures and needs no network.
+    figures : {"svg", "pdf", "png"}, default "svg"
+        The type of the files in ``figures/``.
+    data : bool, default True
+        Whether to write ``results.json``, ``results.nc``, ``results.csv`` and, if the result has
+        a calibration, ``posterior.nc``.
+
+    Returns
+    -------
+    pathlib.Path
+        The page.
+
+    Raises
+    ------
+    InputError
+        If the type of figure is unknown, or a file cannot be replaced.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> study = hpmuq.load_study(hpmuq.write_starter(".", "uncertain")[0])
+    >>> hpmuq.write_report(hpmuq.evaluate(study), "results").as_posix()
+    'results/report.html'
     """
     if figures not in FIGURE_TYPES:
         raise InputError(f"figures can be {', '.join(FIGURE_TYPES)}, not '{figures}'")

@@ -43,9 +43,29 @@ _LARGEST_JSON = 500_000_000
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a ``.json`` or a ``.nc`` file, or the main table alone as ``.csv``.
+    """Save a result as one file. A failure leaves an earlier file of that name whole.
 
-    A failure leaves an earlier file whole.
+    Parameters
+    ----------
+    result : Result
+        What any analysis returned.
+    path : str or path
+        The file, whose ending chooses its type. ``.json`` holds the result without its draws, and
+        ``.nc`` (netCDF) holds the draws too; `load_result` reads both. ``.csv`` holds the main
+        table alone. Missing folders are made.
+
+    Raises
+    ------
+    InputError
+        If the ending is none of these, or the name is that of a file that must not be replaced.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> study = hpmuq.load_study(hpmuq.write_starter(".", "uncertain")[0])
+    >>> hpmuq.save_result(hpmuq.evaluate(study), "point.json")
+    >>> hpmuq.load_result("point.json").kind
+    'evaluation'
     """
     path = Path(path)
     if type_of(path) not in RESULT_TYPES:
@@ -76,7 +96,34 @@ def _tree(result: Result) -> xr.DataTree:
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """Read a saved result, a folder that holds one, or a saved posterior (at the 95 % level)."""
+    """Read a result that this release or an earlier one saved.
+
+    Parameters
+    ----------
+    path : str or path
+        A ``.json`` or ``.nc`` file from `save_result`, a folder from `write_report`, or a saved
+        posterior.
+
+    Returns
+    -------
+    Result
+        A result of the kind that was saved, with its warnings. Only a ``.nc`` file has the draws.
+        A posterior becomes a `Calibration` with 95 % intervals.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, not from hpmuq, or of a newer format.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> study = hpmuq.load_study(hpmuq.write_starter(".", "uncertain")[0])
+    >>> result = hpmuq.evaluate(study)
+    >>> hpmuq.save_result(result, "point.nc")
+    >>> hpmuq.load_result("point.nc").p_total == result.p_total
+    True
+    """
     path = Path(path)
     if path.is_dir():
         path /= "results.nc" if (path / "results.nc").exists() else "results.json"

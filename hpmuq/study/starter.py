@@ -19,9 +19,31 @@ TEMPLATES = {
 
 
 def write_starter(folder: str | os.PathLike[str], template: str = "calibrated") -> list[Path]:
-    """Write a commented study, a reports file and the schema, and return their paths.
+    """Write the files to start from: a commented study, example reports and the study's schema.
 
-    The ``template`` is ``calibrated`` or ``uncertain``. No file is overwritten.
+    Parameters
+    ----------
+    folder : str or path
+        Where to write them. It is made if it is missing.
+    template : {"calibrated", "uncertain"}, default "calibrated"
+        Whether the study calibrates its response curve from the reports, which are synthetic, or
+        gives the threshold and the slope as distributions.
+
+    Returns
+    -------
+    list of pathlib.Path
+        ``study.toml``, ``reports.csv`` and ``study.schema.json``, in that order.
+
+    Raises
+    ------
+    InputError
+        If the template is unknown, or one of the files exists. No file is ever replaced.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> [path.name for path in hpmuq.write_starter("first")]
+    ['study.toml', 'reports.csv', 'study.schema.json']
     """
     folder = Path(folder)
     if template not in TEMPLATES:
