@@ -57,9 +57,10 @@ LEVEL = option("--level", type=float, default=0.95, help="of intervals (default:
 SAMPLES = option("--samples", type=count, metavar="N", help="rounded up to a power of two")
 PROPAGATION = option(
     "--method",
-    choices=("pce", "qmc"),
+    choices=("pce", "quadrature", "qmc"),
     default="pce",
-    help="a checked chaos expansion (default), or the exact model",
+    help="a checked chaos expansion, by regression (pce, the default) or by spectral projection "
+    "(quadrature); or the exact model (qmc)",
 )
 COMPUTE = (
     option("--workers", type=count, metavar="N", help="run on N local Dask workers"),
