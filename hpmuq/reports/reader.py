@@ -1,8 +1,10 @@
 """Read a reports file. No row is dropped, and no unit is chosen, without the user being told."""
 
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hpmuq.messages.errors import InputError, collecting, located, suggest
 from hpmuq.messages.text import listed
@@ -17,6 +19,9 @@ from hpmuq.tabular.cells import NumberReader
 from hpmuq.tabular.reader import read_sheets
 from hpmuq.tabular.sheet import Row, Sheet
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 MOST_REPORTS = 10_000
 MOST_SOURCES = 2_500
 MOST_CLASSES = 100
@@ -25,9 +30,14 @@ _SUMMARY_ROW = re.compile(r"(grand |sub)?(totals?|sum|mean|average|avg|median):?
 _EXAMPLE_HEADER = "source,e10,e90,unit"
 
 
-def read_reports(path: Path, reading: Reading) -> Reports:
-    """Return the reports in a CSV file or a workbook."""
-    tables, sha256 = read_sheets(path, is_header, reading.encoding)
+def read_reports(source: "str | os.PathLike[str] | pd.DataFrame", reading: Reading) -> Reports:
+    """Return the reports in a CSV file, a workbook or a DataFrame."""
+    if isinstance(source, str | os.PathLike):
+        source = Path(source)
+    elif not hasattr(source, "columns") or not hasattr(source, "notna"):
+        raise InputError("give the reports as the path of a file, or as a pandas DataFrame")
+    path = source if isinstance(source, Path) else Path("DataFrame")
+    tables, sha256 = read_sheets(source, is_header, reading.encoding)
     with located(path):
         table, start = _choose(tables, reading.sheet)
         layout, rows, warnings = _read(table, start, reading)

@@ -33,8 +33,8 @@ class Report:
     sd_ln: float | None = None
 
     def energies(self) -> list[float]:
-        """Every energy that the report gives."""
-        return [value for name in ENERGIES if (value := getattr(self, name)) is not None]
+        """Every energy that the report gives, but for the 0 of a control."""
+        return [value for name in ENERGIES if (value := getattr(self, name))]
 
 
 @dataclass(frozen=True)

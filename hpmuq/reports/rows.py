@@ -85,6 +85,8 @@ class RowReader:
         number, unit = self.numbers.number(text, column.index in row.exact)
         if re.match(r"[-+±/:]|to ", unit) or (unit and name not in ENERGIES):
             raise InputError(f"'{text}' is not a single number")
+        if name == "energy" and number == 0:  # a control, which needs no unit
+            return name, 0.0
         if name in ENERGIES:
             energy = number * self._unit(row, column, unit)
             if not _POSSIBLE[0] < energy < _POSSIBLE[1]:

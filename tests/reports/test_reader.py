@@ -1,6 +1,8 @@
+import io
 import math
 
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,6 +10,8 @@ from hypothesis import strategies as st
 import hpmuq
 from hpmuq import InputError
 from hpmuq.reports.columns import NUMERIC
+from hpmuq.reports.reader import read_reports
+from hpmuq.reports.reading import Reading
 from tests.support import codes
 
 CLEAN = "source,e10,e90,threshold,above,unit\nA,1.5,12,,,mJ\nB,,,8.25,,mJ\nC,,,,5,mJ\n"
@@ -201,3 +205,25 @@ def test_any_damage_ends_in_sound_reports_or_a_clear_error(
     else:
         assert found
         assert all(0 < value < math.inf for _, values in found for value in values.values())
+
+
+def test_a_control_has_no_energy(tmp_path):
+    reports = read(tmp_path, "source,energy,trials,responses\nA,0,49,2\nA,3 mJ,50,6\n")
+    assert [(r.energy, r.energies()) for r in reports.rows] == [(0.0, []), (0.003, [0.003])]
+    assert codes(reports) == set()
+
+
+def test_published_counts_load_whole(outside):
+    for path in (outside / "dose_response").glob("*.csv"):
+        published = pd.read_csv(path)
+        found = [(r.trials, r.responses) for r in hpmuq.check_reports(path).rows]
+        assert found == list(zip(published["trials"], published["responses"], strict=True))
+
+
+def test_a_data_frame_is_read_like_a_file():
+    frame = pd.read_csv(io.StringIO(CLEAN))
+    for form in (frame, frame.set_index("source"), frame.convert_dtypes()):
+        reports = read_reports(form, Reading())
+        assert (meaning(reports), codes(reports)) == (MEANT, set())
+    with pytest.raises(InputError, match="DataFrame: row 2, column 'e10': no unit"):
+        read_reports(frame.drop(columns="unit"), Reading())
