@@ -71,7 +71,54 @@ class ResponseBands:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Calibration(Result):
-    """A posterior in summary. ``typical`` and ``new_unit`` are those of ``class_name``."""
+    """The posterior of the response curve in summary, as `calibrate` returns it.
+
+    A curve has a ``threshold`` (J) and a ``slope``. Each of those has a ``median``, an
+    ``interval``, and the Monte Carlo ``errors`` of the median and of the interval's two ends.
+
+    Attributes
+    ----------
+    title : str
+        Names the reports.
+    warnings : tuple of ResultWarning
+        Reasons to doubt the numbers, each with a ``code`` and a ``message``.
+    level : float
+        The probability that each interval holds.
+    class_name : str
+        The class that ``typical``, ``new_unit``, ``two_formula`` and ``response`` describe.
+    typical : Curve
+        The centre of the class.
+    new_unit : Curve
+        A further device of the class. Its intervals include the differences between devices.
+    two_formula : TwoFormula or None
+        The paper's estimate from the ranges alone; ``None`` if there are no ranges.
+    classes : dict
+        The ``"typical"`` and ``"new_unit"`` curves of every class, by its name.
+    sources : dict of str to Source
+        The curve of each source.
+    diagnostics : Diagnostics
+        The worst R̂ and effective sample size, and the number of divergences.
+    retried : bool
+        Whether the sampler needed a second, stricter attempt.
+    checks : Checks
+        The predictive checks, each source's influence, and the sensitivity to the priors.
+    response : ResponseBands
+        The probability of a response over a grid of energies (J), with its intervals.
+    settings : Settings
+        The priors and the sampler's settings.
+    reports : Reports
+        The reports as they were read.
+    versions : dict of str to str
+        The versions of the libraries that made the posterior.
+    posterior : Posterior or None
+        The draws, which `to_xarray` gives as a dataset. A result read from JSON has none.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> hpmuq.Calibration.kind  # the "kind" in its JSON; `calibrate` shows one in use
+    'calibration'
+    """
 
     level: float
     class_name: str
@@ -106,7 +153,29 @@ class Calibration(Result):
 
 
 def check_reports(path: str | os.PathLike[str], **options: Any) -> Reports:
-    """Return a reports file as it is read, without sampling. It takes `calibrate`'s options."""
+    r"""Return a reports file as it is read, without sampling.
+
+    Parameters
+    ----------
+    path : str or path
+        A CSV file or a workbook of reports.
+    **options
+        The options of `calibrate`. Only ``unit``, ``sheet``, ``decimal`` and ``encoding`` change
+        how the file is read; the others are checked.
+
+    Returns
+    -------
+    Reports
+        The ``rows``, with energies in J, the ``layout`` that was found, and any ``warnings``.
+
+    Examples
+    --------
+    >>> import pathlib, hpmuq
+    >>> _ = pathlib.Path("ranges.csv").write_text("source,e10,e90\nA,5,20\n")
+    >>> row = hpmuq.check_reports("ranges.csv", unit="mJ").rows[0]
+    >>> row.kind, row.e10, row.e90
+    ('range', 0.005, 0.02)
+    """
     return read_reports(Path(path), parse_calibration_options(options, 0)[1])
 
 
@@ -118,9 +187,38 @@ def calibrate(
     seed: int = 0,
     **options: Any,
 ) -> Calibration:
-    """Calibrate the response curve from a reports file.
+    r"""Calibrate the response curve from a reports file.
 
-    ``options`` are the keys of a study's ``[calibration]`` section, such as ``heavy_tails=True``.
+    A hierarchical PyMC model gives each source its own threshold and slope, drawn from those of
+    its class. The posterior is checked, and what the checks find is in its ``warnings``.
+
+    Parameters
+    ----------
+    path : str or path
+        A CSV file or a workbook of ranges, thresholds, bounds or counts.
+    class_name : str, optional
+        The class to summarise. By default it is the only class, or else the pool of them all.
+    level : float, default 0.95
+        The probability that each interval holds.
+    seed : int, default 0
+        The same seed gives the same draws.
+    **options
+        The keys of a study's ``[calibration]`` section, such as ``heavy_tails=True``,
+        ``draws=3000`` or ``unit="mJ"``. `study_schema` describes each.
+
+    Returns
+    -------
+    Calibration
+        The thresholds (J) and slopes of the class, of a new device and of each source.
+
+    Examples
+    --------
+    >>> import pathlib, hpmuq
+    >>> rows = ["source,e10 (mJ),e90 (mJ)", "A,6,14", "B,8,17", "C,5,12", "D,7,15", "E,9,21"]
+    >>> _ = pathlib.Path("ranges.csv").write_text("\n".join(rows))
+    >>> found = hpmuq.calibrate("ranges.csv", draws=500)
+    >>> round(found.typical.threshold.median, 2)
+    0.01
     """
     check_level(level)
     settings, reading = parse_calibration_options(options, seed)

@@ -2,9 +2,9 @@
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,12 +12,17 @@ from hpmuq.arrays import Array
 from hpmuq.files.cache import cache_folder
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning, merged
+from hpmuq.model.curves import CURVES, LN_9
 from hpmuq.study.study import CURVE, Study, check_study
 
 if TYPE_CHECKING:
     from hpmuq.calibration.posterior import Posterior
     from hpmuq.calibration.settings import Settings
     from hpmuq.reports.records import Reports
+
+
+def _for_each_curve(value: Any) -> dict[str, Any]:
+    return dict.fromkeys(CURVES, value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,14 @@ class Calibrated:
     #: Paired draws of the threshold and the slope; empty without a posterior.
     curve: dict[str, Array]
     warnings: tuple[ResultWarning, ...]
+    #: The same two arrays under each response curve, all of one length.
+    curve_draws: dict[str, dict[str, Array]] = field(default_factory=lambda: _for_each_curve({}))
+    #: The weight that the counts give each response curve; equal where they cannot choose.
+    curve_weights: dict[str, float] = field(
+        default_factory=lambda: _for_each_curve(1 / len(CURVES))
+    )
+    #: The lowest score β ln(E / E_th) at which the reports say something of the response.
+    lowest_evidence: float | None = None
 
     def medians(self) -> dict[str, float]:
         """Every numeric input, the uncertain ones at their medians."""
@@ -45,7 +58,10 @@ def calibrated(study: Study, earlier: Sequence[Path] = ()) -> Calibrated:
     from hpmuq.study.calibration_options import calibration_options
 
     wanted = study.options.get("susceptibility.class")
-    if "susceptibility.posterior" in study.options:
+    given = study.options.get("susceptibility.posterior")
+    if hasattr(given, "posterior"):
+        posterior = _posterior_in_memory(given)
+    elif given is not None:
         posterior = load_posterior(study.path("susceptibility.posterior"))
     else:
         settings, reading = calibration_options(study.options, study.seed)
@@ -55,7 +71,19 @@ def calibrated(study: Study, earlier: Sequence[Path] = ()) -> Calibrated:
     class_name = posterior.record.reports.choose_class(wanted)
     draws = posterior.curves(study.options["susceptibility.predict"], class_name)
     warnings = merged(posterior.warnings(class_name), study.warnings)
-    return Calibrated(study, posterior, dict(zip(CURVE, draws, strict=True)), warnings)
+    curve = dict(zip(CURVE, draws, strict=True))
+    return Calibrated(
+        study, posterior, curve, warnings, _for_each_curve(curve), lowest_evidence=-LN_9
+    )
+
+
+def _posterior_in_memory(calibration: Any) -> "Posterior":
+    if calibration.posterior is None:
+        raise InputError(
+            "susceptibility.posterior: this calibration has no draws, because it was read from "
+            "JSON; load its .nc file, or calibrate again"
+        )
+    return calibration.posterior
 
 
 def calibrated_afresh(reports: "Reports", settings: "Settings") -> "Posterior":
