@@ -10,7 +10,11 @@ from hpmuq.analysis.propagation import Propagation
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning
-from hpmuq.results.base import OUTPUTS, Result, Rows, ends
+from hpmuq.problem.outputs import (
+    OUTPUTS,
+    P_TOTAL,
+)
+from hpmuq.results.base import Result, Rows, ends
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,32 @@ class Entry:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison(Result):
-    """Quantities by name and then by result, and the study keys in which runs differ."""
+    """Several results side by side.
+
+    Like every `Result`, it also has a ``title`` and ``warnings``.
+
+    Attributes
+    ----------
+    titles : dict
+        The title of each result, by its label.
+    quantities : dict
+        By quantity and then by label: a ``value``, any ``interval``, and their numerical
+        ``errors``. Energies are in J.
+    differences : dict
+        By key and then by label, the values in which the studies of runs differ, as they were
+        typed.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> nearer = study.with_values({"geometry.range": "900 m"})
+    >>> both = hpmuq.compare({"far": hpmuq.evaluate(study), "near": hpmuq.evaluate(nearer)})
+    >>> both.differences
+    {}
+    """
 
     titles: dict[str, str]
     quantities: dict[str, dict[str, Entry]]
@@ -39,7 +68,29 @@ class Comparison(Result):
 
 
 def compare(results: Mapping[str, Result]) -> Comparison:
-    """Put labelled runs, or results of single stages, side by side."""
+    """Put results side by side.
+
+    Parameters
+    ----------
+    results : dict
+        Runs, or the results of single stages, each under a label.
+
+    Returns
+    -------
+    Comparison
+        Their main quantities, and the keys in which the studies of runs differ.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> nearer = study.with_values({"geometry.range": "900 m"})
+    >>> both = hpmuq.compare({"far": hpmuq.evaluate(study), "near": hpmuq.evaluate(nearer)})
+    >>> list(both.titles)
+    ['far', 'near']
+    """
     quantities: dict[str, dict[str, Entry]] = {}
     warnings, kinds = [], set()
     for label, result in results.items():
@@ -89,6 +140,6 @@ def _entries(result: Result, label: str) -> dict[str, Entry]:
         case Sensitivity():
             return {
                 f"total index of {name}": Entry(round(index.total, 3))
-                for name, index in (result.sobol.get("p_total") or {}).items()
+                for name, index in (result.sobol.get(P_TOTAL.name) or {}).items()
             }
     raise InputError(f"{label}: a {result.kind} cannot be compared; give runs")

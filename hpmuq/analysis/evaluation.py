@@ -1,20 +1,23 @@
 """The closed form at one point."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-
+from hpmuq.arrays import Real
 from hpmuq.messages.warnings import merged
 from hpmuq.model import antenna, hazard, patterns
 from hpmuq.model.exposure import LN_PER_DB
+from hpmuq.model.link import LinkBudget
+from hpmuq.model.lobes import GaussianLobe
 from hpmuq.problem import validity
 from hpmuq.problem.elasticity import elasticities
+from hpmuq.problem.outputs import (
+    carried_by,
+    values_from,
+)
 from hpmuq.problem.susceptibility import Calibrated, calibrated
-from hpmuq.problem.validity import checked_state
+from hpmuq.problem.validity import checked_chain
 from hpmuq.results.base import Result, Rows
-from hpmuq.study import binding
-from hpmuq.study.binding import LinkBudget
 from hpmuq.study.study import Study
 
 
@@ -22,14 +25,62 @@ from hpmuq.study.study import Study
 class Evaluation(Result):
     """The model with every uncertain input at its median.
 
-    The link budget's quantities are ``None`` where the study gives the log-energy directly.
+    The quantities of the link budget are ``None`` where the study gives the log-energy directly.
+
+    Like every `Result`, it also has a ``title`` and ``warnings``.
+
+    Attributes
+    ----------
+    mean_gain, gain_sd : float or None
+        The mean and the standard deviation of the gain, as ratios.
+    beamwidth : float or None
+        The full 3 dB beamwidth in rad.
+    critical_diameter : float or None
+        The diameter in m beyond which jitter takes most of a further gain; ``None`` without jitter.
+    gain_mismatch : float or None
+        ε_G, the relative error of the Gaussian lobe's mean gain against the measured pattern's, or
+        else against Airy's.
+    range_mean, range_sd : float or None
+        The paper's moments of the slant range, in m.
+    attenuation_mean, attenuation_sd : float or None
+        The paper's moments of the attenuation, in dB.
+    mu_ln_energy, sigma_ln_energy : float
+        The mean and the standard deviation of ln(E_r / J).
+    mean_energy : float
+        The mean energy of a pulse in J.
+    threshold, slope : float
+        E_th in J, and β_κ.
+    margin_db : float
+        The median energy over the threshold, in dB.
+    pulses, rho : float
+        The number of pulses, and the correlation of neighbouring ones.
+    p_pulse, p_total : float
+        P̄_kill for one pulse, and P_kill,tot for the dwell.
+    ln_p_pulse, ln_p_total : float
+        Their logarithms, which remain where the probabilities underflow.
+    p_total_frozen, p_total_independent : float
+        P_kill,tot for a channel that is frozen over the dwell, and for independent pulses. In the
+        study's form, every correlation gives a value between the two.
+    elasticities : dict
+        By output and then by input, the per cent change of the output for one per cent of the
+        input.
+    paper_sensitivities : dict
+        The paper's table for the mean energy: S_R̄ at fixed μ_A, S_μA per dB and S_σA² per dB².
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> hpmuq.evaluate(study).pulses
+    100.0
     """
 
     mean_gain: float | None = None
     gain_sd: float | None = None
     beamwidth: float | None = None
     critical_diameter: float | None = None
-    #: ε_G: the Gaussian lobe's mean gain against the measured pattern's, or else against Airy's.
     gain_mismatch: float | None = None
     range_mean: float | None = None
     range_sd: float | None = None
@@ -45,13 +96,11 @@ class Evaluation(Result):
     rho: float
     p_pulse: float
     p_total: float
-    #: The logarithms stay exact where the probabilities underflow.
     ln_p_pulse: float
     ln_p_total: float
     p_total_frozen: float
     p_total_independent: float
     elasticities: dict[str, dict[str, float]]
-    #: The paper's table for the mean energy: S_R̄ at fixed μ_A, S_μA per dB, S_σA² per dB².
     paper_sensitivities: dict[str, float]
 
     def _rows(self) -> Rows:
@@ -60,32 +109,54 @@ class Evaluation(Result):
 
 
 def evaluate(study: Study) -> Evaluation:
-    """Evaluate the closed form and its elasticities, with uncertain inputs at their medians."""
+    """Compute the model and its elasticities once, with uncertain inputs at their medians.
+
+    Parameters
+    ----------
+    study : Study
+        The study, from `load_study` or `Study.from_dict`. One that names a reports file is
+        calibrated first, unless the cache holds that calibration.
+
+    Returns
+    -------
+    Evaluation
+        Every step of the model, from the gain to P_kill,tot.
+
+    References
+    ----------
+    Khalil, Wang and Choi, sections II and III.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> print(f"{hpmuq.evaluate(study).p_total:.2f}")
+    0.42
+    """
     return evaluation_of(calibrated(study))
 
 
 def evaluation_of(source: Calibrated, point: dict[str, float] | None = None) -> Evaluation:
     """Evaluate a study whose posterior is at hand, by default at the medians."""
     study, point = source.study, point or source.medians()
-    state = checked_state(study, point)
-    pulse, total = binding.log_hazards(study, state)
-    frozen, independent = map(hazard.probability, binding.bounding_log_hazards(state))
-    flags = validity.affected(study, point, state, pulse, total)
-    limits = validity.validity_warnings(flags, point.get("exposure.offset"), state=state)
+    chain = checked_chain(study, point)
+    frozen, independent = map(hazard.probability, chain.limits())
+    passed = validity.limits_passed(chain)
+    limits = validity.validity_warnings(passed, point.get("exposure.offset"), chain=chain)
     numbers = {
-        **({} if state.link is None else _link_numbers(study, point, state.link)),
-        "mu_ln_energy": state.mu,
-        "sigma_ln_energy": state.sigma,
-        "mean_energy": np.exp(state.log_mean_energy),
-        "threshold": binding.response_curve(point)[0],
-        "slope": state.slope,
-        "margin_db": state.delta / LN_PER_DB,
-        "pulses": state.pulses,
-        "rho": state.rho,
-        "p_pulse": hazard.probability(pulse),
-        "p_total": hazard.probability(total),
-        "ln_p_pulse": hazard.log_probability(pulse),
-        "ln_p_total": hazard.log_probability(total),
+        **({} if chain.link is None else _link_numbers(chain.link)),
+        **values_from(carried_by(chain)),
+        "mu_ln_energy": chain.law.mu,
+        "sigma_ln_energy": chain.law.sigma,
+        "threshold": chain.susceptibility.threshold,
+        "slope": chain.susceptibility.slope,
+        "margin_db": chain.margin / LN_PER_DB,
+        "pulses": chain.dwell.pulses,
+        "rho": chain.dwell.rho,
+        "ln_p_pulse": hazard.log_probability(chain.pulse),
+        "ln_p_total": hazard.log_probability(chain.total),
         "p_total_frozen": frozen,
         "p_total_independent": independent,
     }
@@ -98,20 +169,26 @@ def evaluation_of(source: Calibrated, point: dict[str, float] | None = None) -> 
         title=study.title,
         warnings=merged(source.warnings, limits),
         elasticities=elasticities(study, point),
-        paper_sensitivities={} if state.link is None else printed,
+        paper_sensitivities={} if chain.link is None else printed,
         **{name: float(value) for name, value in numbers.items()},
     )
 
 
-def _link_numbers(study: Study, point: dict[str, float], link: LinkBudget) -> dict[str, Any]:
-    jitter = point["antenna.jitter"]
+def _link_numbers(link: LinkBudget) -> dict[str, Real]:
     other = link.mean_gain / link.boresight_gain
-    if study.pattern == "gaussian":
-        other = patterns.airy_moments(point["antenna.diameter"], link.wavelength, jitter)[0]
-    gaussian = antenna.gaussian_moments(link.beamwidth, jitter)[0]
-    names = ("mean_gain", "gain_sd", "beamwidth", "range_mean", "range_sd", "attenuation_mean")
-    found = {name: getattr(link, name) for name in (*names, "attenuation_sd")}
-    found["gain_mismatch"] = patterns.pattern_mismatch(gaussian, other)
-    if jitter > 1e-100:
-        found["critical_diameter"] = antenna.critical_diameter(link.wavelength, jitter)
+    if isinstance(link.lobe, GaussianLobe):
+        other = patterns.airy_moments(link.diameter, link.wavelength, link.jitter)[0]
+    gaussian = antenna.gaussian_moments(link.lobe.beamwidth, link.jitter)[0]
+    found = {
+        "mean_gain": link.mean_gain,
+        "gain_sd": link.gain_sd,
+        "beamwidth": link.lobe.beamwidth,
+        "gain_mismatch": patterns.pattern_mismatch(gaussian, other),
+        "range_mean": link.geometry.range_mean,
+        "range_sd": link.geometry.range_sd,
+        "attenuation_mean": link.attenuation_mean,
+        "attenuation_sd": link.attenuation_sd,
+    }
+    if math.isfinite(critical := antenna.critical_diameter(link.wavelength, link.jitter)):
+        found["critical_diameter"] = critical
     return found

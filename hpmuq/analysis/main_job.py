@@ -24,7 +24,32 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Run(Result):
-    """The results of every stage; ``calibrate`` is ``None`` for a study without a posterior."""
+    """The results of every stage of the main job.
+
+    Like every `Result`, it also has a ``title`` and ``warnings``.
+
+    Attributes
+    ----------
+    evaluate : Evaluation
+        The model at the medians.
+    calibrate : Calibration or None
+        The posterior in summary; ``None`` for a study without one.
+    propagate : Propagation
+        The credible intervals.
+    sensitivity : Sensitivity
+        The Sobol indices.
+    provenance : record
+        Every key in use, the digests of the data files, the seed and the versions.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> hpmuq.run(study).calibrate is None
+    True
+    """
 
     evaluate: Evaluation
     calibrate: Calibration | None
@@ -47,10 +72,40 @@ def run(
     reuse: str | os.PathLike[str] | None = None,
     compute: Compute | None = None,
 ) -> Run:
-    """Run the main job. `write_report` then stores it.
+    """Calibrate, evaluate, propagate and analyse one study. `write_report` stores the result.
 
-    A calibration whose inputs have not changed is taken from the cache, or from the saved
-    posterior ``reuse``.
+    Parameters
+    ----------
+    study : Study
+        The study, from `load_study` or `Study.from_dict`. One that names a reports file is
+        calibrated first, unless the cache holds that calibration.
+    method : str, default "pce"
+        The method of `propagate`.
+    level : float, default 0.95
+        The probability of the intervals.
+    reuse : path, optional
+        A saved posterior, which is used if it was made from the same reports and settings.
+    compute : Compute, optional
+        Where the runs of the model go, and where finished chunks are kept.
+
+    Returns
+    -------
+    Run
+        The result of every stage, and what it was computed from.
+
+    References
+    ----------
+    Khalil, Wang and Choi, sections II and III.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> result = hpmuq.run(study.with_values({"antenna.efficiency": 0.6}))
+    >>> result.propagate.level
+    0.95
     """
     check_level(level)
     source = calibrated(study, [Path(reuse)] if reuse else [])

@@ -9,6 +9,9 @@ from hpmuq.compute.chunks import Compute
 from hpmuq.messages.errors import check_level
 from hpmuq.messages.warnings import merged
 from hpmuq.problem import profiles
+from hpmuq.problem.outputs import (
+    P_TOTAL,
+)
 from hpmuq.problem.problem import Problem, check_slow_runs, problem_of
 from hpmuq.problem.profiles import DwellCurve, EnergyCurve
 from hpmuq.problem.susceptibility import calibrated
@@ -22,10 +25,54 @@ from hpmuq.uq.records import Summary, Validation
 if TYPE_CHECKING:
     import xarray as xr
 
+_SAMPLES = {True: 2**12, False: 2**16}  # by whether a slow model must be sampled
+_PERCENTILES = np.arange(0.005, 1, 0.01)
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Propagation(Result):
-    """The distribution of each output over what is not known."""
+    """The distribution of each output over what is not known.
+
+    Like every `Result`, it also has a ``title`` and ``warnings``.
+
+    Attributes
+    ----------
+    method : str
+        The method whose numbers are given.
+    level : float
+        The probability of the intervals.
+    interval_kind : str
+        ``equal_tailed`` or ``highest_density``.
+    samples : int
+        The number of samples.
+    outputs : dict
+        For each output, its mean, sd, median, interval, quantiles and exceedance, with their
+        numerical errors. Energies are in J.
+    validation : record or None
+        The check of the chaos expansion on fresh runs, if one was fitted.
+    correlated : bool
+        Whether the study states a correlation time.
+    bounds : dict
+        The median and interval of P_kill,tot for a ``frozen`` channel and for ``independent``
+        pulses. They bound the effect of correlation within the study's form.
+    percentiles : tuple of float
+        P_kill,tot at the middles of 100 equally likely slices.
+    dwell_curve : record
+        P_kill,tot over dwell times in s, with its credible band.
+    energy_curve : record
+        The share of pulses above each energy in J, with its credible band.
+    draws : dict or None
+        Up to 65,536 samples of the inputs and outputs. JSON leaves them out.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> hpmuq.propagate(study).level
+    0.95
+    """
 
     method: str
     level: float
@@ -33,10 +80,8 @@ class Propagation(Result):
     samples: int
     outputs: dict[str, Summary]
     validation: Validation | None
-    #: Whether the study states a correlation time. If not, P_kill,tot is its upper bound.
     correlated: bool
     bounds: dict[str, Spread]
-    #: P_kill,tot at the middles of 100 equally likely slices.
     percentiles: Series
     dwell_curve: DwellCurve
     energy_curve: EnergyCurve
@@ -64,7 +109,43 @@ def propagate(
     level: float = 0.95,
     compute: Compute | None = None,
 ) -> Propagation:
-    """Propagate the uncertain inputs, by a checked chaos expansion (``pce``) or by ``qmc``."""
+    """Put credible intervals on the outputs, from the uncertainty of the inputs.
+
+    Parameters
+    ----------
+    study : Study
+        The study, from `load_study` or `Study.from_dict`. One that names a reports file is
+        calibrated first, unless the cache holds that calibration.
+    method : str, default "pce"
+        ``"pce"`` samples a chaos expansion that was checked on fresh runs, and the exact model if
+        that check fails. ``"qmc"`` always samples the exact model.
+    samples : int, optional
+        The number of quasi-random samples, rounded up to a power of two. The default is 65,536, or
+        4,096 where a slow model must be sampled.
+    level : float, default 0.95
+        The probability of the credible intervals.
+    compute : Compute, optional
+        Where the runs of the model go, and where finished chunks are kept.
+
+    Returns
+    -------
+    Propagation
+        The distribution of each output, and profiles over dwell time and energy.
+
+    References
+    ----------
+    Khalil, Wang and Choi, section II, for the model. `hpmuq.uq.propagate` does the propagation.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> low, high = hpmuq.propagate(study).outputs["p_total"].interval
+    >>> print(f"{low:.2f} to {high:.2f}")
+    0.01 to 1.00
+    """
     check_level(level)
     with problem_of(calibrated(study), compute) as problem:
         return propagation_of(problem, method, samples, level)
@@ -82,16 +163,19 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         problem.inputs,
         method=method,
         surrogate=surrogate,
-        samples=(2**12 if slow else 2**16) if samples is None else samples,
+        samples=_SAMPLES[slow] if samples is None else samples,
         level=level,
         interval=study.options["analysis.interval"],
         quantiles=study.options["analysis.quantiles"],
-        exceedance={"p_total": study.options["analysis.exceedance"]},
+        exceedance={P_TOTAL.name: study.options["analysis.exceedance"]},
         seed=study.seed,
     )
-    correlated, bounds = "dwell.correlation_time" in study.typed, profiles.bounds(problem, level)
+    correlated, bounds = (
+        problem.centre.dwell.correlation_time is not None,
+        profiles.bounds(problem, level),
+    )
     if not correlated and study.options["analysis.interval"] == "equal_tailed":
-        total = found.outputs["p_total"]  # the same quantity, from many more draws
+        total = found.outputs[P_TOTAL.name]  # the same quantity, from many more draws
         bounds["independent"] = Spread(total.median, total.interval)
     return Propagation(
         title=study.title,
@@ -104,7 +188,7 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         validation=found.validation,
         correlated=correlated,
         bounds=bounds,
-        percentiles=tuple(np.quantile(found.draws["p_total"], np.arange(0.005, 1, 0.01)).tolist()),
+        percentiles=tuple(np.quantile(found.draws[P_TOTAL.name], _PERCENTILES).tolist()),
         dwell_curve=profiles.dwell_curve(problem, level),
         energy_curve=profiles.energy_curve(problem, level),
         draws=found.draws,

@@ -1,19 +1,25 @@
 """Global sensitivity of the outputs, beside their elasticities."""
 
+import dataclasses
 import itertools
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 from hpmuq import uq
 from hpmuq.compute.chunks import Compute
 from hpmuq.messages.errors import InputError, check_level, suggest
 from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.problem.elasticity import elasticities
+from hpmuq.problem.methods import METHODS, SHAPLEY, SOBOL, Request, Route, method_choices
+from hpmuq.problem.outputs import (
+    OUTPUTS,
+    P_TOTAL,
+)
 from hpmuq.problem.problem import Problem, check_slow_runs, problem_of
 from hpmuq.problem.ranking import ranking_sentence, variance_reductions
 from hpmuq.problem.susceptibility import calibrated
-from hpmuq.results.base import OUTPUTS, Result, Rows, ends
+from hpmuq.results.base import Result, Rows, ends
+from hpmuq.results.encoding import plain
 from hpmuq.study.study import Study
 from hpmuq.uq.records import (
     ByOutput,
@@ -28,16 +34,7 @@ from hpmuq.uq.records import (
 )
 from hpmuq.uq.sampling import Model
 
-MEASURES = ("sobol", "shapley", "morris", "pawn", "delta")
-METHODS = (*MEASURES, "pce", "all")
-#: What is sampled: the exact model where it is fast, its expansion, or else the slow exact model.
-Route = Literal["fast", "expansion", "slow"]
-# The default numbers of samples. Sobol's is the most that its doubling may reach.
-_SAMPLES: dict[Route, dict[str, int]] = {
-    "fast": {"sobol": 2**17, "shapley": 2**16, "morris": 256, "pawn": 2**14, "delta": 2**14},
-    "expansion": {"sobol": 2**15, "shapley": 2**14, "morris": 256, "pawn": 2**14, "delta": 2**14},
-    "slow": {"sobol": 2**9, "shapley": 2**9, "morris": 64, "pawn": 2**12, "delta": 2**12},
-}
+_SECOND_ROUTE_SAMPLES = 2**13
 
 
 @dataclass(frozen=True)
@@ -52,14 +49,54 @@ class ExpansionIndices:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sensitivity(Result):
-    """The measures that were asked for, each by output and input; the others are empty."""
+    """The measures that were asked for, each by output and then by input; the others are empty.
+
+    Like every `Result`, it also has a ``title`` and ``warnings``.
+
+    Attributes
+    ----------
+    method : str
+        The method that was asked for.
+    level : float
+        The probability of the confidence intervals.
+    model : str
+        What was sampled: the ``exact`` model or its ``expansion``.
+    samples : dict
+        The number of base samples of each measure.
+    factors : dict
+        The inputs of each independent factor. Dependent inputs share one.
+    elasticities : dict
+        The local elasticities at the medians.
+    sobol, second_order, groups : dict
+        Sobol indices of the factors, of their pairs, and of the study's ``[groups]``.
+    convergence : tuple
+        The Sobol indices at each number of samples.
+    expansion : record or None
+        Sobol indices by the chaos expansion, as a second route.
+    shapley, morris, pawn, delta : dict
+        The other measures, as the functions of `hpmuq.uq` give them.
+    measure_next : dict
+        For each input, the share by which the variance of P_kill,tot is expected to fall if it were
+        known.
+    ranking : str or None
+        A sentence, where local and global measures rank two inputs differently.
+    further_measures : dict
+        By its name, any declared method that has no field of its own.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> hpmuq.sensitivity(study, method="pawn", samples=1024).samples
+    {'pawn': 1024}
+    """
 
     method: str
     level: float
-    #: What was sampled: the ``exact`` model or its ``expansion``.
     model: str
     samples: dict[str, int]
-    #: The inputs of each independent factor.
     factors: dict[str, tuple[str, ...]]
     elasticities: dict[str, dict[str, float]]
     sobol: ByOutput[SobolIndex] = field(default_factory=dict)
@@ -71,27 +108,35 @@ class Sensitivity(Result):
     morris: ByOutput[MorrisEffect] = field(default_factory=dict)
     pawn: ByOutput[PawnIndex] = field(default_factory=dict)
     delta: ByOutput[DeltaIndex] = field(default_factory=dict)
-    #: The expected fall in the variance of P_kill,tot if each input were known.
     measure_next: dict[str, Estimate] = field(default_factory=dict)
     ranking: str | None = None
+    further_measures: dict[str, ByOutput[dict[str, Any]]] = field(default_factory=dict)
 
     def _rows(self) -> Rows:
         rows: dict[tuple[str, str], dict[str, Any]] = {}
-        for output, measure in itertools.product(OUTPUTS, MEASURES):
-            for name, index in (getattr(self, measure).get(output) or {}).items():
+        for output, measure in itertools.product(OUTPUTS, METHODS):
+            for name, index in indices_of(self, measure, output).items():
                 row = rows.setdefault((output, name), {"output": output, "input": name})
                 row["elasticity"] = self.elasticities[output].get(name)
                 row |= _columns(measure, index)
         return ["output", "input"], list(rows.values())
 
 
-def _columns(measure: str, index: object) -> dict[str, float | None]:
+def indices_of(result: Sensitivity, measure: str, output: str) -> dict[str, dict[str, Any]]:
+    """The fields of one measure of one output, by input; empty if it was not computed."""
+    if measure in result.further_measures:
+        return result.further_measures[measure].get(output) or {}
+    by_input = getattr(result, measure, {}).get(output) or {}
+    return {label: vars(index) for label, index in by_input.items()}
+
+
+def _columns(measure: str, index: dict[str, Any]) -> dict[str, float | None]:
     """The fields of an index, each interval as two columns."""
     columns: dict[str, float | None] = {}
-    for key, value in vars(index).items():
+    for key, value in index.items():
         stem = f"{measure}_{key.removesuffix('_interval')}"
-        if isinstance(value, tuple):
-            columns |= {f"{stem}_{end}": bound for end, bound in ends(value).items()}
+        if isinstance(value, tuple | list):
+            columns |= {f"{stem}_{end}": bound for end, bound in ends((value[0], value[1])).items()}
         else:
             columns[stem] = value
     return columns
@@ -105,14 +150,49 @@ def sensitivity(
     level: float = 0.95,
     compute: Compute | None = None,
 ) -> Sensitivity:
-    """Return global sensitivity measures.
+    """Find the inputs that cause the uncertainty of the outputs.
 
-    ``method`` is ``sobol`` (with Shapley effects where inputs are dependent), ``pce`` (the same on
-    the expansion), ``shapley``, ``morris``, ``pawn``, ``delta`` or ``all``.
+    Parameters
+    ----------
+    study : Study
+        The study, from `load_study` or `Study.from_dict`. One that names a reports file is
+        calibrated first, unless the cache holds that calibration.
+    method : str, default "sobol"
+        ``sobol`` (with Shapley effects where inputs are dependent), ``pce`` (the same on the chaos
+        expansion), ``shapley``, ``morris``, ``pawn``, ``delta`` or ``all``.
+    samples : int, optional
+        The number of base samples of the first measure. By default Sobol's double until the
+        intervals are as narrow as the study's ``analysis.sobol_width``.
+    level : float, default 0.95
+        The probability of the confidence intervals.
+    compute : Compute, optional
+        Where the runs of the model go, and where finished chunks are kept.
+
+    Returns
+    -------
+    Sensitivity
+        The global measures, beside the local elasticities.
+
+    References
+    ----------
+    Khalil, Wang and Choi, section III, for the elasticities. The functions of `hpmuq.uq` give the
+    source of each global measure.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> result = hpmuq.sensitivity(study, samples=1024)
+    >>> next(iter(result.measure_next))
+    'susceptibility.threshold'
     """
     check_level(level)
-    if method not in METHODS:
-        raise InputError(f"'{method}' is no sensitivity method; {suggest(method, METHODS)}")
+    if method not in method_choices():
+        raise InputError(
+            f"'{method}' is no sensitivity method; {suggest(method, method_choices())}"
+        )
     with problem_of(calibrated(study), compute) as problem:
         return sensitivity_of(problem, method, samples, level)
 
@@ -120,39 +200,28 @@ def sensitivity(
 def sensitivity_of(problem: Problem, method: str, samples: int | None, level: float) -> Sensitivity:
     """Analyse a problem, whose surrogate other analyses may share."""
     study, inputs = problem.study, problem.inputs
-    wanted: tuple[str, ...] = MEASURES if method == "all" else (method,)
-    if method in ("sobol", "pce"):
-        wanted = ("sobol", "shapley") if inputs.dependent else ("sobol",)
+    wanted = list(METHODS) if method == "all" else [method]
+    if method in (SOBOL.name, "pce"):
+        wanted = [SOBOL.name, SHAPLEY.name] if inputs.dependent else [SOBOL.name]
     model, route, warnings = _route(problem, method)
     if route == "slow" and samples is not None:
         check_slow_runs(samples * (2 * len(inputs.names) + 2))
-    common: dict[str, Any] = {"level": level, "seed": study.seed}
-    measures: dict[str, Callable[[int], Any]] = {
-        "sobol": lambda most: uq.sobol_indices(
-            model,
-            inputs,
-            samples=samples,
-            max_samples=most,
-            width=study.options["analysis.sobol_width"],
-            groups=study.groups,
-            **common,
-        ),
-        "shapley": lambda n: uq.shapley_effects(model, inputs, samples=n, **common),
-        "morris": lambda n: uq.morris_screening(model, inputs, samples=n, **common),
-        "pawn": lambda n: uq.pawn_indices(model, inputs, samples=n, seed=study.seed),
-        "delta": lambda n: uq.delta_indices(model, inputs, samples=n, **common),
-    }
-    # The number of samples that the user gives is for the first measure.
-    counts = {name: _SAMPLES[route][name] for name in wanted}
-    if samples is not None:
-        counts[wanted[0]] = samples
-    found = {name: measures[name](count) for name, count in counts.items()}
-    fields = {name: result.indices for name, result in found.items()}
+    found = {}
+    for name in wanted:  # the number of samples that the user gives is for the first measure
+        asked = samples if name == wanted[0] else None
+        count = METHODS[name].samples[route] if asked is None else asked
+        request = Request(model, inputs, count, asked is not None, level, study)
+        found[name] = METHODS[name].compute(request)
+    own = {each.name for each in dataclasses.fields(Sensitivity)}
+    fields: dict[str, Any] = {name: found[name].indices for name in found if name in own}
+    further = {name: plain(found[name].indices) for name in found if name not in own}
     local = elasticities(study, problem.source.medians())
-    of_total = {name: indices.get("p_total") or {} for name, indices in fields.items()}
+    of_total = {name: indices.get(P_TOTAL.name) or {} for name, indices in fields.items()}
     if sobol := found.get("sobol"):
         fields |= {key: getattr(sobol, key) for key in ("second_order", "groups", "convergence")}
-        fields["ranking"] = ranking_sentence(of_total["sobol"], local["p_total"], inputs.factors())
+        fields["ranking"] = ranking_sentence(
+            of_total["sobol"], local[P_TOTAL.name], inputs.factors()
+        )
         if inputs.names and problem.surrogate.validation.passed:
             sampled = sobol.indices if route == "expansion" else _on_expansion(problem, level)
             fields["expansion"] = ExpansionIndices(sampled, problem.surrogate.shares())
@@ -169,6 +238,7 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
         factors=inputs.factors(),
         elasticities=local,
         measure_next=variance_reductions(of_total.get("sobol", {}), of_total.get("shapley", {})),
+        further_measures=further,
         **fields,
     )
 
@@ -189,6 +259,6 @@ def _on_expansion(problem: Problem, level: float) -> ByOutput[SobolIndex]:
     """The second route to indices that were estimated on the exact model."""
     model, inputs, seed = problem.surrogate, problem.inputs, problem.study.seed
     found = uq.sobol_indices(
-        model, inputs, samples=2**13, second_order=False, level=level, seed=seed
+        model, inputs, samples=_SECOND_ROUTE_SAMPLES, second_order=False, level=level, seed=seed
     )
     return found.indices

@@ -15,12 +15,17 @@ from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError, check_level
 from hpmuq.messages.warnings import merged
 from hpmuq.problem import validity
-from hpmuq.problem.problem import Problem, check_slow_runs, logs_at, outputs_from
+from hpmuq.problem.outputs import (
+    OUTPUTS,
+    carried_by,
+    values_from,
+)
+from hpmuq.problem.problem import Problem, check_slow_runs, is_slow
 from hpmuq.problem.susceptibility import calibrated
 from hpmuq.results.bands import Band, Series, band_quantiles
-from hpmuq.results.base import OUTPUTS, Result, Rows
-from hpmuq.study import binding
+from hpmuq.results.base import Result, Rows
 from hpmuq.study.axes import MOST_POINTS, Axis, axis_values
+from hpmuq.study.binding import chain_of
 from hpmuq.study.schema import key_of
 from hpmuq.study.study import Study, check_study
 from hpmuq.uq.sampling import Sample, draw_sample, power_of_two
@@ -28,6 +33,7 @@ from hpmuq.uq.sampling import Sample, draw_sample, power_of_two
 MOST_RUNS = 2**32
 MOST_DRAWS = 2**18
 _RUNS_A_CHUNK = {True: 2**11, False: 2**18}  # by whether the model is slow
+_DRAWS = {True: 256, False: 2048}
 
 
 @dataclass(frozen=True)
@@ -41,9 +47,29 @@ class SweepAxis:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sweep(Result):
-    """Each output at each grid point, the last axis changing fastest.
+    """Each output at each point of a grid, the last axis changing fastest.
 
-    Every point uses the same ``samples`` draws of the uncertain inputs; with none, it is 1.
+    Like every `Result`, it also has a ``title`` and ``warnings``.
+
+    Attributes
+    ----------
+    axes : tuple
+        The ``name``, ``unit`` and ``values`` of each swept input.
+    level : float
+        The probability of the credible bands.
+    samples : int
+        The number of draws of the uncertain inputs, the same at every point; 1 if there are none.
+    outputs : dict
+        For each output, its ``median``, ``low`` and ``high`` at every point. Energies are in J.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> len(hpmuq.sweep(study, {"dwell.time": [0.1, 0.2]}).to_pandas())
+    2
     """
 
     axes: tuple[SweepAxis, ...]
@@ -74,9 +100,42 @@ def sweep(
     level: float = 0.95,
     compute: Compute | None = None,
 ) -> Sweep:
-    """Evaluate the exact model over a grid, with credible bands if the study is uncertain.
+    """Compute the exact model over a grid, with credible bands if the study is uncertain.
 
-    ``axes`` maps one or two inputs to ``"START:STOP:COUNT[:log]"`` or to a sequence of values.
+    Parameters
+    ----------
+    study : Study
+        The study, from `load_study` or `Study.from_dict`. One that names a reports file is
+        calibrated first, unless the cache holds that calibration.
+    axes : dict
+        One or two dotted keys, each with its values: ``"START:STOP:COUNT"``, the same with
+        ``:log``, or a sequence. Text carries its unit, and a plain number is in the key's own. A
+        swept input is no longer uncertain.
+    samples : int, optional
+        The draws of the uncertain inputs at each point: by default 2,048, or 256 for a slow model.
+    level : float, default 0.95
+        The probability of the credible bands.
+    compute : Compute, optional
+        Where the runs of the model go, and where finished chunks are kept.
+
+    Returns
+    -------
+    Sweep
+        Each output at each point of the grid.
+
+    References
+    ----------
+    Khalil, Wang and Choi, section II.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> result = hpmuq.sweep(study, {"geometry.range": "0.8 km:1.2 km:3"})
+    >>> result.axes[0].values
+    (800.0, 1000.0, 1200.0)
     """
     check_study(study)
     check_level(level)
@@ -92,10 +151,10 @@ def sweep(
     studies = [
         study.with_values({"groups": {}, **dict(zip(grid, c, strict=True))}) for c in corners
     ]
-    study, slow = studies[0], binding.is_slow(studies[0])
+    study, slow = studies[0], is_slow(studies[0])
     if unused := [name for name in grid if name not in study.values]:
         raise InputError(f"{unused[0]}: this study does not use that input")
-    count, rounded = power_of_two((256 if slow else 2048) if samples is None else samples)
+    count, rounded = power_of_two(_DRAWS[slow] if samples is None else samples)
     count = count if study.uncertain or study.calibrated else 1
     if count > MOST_DRAWS or count * points > MOST_RUNS:
         raise InputError(
@@ -117,7 +176,7 @@ def sweep(
             parts.append(part)
             progress.update("Sweeping", min(len(parts) * size, points), points)
     found = {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
-    of = "the grid points" + " and draws" * (count > 1)
+    of = "the grid points and draws" if count > 1 else "the grid points"
     offset = None if "exposure.offset" in grid else study.values.get("exposure.offset")
     limits = validity.validity_warnings(found, offset, of)
     return Sweep(
@@ -134,12 +193,13 @@ def _sweep_chunk(study: Study, draws: Sample, level: float, points: Chunk) -> Ch
     """The band of each output, and the share of draws beyond each limit, at some grid points."""
     values = {name: column[:, None] for name, column in draws.items()} | points
     shape = np.broadcast_shapes((1, 1), *(column.shape for column in values.values()))
-    state = binding.state_of(study, values)
-    logs = logs_at(study, state)
-    outputs = {name: np.broadcast_to(y, shape) for name, y in outputs_from(logs).items()}
+    chain = chain_of(study, values)
+    outputs = {
+        name: np.broadcast_to(y, shape) for name, y in values_from(carried_by(chain)).items()
+    }
     if not all(np.isfinite(y).all() for y in outputs.values()):
         raise InputError("the model is not finite on part of this grid; narrow the sweep")
-    flags = validity.affected(study, values, state, logs["pulse"], logs["total"])
+    passed = validity.limits_passed(chain)
     return {name: np.quantile(y, band_quantiles(level), axis=0) for name, y in outputs.items()} | {
-        code: np.broadcast_to(flag, shape).mean(axis=0) for code, flag in flags.items()
+        code: np.broadcast_to(where, shape).mean(axis=0) for code, where in passed.items()
     }

@@ -6,7 +6,23 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each of ``problems`` names a place, a cause and a remedy."""
+    """Input that cannot be used. It is a ``ValueError``.
+
+    Parameters
+    ----------
+    *problems : str
+        One message for each problem, which names a place, a cause and a remedy. They are kept as
+        the attribute ``problems``.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> try:
+    ...     hpmuq.model.wavelength(0)
+    ... except hpmuq.InputError as error:
+    ...     print(error.problems)
+    ('frequency must be above 0, not 0',)
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

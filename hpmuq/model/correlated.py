@@ -9,17 +9,19 @@ N. K is taken as ρ to the power of the Ornstein–Uhlenbeck generator, which st
 import math
 
 import numpy as np
-from scipy.special import expit, log_ndtr
 
 from hpmuq.arrays import Array, Mask, Real
 from hpmuq.compute.threads import map_threads, serial_blas
 from hpmuq.model import hazard
-from hpmuq.model.mesh import Mesh, mesh_for
-from hpmuq.model.pulse import log_pulse_probability, pulse_log_hazard
+from hpmuq.model.mean_response import PulseResponse
+from hpmuq.model.mesh import Mesh, edges_of, mesh_for
 
 _NO_CLUSTERING = 1e-7  # relative effect of correlation below which pulses count as independent
+_NO_SCATTER = 1e-6  # a curve score that scatters less is the same for every pulse
 _RARE = 1e-3  # below this, 1 − survival would lose relative accuracy
 _FURTHEST_EDGE = 1e5  # in standard deviations; the probability there is exp(−5e9)
+_SERIES_BELOW = 1e-4  # N × rate under which the closed form of the lag sum would cancel
+_FORGOTTEN = -50.0  # a mode that decays by e to this in one pulse is left out
 
 
 @np.errstate(divide="ignore", invalid="ignore")
@@ -27,68 +29,92 @@ def lag_sum(rate: Real, pulses: Real) -> Array:
     """Σ (N − n) (1 − rate)^(n−1) over n = 1 … N − 1, for real N and without cancellation."""
     closed = (pulses * rate + np.expm1(pulses * np.log1p(-rate))) / np.square(rate)
     correction = 1 - (pulses - 2) * rate / 3 * (1 - (pulses - 3) * rate / 4)
-    small = np.maximum(pulses, 1) * rate < 1e-4
+    small = np.maximum(pulses, 1) * rate < _SERIES_BELOW
     return np.where(small, pulses * (pulses - 1) / 2 * correction, closed)
 
 
-def correlated_log_hazard(delta: Real, sigma: Real, slope: Real, pulses: Real, rho: Real) -> Array:
-    """Return ln(−ln(1 − P_kill,tot)). Points that differ only in ``pulses`` share one solution."""
-    arrays = np.broadcast_arrays(delta, sigma, slope, pulses, rho)
-    shape = arrays[0].shape
-    delta, sigma, slope, pulses, rho = (np.ravel(x).astype(float) for x in arrays)
-    single = pulse_log_hazard(delta, sigma, slope)
+def per_pulse_log_hazard(response: PulseResponse, pulses: Real, rho: Real) -> Array:
+    """Return ln(−ln(1 − P_kill,tot)) where each pulse is a fresh trial on the curve.
+
+    Cases that differ only in ``pulses`` share one solution.
+    """
+    correlated = np.any(rho)
+    response = response.accurate if correlated else response
     with np.errstate(divide="ignore"):
-        result = single + np.log(pulses)
-    todo = np.flatnonzero(_clusters(delta, sigma, slope, pulses, single) & (rho > 0))
+        independent = response.log_hazard + np.log(np.broadcast_arrays(pulses, rho)[0])
+    if not correlated:
+        return independent
+    shape, result = independent.shape, independent.flatten()
+    todo = np.flatnonzero(_clusters(response, pulses) & np.broadcast_to(np.greater(rho, 0), shape))
     if todo.size:
-        cases = np.stack([slope * sigma, -delta / np.maximum(sigma, 1e-300), rho], axis=1)[todo]
-        unique, which, counts = np.unique(cases, axis=0, return_inverse=True, return_counts=True)
-        members = np.split(todo[np.argsort(which.ravel(), kind="stable")], np.cumsum(counts)[:-1])
-
-        def solve(index: int) -> Array:
-            b, c, correlation = unique[index]
-            return _log_hazard(b, c, correlation, pulses[members[index]])
-
-        if (unique[:, 2] == 1).all():  # frozen channels need no linear algebra
-            solved = [solve(index) for index in range(len(unique))]
-        else:
-            with serial_blas():
-                solved = map_threads(solve, range(len(unique)))
+        single, pulses, rho = (
+            np.broadcast_to(x, shape).ravel()[todo] for x in (response.log_hazard, pulses, rho)
+        )
+        found = _solved(response.flattened(shape)[todo], pulses, rho)
         # The exact value lies between those of one pulse and of independent pulses.
-        order = np.concatenate(members)
-        result[order] = np.clip(np.concatenate(solved), single[order], result[order])
+        result[todo] = np.clip(found, single, result[todo])
     return result.reshape(shape)
 
 
-def _clusters(delta: Array, sigma: Array, slope: Array, pulses: Array, single: Array) -> Mask:
+def _clusters(response: PulseResponse, pulses: Real) -> Mask:
     """Where correlation can matter: by Bonferroni, it takes at most N E[k²] / E[k] off."""
-    log_square = log_pulse_probability(delta, sigma, 2 * slope)  # expit(x)² ≤ expit(2x)
     with np.errstate(divide="ignore"):
-        log_effect = np.log(pulses) + log_square - hazard.log_probability(single)
-    scatters = (slope * sigma > 1e-6) & (np.abs(delta) < _FURTHEST_EDGE * sigma)
-    return scatters & (pulses > 1) & (log_effect > math.log(_NO_CLUSTERING))
+        log_effect = np.log(pulses) + response.log_moment(power=2)
+    log_effect = log_effect - hazard.log_probability(response.log_hazard)
+    low, middle, high = np.moveaxis(response.curve_score(np.array([-3.0, 0.0, 3.0])), -1, 0)
+    scatter = (high - low) / 6
+    scatters = (scatter > _NO_SCATTER) & (np.abs(middle) < _FURTHEST_EDGE * scatter)
+    return scatters & np.greater(pulses, 1) & (log_effect > math.log(_NO_CLUSTERING))
 
 
-def _log_hazard(b: float, c: float, rho: float, pulses: Array) -> Array:
-    mesh = mesh_for(b, c, pulses.max())
+def _solved(cases: PulseResponse, pulses: Array, rho: Array) -> Array:
+    """The log-hazards of flattened cases, with one diagonalisation for each distinct one."""
+    keys = np.column_stack([cases.keys(), rho])
+    _, first, which = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    which = which.ravel()
+    order = np.argsort(which, kind="stable")
+    members = np.split(order, np.cumsum(np.bincount(which))[:-1])
+    distinct = cases[first]
+    edges = edges_of(distinct, np.array([pulses[group].max() for group in members]))
+    meshes = [mesh_for(edge) for edge in edges]
+    starts = np.array([mesh.z[0] for mesh in meshes])
+    log_below = np.full(len(meshes), -np.inf)
+    if (partial := starts > 0).any():
+        log_below[partial] = distinct[partial].log_moment(below=starts[partial])
+
+    def solve(index: int) -> Array:
+        mesh, group = meshes[index], members[index]
+        log_kept = distinct[index].log_survival(mesh.z)
+        return _log_hazard(mesh, log_kept, log_below[index], rho[group[0]], pulses[group])
+
+    if (rho == 1).all():  # frozen channels need no linear algebra
+        solved = [solve(index) for index in range(len(meshes))]
+    else:
+        with serial_blas():
+            solved = map_threads(solve, range(len(meshes)))
+    found = np.empty(len(pulses))
+    found[order] = np.concatenate(solved)
+    return found
+
+
+def _log_hazard(mesh: Mesh, log_kept: Array, log_below: float, rho: float, pulses: Array) -> Array:
+    """One case, from ln(1 − response) on the mesh and ln of the mean response below it."""
     n = pulses[:, None]
     if rho == 1:
-        log_kept, weights = -np.logaddexp(0.0, b * (mesh.z - c)), mesh.mass
+        weights = mesh.mass
         on_mesh = -np.expm1(n * log_kept) @ weights
     else:
-        matrix = _loss_operator(mesh, expit(b * (mesh.z - c)), rho)
+        matrix = _loss_operator(mesh, -np.expm1(log_kept), rho)
         rates, modes = np.linalg.eigh(matrix)
-        rates = np.clip(rates, 0.0, 1 - 1e-16)
+        rates = np.clip(rates, 0.0, np.nextafter(1, 0))
         log_kept, weights = np.log1p(-rates), modes[0] ** 2
         # N p less the repeated responses: unlike 1 − survival, this holds for rare events.
         on_mesh = pulses * matrix[0, 0] - lag_sum(rates, n) @ (matrix[0] @ modes) ** 2
     with np.errstate(divide="ignore", invalid="ignore"):
         log_survival = np.logaddexp.reduce(n * log_kept + np.log(weights), axis=1)
         log_total = mesh.log_share + np.log(np.maximum(on_mesh, 0.0))
-    if mesh.z[0] > 0:
-        # Below the mesh the response is exponential in Z and too weak to cluster.
-        below = b * (b / 2 - c) + log_ndtr(mesh.z[0] - b)
-        return hazard.from_tail(np.logaddexp(log_total, np.log(pulses) + below), False)
+    if mesh.z[0] > 0:  # below the mesh the response is too weak to cluster
+        return hazard.from_tail(np.logaddexp(log_total, np.log(pulses) + log_below), False)
     common = log_survival < -_RARE
     return hazard.from_tail(np.where(common, log_survival, log_total), common)
 
@@ -104,6 +130,6 @@ def _loss_operator(mesh: Mesh, response: Array, rho: float) -> Array:
     others = np.delete(reflection, pivot, axis=1)
     speeds, modes = np.linalg.eigh(others.T @ mesh.generator() @ others)
     decay = np.append(0.0, speeds) * math.log(rho)
-    alive = decay > -50  # the other modes are forgotten within one pulse
+    alive = decay > _FORGOTTEN
     basis = np.column_stack([root, others @ modes[:, alive[1:]]]) * np.exp(decay[alive] / 2)
     return np.diag(-np.expm1(decay[alive])) + basis.T @ (response[:, None] * basis)

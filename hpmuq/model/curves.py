@@ -13,7 +13,9 @@ import numpy as np
 from scipy import special
 
 from hpmuq.arrays import Array, Real
+from hpmuq.messages.errors import InputError, suggest
 from hpmuq.model import hazard
+from hpmuq.model.pulse import logistic_log_hazard
 
 LN_9 = math.log(9)
 
@@ -61,18 +63,16 @@ class ResponseCurve:
         return np.exp(self.log_response(score, NUMPY))
 
 
-def _logistic_mean(delta: Real, sigma: Real, slope: Real) -> Array:
-    from hpmuq.model.pulse import pulse_log_hazard
+def _logistic_log_response(t: Any, do: Operations) -> Any:
+    return -do.softplus(-t)
 
-    return pulse_log_hazard(delta, sigma, slope)
+
+def _logistic_log_survival(t: Any, do: Operations) -> Any:
+    return -do.softplus(t)
 
 
 LOGISTIC = ResponseCurve(
-    "logistic",
-    lambda t, do: -do.softplus(-t),
-    lambda t, do: -do.softplus(t),
-    special.logit,
-    _logistic_mean,
+    "logistic", _logistic_log_response, _logistic_log_survival, special.logit, logistic_log_hazard
 )
 
 _PROBIT_SCALE = float(special.ndtri(0.9)) / LN_9
@@ -83,12 +83,20 @@ def _probit_mean(delta: Real, sigma: Real, slope: Real) -> Array:
     return hazard.from_probit(steepness * delta / np.hypot(1, steepness * sigma))
 
 
+def _probit_log_response(t: Any, do: Operations) -> Any:
+    return do.log_ndtr(_PROBIT_SCALE * t)
+
+
+def _probit_log_survival(t: Any, do: Operations) -> Any:
+    return do.log_ndtr(-_PROBIT_SCALE * t)
+
+
+def _probit_inverse(p: Real) -> Real:
+    return special.ndtri(p) / _PROBIT_SCALE
+
+
 PROBIT = ResponseCurve(
-    "probit",
-    lambda t, do: do.log_ndtr(_PROBIT_SCALE * t),
-    lambda t, do: do.log_ndtr(-_PROBIT_SCALE * t),
-    lambda p: special.ndtri(p) / _PROBIT_SCALE,
-    _probit_mean,
+    "probit", _probit_log_response, _probit_log_survival, _probit_inverse, _probit_mean
 )
 
 # The Weibull curve's log-hazard is a straight line in t, through its values at 10 % and 90 %.
@@ -107,12 +115,19 @@ def _weibull_log_response(t: Any, do: Operations) -> Any:
     return do.log1mexp(-do.exp(bent)) + do.minimum(line - hazard.TINY, 0.0)
 
 
-WEIBULL = ResponseCurve(
-    "weibull",
-    _weibull_log_response,
-    _weibull_log_survival,
-    lambda p: (np.log(-np.log1p(-p)) - _WEIBULL_CENTRE) / _WEIBULL_SCALE,
-)
+@np.errstate(divide="ignore")
+def _weibull_inverse(p: Real) -> Real:
+    return (np.log(-np.log1p(-p)) - _WEIBULL_CENTRE) / _WEIBULL_SCALE
+
+
+WEIBULL = ResponseCurve("weibull", _weibull_log_response, _weibull_log_survival, _weibull_inverse)
 
 #: Every curve by name. The first is the paper's.
 CURVES = {curve.name: curve for curve in (LOGISTIC, PROBIT, WEIBULL)}
+
+
+def curve_named(name: str) -> ResponseCurve:
+    """The curve of a name that a user gave."""
+    if name not in CURVES:
+        raise InputError(f"'{name}' is no response curve; {suggest(str(name), CURVES)}")
+    return CURVES[name]

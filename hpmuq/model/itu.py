@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from hpmuq.arrays import Array, Real
+from hpmuq.model.arguments import equation
 from hpmuq.model.atmosphere import vapour_pressure
+from hpmuq.ranges import ANY, ELEVATIONS, NON_NEGATIVE, POSITIVE
 
 FREQUENCY_RANGE = (1e9, 1000e9)
 
@@ -21,24 +23,77 @@ def _models() -> Any:
     return itur.models
 
 
+@equation(frequency=POSITIVE, pressure=POSITIVE, temperature=POSITIVE, density=NON_NEGATIVE)
 def gas_attenuation(frequency: Real, pressure: Real, temperature: Real, density: Real) -> Array:
-    """Line-by-line specific attenuation (dB/km) of P.676.
+    """Specific attenuation by oxygen and water vapour, summed line by line by itur.
 
-    Takes the frequency (Hz), total pressure (Pa), temperature (K) and vapour density (g/m³).
+    Parameters
+    ----------
+    frequency : float or array
+        The carrier frequency in Hz.
+    pressure : float or array
+        The total air pressure in Pa.
+    temperature : float or array
+        The air temperature in K.
+    density : float or array
+        The density of water vapour in g/m³.
+
+    Returns
+    -------
+    float or array
+        γ_gas in dB/km. Outside 1 to 1,000 GHz it is extrapolated.
+
+    References
+    ----------
+    Khalil, Wang and Choi, section II-C; Recommendation ITU-R P.676.
+
+    Examples
+    --------
+    >>> from hpmuq import model
+    >>> print(f"{model.gas_attenuation(35e9, 101325, 288.15, 7.5):.4g}")
+    0.1003
     """
     dry = pressure - vapour_pressure(density, temperature)
-    columns = np.broadcast_arrays(frequency / 1e9, dry / 100, density, temperature)
+    columns = np.broadcast_arrays(frequency / 1e9, dry / 100, density, temperature)  # GHz, hPa
     # itur loops in Python, so equal rows are computed once.
     rows, where = np.unique(np.stack(columns, -1).reshape(-1, 4), axis=0, return_inverse=True)
     values = np.atleast_1d(_models().itu676.gamma_exact(*rows.T).value)
     return values[where].reshape(columns[0].shape)
 
 
+@equation(frequency=POSITIVE, elevation=ELEVATIONS, tilt=ANY)
 def rain_coefficients(frequency: Real, elevation: Real, tilt: Real) -> tuple[Array, Array]:
-    """k and α of P.838 at a frequency (Hz), an elevation and a polarization tilt (rad).
+    """Coefficients of the specific attenuation by rain, k R^α.
 
-    itur does not broadcast over the angles, so it gives the horizontal and vertical values and
+    itur does not broadcast over the angles, so it gives the horizontal and vertical values, and
     they are mixed here as the recommendation prescribes.
+
+    Parameters
+    ----------
+    frequency : float or array
+        The carrier frequency in Hz.
+    elevation : float or array
+        The elevation φ of the target in rad.
+    tilt : float or array
+        The tilt of the polarization from the horizontal in rad.
+
+    Returns
+    -------
+    k : float or array
+        In dB/km at 1 mm/h.
+    alpha : float or array
+        The exponent. Outside 1 to 1,000 GHz both are extrapolated.
+
+    References
+    ----------
+    Khalil, Wang and Choi, section II-C; Recommendation ITU-R P.838.
+
+    Examples
+    --------
+    >>> from hpmuq import model
+    >>> k, alpha = model.rain_coefficients(35e9, 0.0, 0.0)
+    >>> print(f"{k:.4g}, {alpha:.4g}")
+    0.3374, 0.9047
     """
     unique, where = np.unique(np.divide(frequency, 1e9), return_inverse=True)
     coefficients = _models().itu838.rain_specific_attenuation_coefficients

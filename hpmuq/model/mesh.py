@@ -1,4 +1,4 @@
-"""Spectral elements for a standard normal variable Z that meets a logistic edge, expit(b(Z − c)).
+"""Spectral elements for the normal score Z of a pulse, whose response rises across an edge.
 
 The mesh is fine across the edge, grows away from it, and covers only the values of Z that matter.
 """
@@ -6,15 +6,25 @@ The mesh is fine across the edge, grows away from it, and covers only the values
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from hpmuq.arrays import Array
+from hpmuq.model import hazard
+from hpmuq.model.mean_response import PulseResponse
 
-_ORDER = 6
+_ORDER = 6  # of the polynomials on an element
 _NEGLIGIBLE = 14.0  # e^-14 of a result may be left out
 _FINEST = 2e-4  # finer elements would cost more in rounding than they gain
+_LOG_ODDS_AN_ELEMENT = 2.2  # the most that the response may rise across one element
+_MOST_FINE_ELEMENTS = 40  # for a law with a jump, whose edge has no width
+_WIDEST = 1.5  # of an element
+_DENSITY_AN_ELEMENT = 5.0  # the most that ln φ(Z) may change across one
+_REACH = 6.0  # standard deviations from the integrand's peak that matter
+_SATURATED = 700.0  # log-odds beyond this are all the same
+_EDGE_LEVELS = np.linspace(0, 1, 7)
 
 
 @cache
@@ -27,29 +37,63 @@ def _reference_element() -> tuple[Array, Array, Array]:
     return nodes, 2 / (_ORDER * (_ORDER + 1) * top(nodes) ** 2), slopes @ np.linalg.inv(values)
 
 
-def _window(b: float, c: float, log_pulses: float) -> tuple[float, float]:
+class Edge(NamedTuple):
+    """The normal scores at which the response rises, for a dwell of N pulses."""
+
+    log_pulses: float
+    #: Where the odds of a response are negligible, 1 / (e N), 1 / N, 1 and e.
+    negligible: float
+    fine_from: float
+    first_effect: float
+    centre: float
+    fine_to: float
+    #: The steepest rise of the log-odds in Z.
+    steepness: float
+    #: Pulses beyond this score are too rare to give P̄_kill.
+    rarest: float
+
+
+def edges_of(cases: PulseResponse, pulses: Array) -> list[Edge]:
+    """The edge of each of some flattened cases."""
+    log_n = np.log(pulses)[:, None]
+    marks = cases.at_log_odds(np.hstack([-log_n - [_NEGLIGIBLE, 1, 0], 0 * log_n + [0, 1]]))
+    levels = -log_n - 1 + (log_n + 2) * _EDGE_LEVELS
+    runs = np.diff(cases.at_log_odds(levels))
+    rises = np.diff(levels) / np.where(runs > 0, runs, np.inf)
+    around_median = np.array([-1.0, 1.0])
+    log_odds = cases.log_response(around_median) - cases.log_survival(around_median)
+    steepness = np.maximum(rises.max(axis=1), np.diff(np.minimum(log_odds, _SATURATED))[:, 0] / 2)
+    rarest = np.sqrt(-2 * hazard.log_probability(cases.log_hazard))
+    return [Edge(*row) for row in np.column_stack([log_n, marks, steepness, rarest]).tolist()]
+
+
+def _window(edge: Edge) -> tuple[float, float]:
     """The range of Z to cover.
 
     For a rare event it starts just far enough below the edge that, within one dwell, a pulse there
     has no effect and a path from there does not return.
     """
-    first_effect = c - log_pulses / b
-    margin = log_pulses + _NEGLIGIBLE
-    no_return = math.sqrt(max(max(first_effect, 0.0) ** 2 - 2 * margin, 0.0))
-    low = min(no_return, c - margin / b, b)
-    if low <= 0:
-        low = min(-6.0, max(first_effect - 4, -10.0))
-    return low, min(b + 6, math.sqrt(max(c, 0.0) ** 2 + 2 * _NEGLIGIBLE + 4))
+    margin = edge.log_pulses + _NEGLIGIBLE
+    no_return = math.sqrt(max(max(edge.first_effect, 0.0) ** 2 - 2 * margin, 0.0))
+    peak = min(edge.steepness, edge.rarest)  # the integrand's peak lies below both
+    low = min(no_return, edge.negligible, peak)
+    if low <= 0:  # a likely event is missed only by pulses from below the edge
+        low = min(-_REACH, max(edge.first_effect - 4, -10.0))
+    beyond_edge = math.sqrt(max(edge.centre, 0.0) ** 2 + 2 * _NEGLIGIBLE + 4)
+    return low, min(peak + _REACH, beyond_edge)
 
 
-def _edges(b: float, c: float, log_pulses: float) -> Array:
-    low, high = _window(b, c, log_pulses)
-    fine_from, fine_to = c - (log_pulses + 1) / b, c + 1 / b
-    edges = [low]
-    while (z := edges[-1]) < high:
-        from_edge = max(0.5 * (fine_from - z), z - fine_to, 0.0)
-        edges.append(z + min(1.5, 5 / (abs(z) + 1), max(2.2 / b, _FINEST) + from_edge))
-    return np.array(edges)
+def _ends(edge: Edge) -> Array:
+    """The ends of the elements, which grow with their distance from the edge."""
+    low, high = _window(edge)
+    span = min(edge.fine_to, high) - max(edge.fine_from, low)
+    fine = _LOG_ODDS_AN_ELEMENT / max(edge.steepness, _LOG_ODDS_AN_ELEMENT / _WIDEST)
+    fine = max(fine, _FINEST, span / _MOST_FINE_ELEMENTS)
+    ends = [low]
+    while (z := ends[-1]) < high:
+        from_edge = max(0.5 * (edge.fine_from - z), z - edge.fine_to, 0.0)
+        ends.append(z + min(_WIDEST, _DENSITY_AN_ELEMENT / (abs(z) + 1), fine + from_edge))
+    return np.array(ends)
 
 
 @dataclass(frozen=True)
@@ -75,17 +119,17 @@ class Mesh:
         return stiffness / np.outer(root, root)
 
 
-def mesh_for(b: float, c: float, pulses: float) -> Mesh:
-    """Return a mesh that serves dwells of up to ``pulses`` pulses."""
+def mesh_for(edge: Edge) -> Mesh:
+    """Return a mesh that serves dwells of up to the edge's number of pulses."""
     nodes, weights, _ = _reference_element()
-    edges = _edges(b, c, math.log(pulses))
-    half_widths = np.diff(edges) / 2
-    z = edges[:-1, None] + half_widths[:, None] * (nodes + 1)
-    peak = max(edges[0], 0.0)
+    ends = _ends(edge)
+    half_widths = np.diff(ends) / 2
+    z = ends[:-1, None] + half_widths[:, None] * (nodes + 1)
+    peak = max(ends[0], 0.0)
     element_mass = half_widths[:, None] * weights * np.exp((peak - z) * (peak + z) / 2)
     total = element_mass.sum()
     element_mass /= total
     mass = np.append(element_mass[:, :-1], 0.0)
     mass[_ORDER::_ORDER] += element_mass[:, -1]
     log_share = math.log(total) - (peak**2 + math.log(2 * math.pi)) / 2
-    return Mesh(np.append(z[:, :-1], edges[-1]), mass, log_share, element_mass, half_widths)
+    return Mesh(np.append(z[:, :-1], ends[-1]), mass, log_share, element_mass, half_widths)

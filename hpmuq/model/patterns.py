@@ -8,23 +8,81 @@ import numpy as np
 from scipy.special import j1, ndtr
 
 from hpmuq.arrays import Array, Real
+from hpmuq.model.arguments import equation
+from hpmuq.ranges import ANY, NON_NEGATIVE, POSITIVE
 
+#: A gain of 0 is raised to this, so that every pulse has a log-energy.
+LEAST_GAIN = 1e-200
 _SQRT_2PI = math.sqrt(2 * math.pi)
 _REACH = 8.0  # standard deviations of jitter
 _MOST_NODES = 4000  # side lobes further out hold under 1e-7 of the mean
 
 
+@equation(angle=ANY, diameter=POSITIVE, wavelength=POSITIVE)
 def airy_gain(angle: Real, diameter: Real, wavelength: Real) -> Array:
-    """G / G₀ = (2 J₁(u) / u)² with u = (π D / λ) sin θ; zero behind the aperture."""
+    """Airy pattern, G / G₀ = (2 J₁(u) / u)² with u = (π D / λ) sin θ.
+
+    Parameters
+    ----------
+    angle : float or array
+        The pointing error θ in rad.
+    diameter : float or array
+        The diameter D of the aperture in m.
+    wavelength : float or array
+        The wavelength λ in m.
+
+    Returns
+    -------
+    float or array
+        The gain relative to that on the axis; 0 behind the aperture.
+
+    References
+    ----------
+    Khalil, Wang and Choi, section II-B.
+
+    Examples
+    --------
+    >>> from hpmuq import model
+    >>> model.airy_gain([0, 0.042], 1.5, 0.1224).round(3).tolist()
+    [1.0, 0.5]
+    """
     u = np.maximum(np.abs(math.pi * diameter / wavelength * np.sin(angle)), 1e-30)
     return np.where(np.abs(angle) <= math.pi / 2, (2 * j1(u) / u) ** 2, 0.0)
 
 
+@equation(diameter=POSITIVE, wavelength=POSITIVE, jitter=NON_NEGATIVE)
 def airy_moments(diameter: Real, wavelength: Real, jitter: Real) -> tuple[Array, Array]:
-    """Mean and variance of G / G₀ for the Airy pattern.
+    """Mean and variance of the Airy pattern's gain under a normal pointing error.
 
     The pattern and its square are band-limited, so the trapezoidal rule is exact to rounding once
     its step is below the Nyquist step of the product with the normal density.
+
+    Parameters
+    ----------
+    diameter : float or array
+        The diameter D of the aperture in m.
+    wavelength : float or array
+        The wavelength λ in m.
+    jitter : float or array
+        The standard deviation σ_θ of the pointing error in rad.
+
+    Returns
+    -------
+    mean : float or array
+        The mean of G / G₀.
+    variance : float or array
+        The variance of G / G₀.
+
+    References
+    ----------
+    Khalil, Wang and Choi, section II-B.
+
+    Examples
+    --------
+    >>> from hpmuq import model
+    >>> mean, variance = model.airy_moments(1.5, 0.1224, 0.042)
+    >>> print(f"{mean:.4g}, {variance:.4g}")
+    0.6435, 0.1028
     """
     width = math.pi * np.divide(diameter, wavelength) * jitter
     step = 2 * math.pi / (4 * width + _REACH)
@@ -37,8 +95,32 @@ def airy_moments(diameter: Real, wavelength: Real, jitter: Real) -> tuple[Array,
     return mean, np.maximum(square - mean**2, 0.0)
 
 
+@equation(gaussian_mean=NON_NEGATIVE, pattern_mean=POSITIVE)
 def pattern_mismatch(gaussian_mean: Real, pattern_mean: Real) -> Array:
-    """ε_G: the relative error of the Gaussian lobe's mean gain against another pattern's."""
+    """Relative error ε_G of the Gaussian lobe's mean gain against another pattern's.
+
+    Parameters
+    ----------
+    gaussian_mean : float or array
+        The mean of G / G₀ for the Gaussian lobe.
+    pattern_mean : float or array
+        The mean of G / G₀ for the Airy pattern or a measured one.
+
+    Returns
+    -------
+    float or array
+        The size of the difference, over the other pattern's mean.
+
+    References
+    ----------
+    Khalil, Wang and Choi, section II-B.
+
+    Examples
+    --------
+    >>> from hpmuq import model
+    >>> print(f"{model.pattern_mismatch(0.51, 0.5):.4g}")
+    0.02
+    """
     return np.abs(gaussian_mean - pattern_mean) / pattern_mean
 
 

@@ -4,12 +4,13 @@ from hpmuq.analysis.propagation import Propagation
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.messages.digits import supported, with_prefix
 from hpmuq.presentation.wording import percent
+from hpmuq.problem.outputs import P_TOTAL
 from hpmuq.problem.ranking import by_total
 
 
 def interval_sentence(result: Propagation) -> str:
     """The credible interval on P_kill,tot."""
-    total = result.outputs["p_total"]
+    total = result.outputs[P_TOTAL.name]
     errors = (total.errors.median, *total.errors.interval)
     median, low, high = (
         _probability(value, error)
@@ -48,7 +49,7 @@ def bounds_sentence(result: Propagation) -> str:
 
 def drivers_sentence(result: Sensitivity) -> str | None:
     """The inputs that cause most of the variance of P_kill,tot."""
-    ranked = list(by_total(result.sobol.get("p_total")).items())
+    ranked = list(by_total(result.sobol.get(P_TOTAL.name)).items())
     if not ranked:
         return None
     top = [item for place, item in enumerate(ranked[:3]) if not place or item[1].total >= 0.05]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hpmuq.presentation.tables.table import Table
+from hpmuq.problem.methods import other_methods
 from hpmuq.results.base import Result
 
 
@@ -64,7 +65,7 @@ def _sensitivity(result: Any) -> Outline:
 
     body = [FigureNamed("indices"), *filter(None, [result.ranking]), *main_tables(result)]
     sections: dict[str, list[Any]] = {
-        "Sensitivity": body + _figures("shapley", "morris", "pawn", "delta"),
+        "Sensitivity": body + _figures(*(method.name for method in other_methods())),
         "Checks": _figures("convergence"),
         APPENDIX: [*further_tables(result)],
     }

@@ -1,26 +1,23 @@
 """How quantities are named and written for people."""
 
 from hpmuq.messages.digits import supported
+from hpmuq.problem.outputs import MEAN_ENERGY, OUTPUTS, P_PULSE, P_TOTAL
 from hpmuq.study.schema import KEYS, key_of
 
-OUTPUT_NAMES = {
-    "p_total": "P_kill,tot",
-    "p_pulse": "P̄_kill",
-    "mean_energy": "Mean energy (J)",
-    "ln_mean_energy": "ln of the mean energy",
-    "probit_p_pulse": "probit of P̄_kill",
-    "probit_p_equivalent": "probit of the equivalent P̄_kill",
+#: The label of each output, with its unit, and of what is expanded in its place.
+OUTPUT_NAMES = {name: output.heading for name, output in OUTPUTS.items()} | {
+    output.expanded: output.expanded_label for output in OUTPUTS.values()
 }
 #: What each number of an evaluation or a simulation is, in the order in which they are shown.
 QUANTITY_NAMES = {
-    "p_total": OUTPUT_NAMES["p_total"],
+    P_TOTAL.name: P_TOTAL.heading,
     "p_total_frozen": "Lower bound: frozen channel",
     "p_total_independent": "Upper bound: independent pulses",
-    "p_pulse": "P̄_kill, one pulse",
+    P_PULSE.name: "P̄_kill, one pulse",
     "pulses": "Pulses",
     "rho": "Correlation of pulses, ρ",
     "n_eff": "Effective pulses, N_eff",
-    "mean_energy": OUTPUT_NAMES["mean_energy"],
+    MEAN_ENERGY.name: MEAN_ENERGY.heading,
     "threshold": "Threshold (J)",
     "slope": "Slope",
     "margin_db": "Median pulse over threshold (dB)",

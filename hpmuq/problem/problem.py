@@ -11,12 +11,18 @@ from hpmuq.compute.chunks import Compute, Runner, running
 from hpmuq.files.digests import digest
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning, merged
-from hpmuq.model import hazard
 from hpmuq.problem import validity
+from hpmuq.problem.outputs import (
+    OUTPUTS,
+    P_PULSE,
+    P_TOTAL,
+    carried_by,
+    values_from,
+)
 from hpmuq.problem.susceptibility import Calibrated
-from hpmuq.problem.validity import checked_state
-from hpmuq.study import binding
-from hpmuq.study.binding import State
+from hpmuq.problem.validity import checked_chain
+from hpmuq.study.binding import chain_of
+from hpmuq.study.steps import GAS_INPUTS
 from hpmuq.study.study import Study
 from hpmuq.uq.sampling import Sample, draw_sample, joined
 from hpmuq.uq.surrogate import Surrogate, fit_surrogate
@@ -27,26 +33,18 @@ _CHUNK = {True: 64, False: 2**14}  # by whether the model is slow
 _SURVEY_DRAWS = {True: 256, False: 4096}
 
 
-@np.errstate(over="ignore")
-def outputs_from(logs: Sample) -> Sample:
-    """The three outputs from their logarithm and log-hazards."""
-    return {
-        "mean_energy": np.exp(logs["energy"]),
-        "p_pulse": hazard.probability(logs["pulse"]),
-        "p_total": hazard.probability(logs["total"]),
-    }
-
-
-def logs_at(study: Study, state: State) -> Sample:
-    """ln of the mean energy, and the log-hazards of a pulse and of the dwell, in one shape."""
-    arrays = np.broadcast_arrays(state.log_mean_energy, *binding.log_hazards(study, state))
-    return dict(zip(("energy", "pulse", "total"), arrays, strict=True))
-
-
-def _logs(study: Study, x: Sample) -> Sample:
+def _carried(study: Study, x: Sample) -> Sample:
     shape = np.broadcast_shapes(*(values.shape for values in x.values()))
-    logs = logs_at(study, binding.state_of(study, x))
-    return {name: np.broadcast_to(values, shape) for name, values in logs.items()}
+    return {name: np.broadcast_to(y, shape) for name, y in carried_by(chain_of(study, x)).items()}
+
+
+def is_slow(study: Study) -> bool:
+    """Whether each draw needs an eigenproblem or itur's line-by-line sum, not just formulas."""
+    gas_varies = GAS_INPUTS[-1] in study.scalars and not study.uncertain.keys().isdisjoint(
+        GAS_INPUTS
+    )
+    needs_quadrature = study.curves[0].normal_mean is None
+    return study.steps.dwell(study.medians()).exactly_correlated or gas_varies or needs_quadrature
 
 
 class Problem:
@@ -54,14 +52,15 @@ class Problem:
 
     def __init__(self, source: Calibrated, runner: Runner | None = None) -> None:
         self.source, self.study, self._runner = source, source.study, runner
-        self.centre = checked_state(self.study, source.medians())
+        self.centre = checked_chain(self.study, source.medians())
         self.inputs = self.study.inputs(source.curve)
-        self.slow = binding.is_slow(self.study)
-        self._correlated = binding.is_exactly_correlated(self.study)
+        self.slow = is_slow(self.study)
+        #: Whether P_kill,tot follows from P̄_kill and the number of pulses.
+        self._independent = not self.centre.dwell.exactly_correlated
 
     def model(self, x: Sample) -> Sample:
         """The exact outputs."""
-        return outputs_from(self._logs(x))
+        return values_from(self._carried(x))
 
     @cached_property
     def surrogate(self) -> Surrogate:
@@ -79,52 +78,53 @@ class Problem:
     def smooth(self, x: Sample) -> Sample:
         """What is expanded. P_kill,tot is nearly a step, whereas these are nearly linear.
 
-        Correlated pulses enter as the probability per pulse with which as many independent pulses
-        would give the same P_kill,tot.
+        It enters as the probability per pulse with which as many independent pulses would give the
+        same P_kill,tot, unless that is P̄_kill itself.
         """
-        logs = self._logs(x)
-        found = {
-            "ln_mean_energy": logs["energy"],
-            "probit_p_pulse": hazard.to_probit(logs["pulse"]),
+        carried = self._carried(x)
+        carried[P_TOTAL.name] = carried[P_TOTAL.name] - self._log_pulses(x)
+        return {
+            output.expanded: output.scale.expand(carried[name])
+            for name, output in OUTPUTS.items()
+            if not (output is P_TOTAL and self._independent)
         }
-        if self._correlated:
-            found["probit_p_equivalent"] = hazard.to_probit(logs["total"] - self._log_pulses(x))
-        return found
 
     def decode(self, smooth: Sample, x: Sample) -> Sample:
         """The outputs from the quantities of `smooth`."""
-        pulse = hazard.from_probit(smooth["probit_p_pulse"])
-        each = hazard.from_probit(smooth["probit_p_equivalent"]) if self._correlated else pulse
-        energy = np.minimum(smooth["ln_mean_energy"], 700)
-        return outputs_from({"energy": energy, "pulse": pulse, "total": each + self._log_pulses(x)})
+        carried = {
+            name: output.scale.restore(smooth[output.expanded])
+            for name, output in OUTPUTS.items()
+            if output.expanded in smooth
+        }
+        each = carried[(P_PULSE if self._independent else P_TOTAL).name]
+        return values_from(carried | {P_TOTAL.name: each + self._log_pulses(x)})
 
     @cached_property
-    def survey(self) -> tuple[Sample, State]:
-        """A modest sample of the inputs with its states, for warnings, bounds and curves."""
-        x = draw_sample(self.inputs, _SURVEY_DRAWS[self.slow], self.study.seed, "scouts")
-        return x, binding.state_of(self.study, x)
+    def survey(self) -> Sample:
+        """A modest sample of the inputs, for warnings, limits and profiles."""
+        # The last argument names a stream of random numbers, so results depend on it.
+        return draw_sample(self.inputs, _SURVEY_DRAWS[self.slow], self.study.seed, "scouts")
 
     @cached_property
     def warnings(self) -> tuple[ResultWarning, ...]:
         """The study's warnings, and the share of draws beyond each limit of the model."""
-        x, state = self.survey
-        logs = self._logs(x)
-        flags = validity.affected(self.study, x, state, logs["pulse"], logs["total"])
+        x = self.survey
+        passed = validity.limits_passed(chain_of(self.study, x))
         offset = self.study.values.get("exposure.offset")
-        found = validity.validity_warnings(flags, offset, "draws" * bool(x), self.centre)
+        found = validity.validity_warnings(passed, offset, "draws" if x else "", self.centre)
         return merged(self.source.warnings, found)
 
     def _log_pulses(self, x: Sample) -> Array:
-        train = binding.pulse_train(self.study, {**self.study.values, **x})
-        return np.log(binding.effective_pulses(self.study, *train))
+        dwell = self.study.steps.dwell({**self.study.values, **x})
+        return np.log(dwell.counted(dwell.pulses, dwell.rho)[0])
 
-    def _logs(self, x: Sample) -> Sample:
+    def _carried(self, x: Sample) -> Sample:
         if not x:
-            return _logs(self.study, x)
+            return _carried(self.study, x)
         # Chunks of one size wherever they run, so that a result is the same to the last bit.
         size, count = _CHUNK[self.slow], len(next(iter(x.values())))
         tasks = ({k: v[i : i + size] for k, v in x.items()} for i in range(0, count, size))
-        work = partial(_logs, self.study)
+        work = partial(_carried, self.study)
         return joined(self._runner.map(work, tasks) if self._runner else map(work, tasks))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from hpmuq.files.digests import sha256
 from hpmuq.problem.susceptibility import Calibrated
 from hpmuq.study.document import as_typed, is_scaled
-from hpmuq.study.schema import KEYS
+from hpmuq.study.schema import FORM_KEYS, KEYS
 from hpmuq.uq.distributions import Distribution, Marginal
 from hpmuq.version import versions
 
@@ -44,7 +44,9 @@ def provenance_of(source: Calibrated) -> Provenance:
         record = source.posterior.record
         data[record.reports.file] = record.reports.sha256
         libraries = record.versions | libraries
-    text = "\n".join(f"{name} = {value}" for name, value in used.items())
+    # A choice of form that a study leaves to the paper does not change the study's digest.
+    unstated = {name for name in FORM_KEYS if study.typed.get(name) == KEYS[name].default}
+    text = "\n".join(f"{name} = {value}" for name, value in used.items() if name not in unstated)
     return Provenance(used, sha256(text.encode()), data, study.seed, libraries)
 
 

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
-from hpmuq.arrays import Real
+from hpmuq.arrays import Mask, Real
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.model import antenna, hazard, itu
+from hpmuq.model.air import Gases
+from hpmuq.model.chain import Chain
 from hpmuq.model.exposure import LN_PER_DB
 from hpmuq.model.patterns import MeasuredPattern
-from hpmuq.model.pulse import pulse_log_hazard
-from hpmuq.study import binding
-from hpmuq.study.binding import State, Values
+from hpmuq.problem.outputs import (
+    LARGEST_LOG,
+)
+from hpmuq.study.binding import chain_of
 from hpmuq.study.study import Study
 
 MESSAGES = {
@@ -43,76 +45,87 @@ MESSAGES = {
 }
 _SATURATION = 1e-6
 _SATURATED_SHARE = 0.25  # a wide distribution always has some draws at its ends
+_RULE_ERROR = 1e-3
+_RANGE_VARIATION = 0.2  # the paper's limit on C_R²
+_JITTER_IN_BEAMWIDTHS = 0.2
+_OUTSIDE_PATTERN = 1e-3
+_DUTY_CYCLE = 0.1
+_MASS_BELOW_ZERO = 0.01
+_SLIGHT_SCATTER = 0.05  # dB; so little changes nothing, whatever its shape
+_ROUNDING = 1e-9
+_LOWEST_LOG, _STEEPEST_SCORE = -1e12, 1e50  # beyond these, inputs can only be slips
 
 
-def affected(
-    study: Study, values: Values, state: State, pulse: Real, total: Real
-) -> dict[str, Any]:
-    """For each code, where its limit is passed. ``pulse`` and ``total`` are log-hazards."""
-    v, link, p_total = {**study.values, **values}, state.link, hazard.probability(total)
-    found: dict[str, Any] = {
-        "saturated": np.minimum(p_total, 1 - p_total) < _SATURATION,
-        "few_pulses": v["transmitter.prf"] * v["dwell.time"] < 1 - 1e-9,
-        "n_eff_approximation": (study.options["dwell.method"] != "exact") & (state.rho > 0),
+def limits_passed(chain: Chain) -> dict[str, Real | Mask | bool]:
+    """For each code, where its limit is passed."""
+    dwell, total = chain.dwell, hazard.probability(chain.total)
+    found: dict[str, Real | Mask | bool] = {
+        "saturated": np.minimum(total, 1 - total) < _SATURATION,
+        "few_pulses": dwell.prf * dwell.time < 1 - _ROUNDING,
+        "n_eff_approximation": (dwell.effective is not None) & (dwell.rho > 0),
     }
-    if "analysis.gauss_hermite_nodes" in study.options:
-        accurate = pulse_log_hazard(state.delta, state.sigma, state.slope)
-        gap = hazard.log_probability(pulse) - hazard.log_probability(accurate)
-        found["gauss_hermite_error"] = np.abs(gap) > 1e-3
-    if link is None:
+    if chain.nodes is not None:
+        accurate = chain.response.accurate.log_hazard
+        gap = hazard.log_probability(chain.pulse) - hazard.log_probability(accurate)
+        found["gauss_hermite_error"] = np.abs(gap) > _RULE_ERROR
+    if (link := chain.link) is None:
         return found
-    frequency, width = v["transmitter.frequency"], v["transmitter.pulse_width"]
-    uses_itu = "atmosphere.pressure" in v or "rain.shape" in v
-    below_zero = ndtr(-link.attenuation_mean / np.maximum(link.air_sd, 1e-100))
-    far_field = antenna.far_field_distance(v["antenna.diameter"], link.wavelength)
-    extrapolated = np.clip(frequency, *itu.FREQUENCY_RANGE) != frequency
-    log_sent = np.log(v["transmitter.power"] * width)
-    if isinstance(study.pattern, MeasuredPattern):
-        found["pattern_too_narrow"] = study.pattern.mass_outside(v["antenna.jitter"]) > 1e-3
+    geometry = link.geometry
+    uses_itu = isinstance(link.air, Gases) or link.rain is not None
+    below_zero = ndtr(-link.attenuation_mean / np.maximum(link.air_sd, np.finfo(float).eps))
+    extrapolated = np.clip(link.frequency, *itu.FREQUENCY_RANGE) != link.frequency
+    far_field = antenna.far_field_distance(link.diameter, link.wavelength)
+    if isinstance(link.lobe, MeasuredPattern):
+        found["pattern_too_narrow"] = link.lobe.mass_outside(link.jitter) > _OUTSIDE_PATTERN
     return found | {
-        "exposure_offset": v["exposure.offset"] != 0,
-        "range_spread": (link.range_sd / link.range_mean) ** 2 > 0.2,
-        "large_jitter": v["antenna.jitter"] > 0.2 * link.beamwidth,
-        "near_field": link.range_mean < far_field,
-        "energy_exceeds_transmitted": state.log_mean_energy > log_sent,
-        # A scatter of a few hundredths of a decibel changes nothing, whatever its shape.
-        "negative_attenuation": (below_zero > 0.01) & (link.air_sd > 0.05),
+        "exposure_offset": link.offset != 0,
+        "range_spread": (geometry.range_sd / geometry.range_mean) ** 2 > _RANGE_VARIATION,
+        "large_jitter": link.jitter > _JITTER_IN_BEAMWIDTHS * link.lobe.beamwidth,
+        "near_field": geometry.range_mean < far_field,
+        "energy_exceeds_transmitted": chain.law.log_mean > np.log(link.pulse_energy),
+        "negative_attenuation": (below_zero > _MASS_BELOW_ZERO) & (link.air_sd > _SLIGHT_SCATTER),
         "frequency_out_of_range": uses_itu & extrapolated,
-        "duty_cycle": width * v["transmitter.prf"] > 0.1,
-        "below_horizon": link.elevation < 0,
+        "duty_cycle": link.pulse_width * dwell.prf > _DUTY_CYCLE,
+        "below_horizon": geometry.elevation < 0,
     }
 
 
 def validity_warnings(
-    shares: Mapping[str, Real], offset: float | None, of: str = "", state: State | None = None
+    shares: Mapping[str, Real | Mask | bool],
+    offset: float | None,
+    of: str = "",
+    chain: Chain | None = None,
 ) -> tuple[ResultWarning, ...]:
-    """The warnings for one ``state``, or for these shares ``of`` some draws or points."""
+    """The warnings for one ``chain``, or for these shares ``of`` some draws or points."""
     size, warnings = f" of {offset:.4g} dB" if offset else "", []
     for code, text in MESSAGES.items():
         share = float(np.mean(shares.get(code, 0.0)))
         if share > (_SATURATED_SHARE if code == "saturated" and of else 0):
             extent = f" ({100 * share:.3g} % of {of})" if of else ""
-            margin = _margin(state, at_medians=bool(of)) if state and code == "saturated" else ""
+            margin = _margin(chain, at_medians=bool(of)) if chain and code == "saturated" else ""
             warnings.append(ResultWarning(code, f"{text.format(offset=size)}{extent}{margin}."))
     return tuple(warnings)
 
 
-def _margin(state: State, at_medians: bool) -> str:
-    margin = float(state.delta) / LN_PER_DB
+def _margin(chain: Chain, at_medians: bool) -> str:
+    margin = float(chain.margin) / LN_PER_DB
     opening = ". With the inputs at their medians," if at_medians else ":"
     side = "below" if margin < 0 else "above"
     return f"{opening} the median pulse is {abs(margin):.1f} dB {side} the threshold"
 
 
-def checked_state(study: Study, point: dict[str, float]) -> State:
-    """The state at a point, which must be one that the model can compute."""
-    state = binding.state_of(study, point)
-    if not -1e12 < float(state.log_mean_energy) < 700:
+def checked_chain(study: Study, point: dict[str, float]) -> Chain:
+    """The chain at a point, which must be one that the model can compute."""
+    chain = chain_of(study, point)
+    law = chain.law if chain.link is None else chain.link.closure
+    if not _LOWEST_LOG < float(law.log_mean) < LARGEST_LOG:
         raise InputError(
             "the received energy is not a finite number for this study; check that the target is "
             "not at the antenna, and the units of the link budget and of its scatter"
         )
-    reach = state.slope * (np.abs(state.delta) + state.sigma)
-    if not (0 < state.pulses < math.inf and reach < 1e50):
+    with np.errstate(over="ignore"):
+        reach = chain.susceptibility.slope * (np.abs(chain.margin) + law.sigma)
+        computable = 0 < chain.dwell.pulses < math.inf and reach < _STEEPEST_SCORE
+    if not computable:
         raise InputError("the slope or the number of pulses is beyond any meaning; check them")
-    return state
+    return chain

@@ -47,13 +47,30 @@ def _key(key: Key) -> Schema:
         "choice": {"enum": list(key.choices)},
     }
     limits = key.range.describe(key.unit)
-    schema = {"description": key.description + f" ({limits})" * bool(limits), **shapes[key.kind]}
+    schema = {
+        "description": f"{key.description} ({limits})" if limits else key.description,
+        **shapes[key.kind],
+    }
     hint = {"examples": [key.example]} if key.default is None else {"default": key.default}
     return schema | hint
 
 
 def study_schema() -> Schema:
-    """Return the JSON Schema of the study file."""
+    """Describe the study file, for an editor that completes and checks its keys.
+
+    Units and ranges are checked only when a study is loaded.
+
+    Returns
+    -------
+    dict
+        A JSON Schema, draft 7.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> hpmuq.study_schema()["required"]
+    ['format', 'transmitter', 'susceptibility', 'dwell']
+    """
 
     def section(name: str) -> Schema:
         return {k.rpartition(".")[2]: _key(key) for k, key in KEYS.items() if key.section == name}

@@ -7,6 +7,8 @@ import math
 from dataclasses import dataclass
 
 from hpmuq.files.formats import FORMATS
+from hpmuq.model.chain import DWELL_METHODS
+from hpmuq.model.curves import CURVES
 from hpmuq.study.calibration_keys import CALIBRATION_KEYS
 from hpmuq.study.key import ANY, FRACTION, NON_NEGATIVE, POSITIVE, Key, Range
 from hpmuq.study.reading_keys import READING_KEYS
@@ -91,6 +93,8 @@ _DECLARED = (
         usual=_ENERGIES),
     Key("susceptibility.e90", "Energy of a 90 % response", "J", POSITIVE, "E_90", "14 mJ",
         usual=_ENERGIES),
+    Key("susceptibility.curve", "Shape of the response curve through E10 and E90",
+        default="logistic", kind="choice", choices=CURVES),
     Key("susceptibility.reports", "File of reports to calibrate from", example="reports.csv",
         kind="text"),
     Key("susceptibility.posterior", "A saved calibration", example="posterior.nc", kind="text"),
@@ -102,7 +106,7 @@ _DECLARED = (
     Key("dwell.correlation_time", "Correlation time of ln E_r; without it, pulses are independent",
         "s", NON_NEGATIVE, "T_c", "10 ms"),
     Key("dwell.method", "How correlated pulses are combined", default="exact", kind="choice",
-        choices=("exact", "n_eff", "n_eff_ar1")),
+        choices=DWELL_METHODS),
 
     *CALIBRATION_KEYS,
     *READING_KEYS,
@@ -126,38 +130,40 @@ _DECLARED = (
 
 KEYS = {key.name: key for key in _DECLARED}
 SECTIONS = tuple(dict.fromkeys(key.section for key in _DECLARED if key.section))
+#: The keys that choose the form of the model.
+FORM_KEYS = ("susceptibility.curve",)
 LINK_SECTIONS = ("transmitter", "antenna", "geometry", "atmosphere", "rain")
 
 
 @dataclass(frozen=True)
-class Form:
+class Layout:
     """One way to fill a section: the keys it needs, and those that only make sense with them."""
 
     needs: tuple[str, ...]
     allows: tuple[str, ...] = ()
 
 
-#: The ways to fill each section. Keys that no form of their section names are always allowed.
-FORMS: dict[str, tuple[Form, ...]] = {
-    "transmitter": (Form(("power", "pulse_width", "prf", "frequency")),),
-    "antenna": (Form(("diameter", "jitter")),),
+#: The ways to fill each section. Keys that no layout of their section names are always allowed.
+LAYOUTS: dict[str, tuple[Layout, ...]] = {
+    "transmitter": (Layout(("power", "pulse_width", "prf", "frequency")),),
+    "antenna": (Layout(("diameter", "jitter")),),
     "geometry": (
-        Form(("range",), ("range_sd", "elevation")),
-        Form(("position", "velocity", "acceleration_psd", "time")),
+        Layout(("range",), ("range_sd", "elevation")),
+        Layout(("position", "velocity", "acceleration_psd", "time")),
     ),
     "atmosphere": (
-        Form(("attenuation",), ("attenuation_sd",)),
-        Form(("pressure", "temperature", "water_vapour_density")),
+        Layout(("attenuation",), ("attenuation_sd",)),
+        Layout(("pressure", "temperature", "water_vapour_density")),
     ),
-    "rain": (Form(("shape", "rate", "height")), Form(("shape", "mean", "height"))),
-    "exposure": (Form((), ("offset",)), Form(("mu_ln_energy", "sigma_ln_energy"))),
+    "rain": (Layout(("shape", "rate", "height")), Layout(("shape", "mean", "height"))),
+    "exposure": (Layout((), ("offset",)), Layout(("mu_ln_energy", "sigma_ln_energy"))),
     "susceptibility": (
-        Form(("threshold", "slope")),
-        Form(("e10", "e90")),
-        Form(("reports",), ("class", "predict")),
-        Form(("posterior",), ("class", "predict")),
+        Layout(("threshold", "slope")),
+        Layout(("e10", "e90")),
+        Layout(("reports",), ("class", "predict")),
+        Layout(("posterior",), ("class", "predict")),
     ),
-    "dwell": (Form(("time",)),),
+    "dwell": (Layout(("time",)),),
 }
 
 

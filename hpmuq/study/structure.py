@@ -6,7 +6,7 @@ from typing import Any
 from hpmuq.messages.errors import suggest
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.study.document import as_typed
-from hpmuq.study.schema import FORMS, KEYS, LINK_SECTIONS, SECTIONS, Form
+from hpmuq.study.schema import KEYS, LAYOUTS, LINK_SECTIONS, SECTIONS, Layout
 
 #: Top-level entries whose own keys are the user's.
 FREE_TABLES = ("correlation", "groups")
@@ -42,7 +42,7 @@ def completed(
 ) -> dict[str, Any]:
     """The keys that take part in the study, with their defaults, in the declared order."""
     present = {KEYS[name].section for name in given}
-    direct = any(f"exposure.{name}" in given for name in FORMS["exposure"][1].needs)
+    direct = any(f"exposure.{name}" in given for name in LAYOUTS["exposure"][1].needs)
     unused = set(LINK_SECTIONS) if direct else {"rain"} - present
     left_out = {name for name, key in KEYS.items() if key.section in unused}
     if direct:
@@ -51,9 +51,9 @@ def completed(
     if ignored := [name for name in given if name in left_out]:
         message = f"exposure.mu_ln_energy replaces the link budget; unused: {', '.join(ignored)}."
         warnings.append(ResultWarning("unused_keys", message))
-    for section, forms in FORMS.items():
+    for section, layouts in LAYOUTS.items():
         if section not in unused:
-            left_out |= _choose_form(section, forms, given, problems)
+            left_out |= _choose_layout(section, layouts, given, problems)
     return {
         name: given.get(name, key.default)
         for name, key in KEYS.items()
@@ -61,20 +61,20 @@ def completed(
     }
 
 
-def _choose_form(
-    section: str, forms: tuple[Form, ...], given: Mapping[str, Any], problems: list[str]
+def _choose_layout(
+    section: str, layouts: tuple[Layout, ...], given: Mapping[str, Any], problems: list[str]
 ) -> set[str]:
-    """Check a section against its forms, and return the keys of the forms that are not in use."""
-    keys = [{f"{section}.{name}" for name in form.needs + form.allows} for form in forms]
+    """Check a section against its layouts, and return the keys of those that are not in use."""
+    keys = [{f"{section}.{name}" for name in layout.needs + layout.allows} for layout in layouts]
     governed = set().union(*keys)
     stated = governed & set(given)
     fitting = [index for index, names in enumerate(keys) if stated <= names]
-    choices = "; or ".join(", ".join(form.needs or form.allows) for form in forms)
+    choices = "; or ".join(", ".join(layout.needs or layout.allows) for layout in layouts)
     if not fitting:
         mixed = ", ".join(name for name in given if name in stated - set.intersection(*keys))
         problems.append(f"[{section}]: {mixed} cannot be combined. Give either {choices}")
         return set()
-    missing = [_missing(section, forms[index].needs, given) for index in fitting]
+    missing = [_missing(section, layouts[index].needs, given) for index in fitting]
     if len(fitting) > 1 and all(missing):
         problems.append(f"[{section}]: keys are missing. Give either {choices}")
     else:

@@ -11,11 +11,13 @@ from hpmuq.files.digests import sha256
 from hpmuq.files.formats import check_format
 from hpmuq.messages.errors import InputError, collecting, located
 from hpmuq.messages.warnings import ResultWarning
+from hpmuq.model.curves import CURVES, ResponseCurve
 from hpmuq.model.patterns import MeasuredPattern
 from hpmuq.study import relations
 from hpmuq.study.document import Document, changed, from_code, resolved
 from hpmuq.study.pattern_file import read_pattern
 from hpmuq.study.schema import FORMAT, KEYS
+from hpmuq.study.steps import Steps, steps_of
 from hpmuq.study.structure import completed, flattened
 from hpmuq.study.toml_file import read_document
 from hpmuq.study.values import Value, median_of, parse_input, parse_option
@@ -33,8 +35,31 @@ CURVE_LABEL = "susceptibility"
 class Study:
     """A study whose keys and values have been checked. It never changes.
 
-    ``title``, ``seed``, ``values``, ``uncertain`` and ``warnings`` are public, as are `from_dict`
-    and `with_values`.
+    Make one with `load_study` or `from_dict`, and a changed copy with `with_values`. Members that
+    are not listed here are internal.
+
+    Attributes
+    ----------
+    title : str
+        The title of its results.
+    seed : int
+        The seed of all random numbers.
+    values : mapping
+        The fixed inputs by dotted name, each in its key's unit (SI, but for dB and the ITU-R
+        quantities).
+    uncertain : mapping
+        The inputs that have a distribution, in the same units.
+    warnings : tuple
+        What was noticed on loading; each has a ``code`` and a ``message``.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> study.values["geometry.range"]
+    1000.0
     """
 
     title: str
@@ -54,18 +79,63 @@ class Study:
     folder: Path = field(repr=False)
     #: The warnings about how the file was read, which a changed copy keeps.
     file_warnings: tuple[ResultWarning, ...] = field(repr=False)
+    steps: Steps = field(repr=False)
+    curves: tuple[ResponseCurve, ...] = field(repr=False)
 
     @staticmethod
     def from_dict(tables: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> "Study":
-        """Build a study from nested dicts shaped like the file. Paths are relative to ``folder``.
+        """Build a study from nested dicts that are shaped like the file.
 
-        A value may also be a plain number or a frozen ``scipy.stats`` distribution, both in the
-        key's unit (SI, but for the ITU-R quantities), or a pair ``(distribution, "mrad")``.
+        Parameters
+        ----------
+        tables : dict
+            The sections. Beside what a file may hold, a value may be a plain number or a frozen
+            ``scipy.stats`` distribution, both in the key's unit, or a pair such as ``(distribution,
+            "mrad")``.
+        folder : path, default "."
+            Where the study's paths start.
+
+        Returns
+        -------
+        Study
+            The checked study.
+
+        Examples
+        --------
+        >>> import hpmuq
+        >>> tables = {
+        ...     "transmitter": {"prf": "1 kHz"},
+        ...     "exposure": {"mu_ln_energy": -5.3, "sigma_ln_energy": 0.3},
+        ...     "susceptibility": {"threshold": "10 mJ", "slope": 6},
+        ...     "dwell": {"time": 0.01},
+        ... }
+        >>> hpmuq.Study.from_dict(tables).values["susceptibility.threshold"]
+        0.01
         """
         return build({"format": FORMAT, **from_code("", tables)}, Path(folder).absolute())
 
     def with_values(self, changes: Mapping[str, Any]) -> "Study":
-        """Return a copy with dotted keys set as in `from_dict`; ``None`` removes a key."""
+        """Make a checked copy with some keys changed.
+
+        Parameters
+        ----------
+        changes : dict
+            Dotted keys with values as `from_dict` takes them. ``None`` removes a key.
+
+        Returns
+        -------
+        Study
+            The copy.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import hpmuq
+        >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+        >>> study = hpmuq.load_study(path)
+        >>> study.with_values({"geometry.range": "0.9 km"}).values["geometry.range"]
+        900.0
+        """
         typed = {name: from_code(name, value) for name, value in changes.items()}
         return build(changed(self.document, typed), self.folder, self.file_warnings)
 
@@ -106,9 +176,28 @@ class Study:
 
 
 def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
-    """Read a study file. ``overrides`` maps dotted keys to values as the file would give them.
+    """Read and check a study file. All of its problems are told at once, as an `InputError`.
 
-    Raises `InputError` with all of the file's problems.
+    Parameters
+    ----------
+    path : path
+        A TOML file. Paths inside it start at its folder.
+    overrides : dict, optional
+        Dotted keys with values as the file would give them, so a quantity is text with its unit.
+        ``None`` removes a key.
+
+    Returns
+    -------
+    Study
+        The checked study.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> hpmuq.load_study(path, {"dwell.time": "200 ms"}).values["dwell.time"]
+    0.2
     """
     path = Path(path)
     document, file_warnings = read_document(path)
@@ -171,6 +260,8 @@ def build(document: Document, folder: Path, file_warnings: tuple[ResultWarning, 
         document=document,
         folder=folder,
         file_warnings=file_warnings,
+        steps=steps_of(values, options, pattern),
+        curves=(CURVES[options.get("susceptibility.curve", "logistic")],),
     )
     # A name in a correlation or a group may be missing only because its value was refused.
     every_input_read = all(

@@ -72,7 +72,7 @@ def test_broadcasts_and_passes_nan_on(size):
 
 @pytest.mark.parametrize("arguments", [(0, -1, 1), (0, 1, 0)])
 def test_impossible_arguments(arguments):
-    with pytest.raises(InputError, match="sigma must be"):
+    with pytest.raises(InputError, match=r"(sigma|slope) must be"):
         model.log_pulse_probability(*arguments)
 
 

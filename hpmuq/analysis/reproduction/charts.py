@@ -16,6 +16,12 @@ from hpmuq.analysis.sweeps import sweep
 from hpmuq.messages import progress
 from hpmuq.messages.digits import with_prefix
 from hpmuq.model.exposure import LN_PER_DB
+from hpmuq.problem.outputs import (
+    MEAN_ENERGY,
+    OUTPUTS,
+    P_PULSE,
+    P_TOTAL,
+)
 from hpmuq.results.bands import Series
 from hpmuq.study.schema import KEYS
 from hpmuq.study.study import Study
@@ -107,7 +113,9 @@ def _quadrature() -> tuple[Panel, ...]:
     for colour, (sigma, printed) in enumerate(paper.QUADRATURE_ERRORS.items()):
         errors = [max(quadrature_error(sigma, n), 1e-17) for n in nodes]
         traces.append(_trace(f"σ_lnE = {sigma}", "line", colour, nodes, errors))
-        traces.append(_trace("printed" * (colour == 2), "crosses", colour, paper.NODES, printed))
+        traces.append(
+            _trace("printed" if colour == 2 else "", "crosses", colour, paper.NODES, printed)
+        )
     return (Panel("Nodes", "ε_GH", "y", tuple(traces)),)
 
 
@@ -127,7 +135,7 @@ def _pair(
     coarse = seen[np.linspace(0, len(seen) - 1, 7).astype(int)] if len(seen) else seen
     if name == "dwell.time":
         coarse = np.unique(np.round(coarse, 3))  # whole pulses
-    pulses = _PULSES * (10 if output == "p_total" else 1)
+    pulses = _PULSES * (10 if output == P_TOTAL.name else 1)
     points = [_simulated(study.with_values({name: x}), output, pulses) for x in coarse]
     return [_trace(label, "line", colour, fine, line), _trace("", "points", colour, coarse, points)]
 
@@ -137,7 +145,7 @@ def _family(
     name: str,
     low: float,
     high: float,
-    output: str = "p_pulse",
+    output: str = P_PULSE.name,
     thresholds: Sequence[float] = paper.THRESHOLDS,
 ) -> Panel:
     traces = [
@@ -154,11 +162,11 @@ def _family(
     ]
     traces.append(_trace("simulation", "points", -1, [], []))
     label = f"{KEYS[name].description} ({KEYS[name].unit})"
-    return Panel(label, "P̄_kill" if output == "p_pulse" else "P_kill,tot", "x", tuple(traces))
+    return Panel(label, OUTPUTS[output].label, "x", tuple(traces))
 
 
 def _threshold(study: Study) -> tuple[Panel, ...]:
-    line, points = _pair(study, _THRESHOLD, (1e-4, 1.0), "p_pulse", "the paper's equations", 0)
+    line, points = _pair(study, _THRESHOLD, (1e-4, 1.0), P_PULSE.name, "the paper's equations", 0)
     linear = paper.linear_curve(np.array(line.x))
     traces = (
         line,
@@ -171,7 +179,7 @@ def _threshold(study: Study) -> tuple[Panel, ...]:
 
 def _dwell(study: Study) -> tuple[Panel, ...]:
     sets = (paper.THRESHOLDS, (3e-3, 4e-3, 5e-3))
-    return tuple(_family(study, "dwell.time", 1e-3, 1.0, "p_total", each) for each in sets)
+    return tuple(_family(study, "dwell.time", 1e-3, 1.0, P_TOTAL.name, each) for each in sets)
 
 
 def _histograms(study: Study) -> tuple[Panel, ...]:
@@ -207,13 +215,13 @@ def _elasticities(study: Study) -> tuple[Panel, ...]:
         "atmosphere.attenuation_sd": ("σ_A²", paper.S_VARIANCE, 0.5),
     }
     labels, printed, factors = zip(*shown.values(), strict=True)
-    local, places = evaluate(study).elasticities["mean_energy"], np.arange(len(shown))
+    local, places = evaluate(study).elasticities[MEAN_ENERGY.name], np.arange(len(shown))
 
     def difference(name: str) -> float:
         nudged = (
             study.with_values({name: study.values[name] * math.exp(h)}) for h in (0.01, -0.01)
         )
-        up, down = (_simulated(each, "mean_energy") for each in nudged)
+        up, down = (_simulated(each, MEAN_ENERGY.name) for each in nudged)
         return math.log(up / down) / 0.02
 
     closed, simulated = ([of(name) for name in shown] for of in (local.__getitem__, difference))

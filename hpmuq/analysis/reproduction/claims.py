@@ -13,6 +13,9 @@ from hpmuq.analysis.reproduction import paper
 from hpmuq.arrays import Array
 from hpmuq.model import antenna
 from hpmuq.model.exposure import LN_PER_DB
+from hpmuq.problem.outputs import (
+    MEAN_ENERGY,
+)
 from hpmuq.results.bands import Series
 from hpmuq.study.study import Study
 
@@ -60,7 +63,7 @@ def _text(values: Iterable[float], digits: int = 3) -> str:
     return ", ".join(f"{value:.{digits}g}" for value in values)
 
 
-def _p_pulse(power_ratio: float = 1.0) -> Array:
+def _at_thresholds(power_ratio: float = 1.0) -> Array:
     delta = paper.MU + math.log(power_ratio) - np.log(paper.THRESHOLDS)
     return np.exp(model.log_pulse_probability(delta, paper.SIGMA, paper.SLOPE))
 
@@ -89,7 +92,7 @@ def _antenna(study: Study) -> Iterator[Claim]:
     names = ("antenna.diameter", "antenna.jitter")
     yield _judged(
         "elasticity_formulas", "The formulas for S_D and S_σθ",
-        [base.elasticities["mean_energy"][name] for name in names],
+        [base.elasticities[MEAN_ENERGY.name][name] for name in names],
         [_log_slope(study, name) for name in names], 1e-6,
         "The printed formulas against finite differences of the mean energy.",
     )  # fmt: skip
@@ -109,16 +112,17 @@ def _levels(study: Study) -> Iterator[Claim]:
     thresholds = np.array(paper.THRESHOLDS)
     yield _judged(
         "thresholds", "P̄_kill at 1, 10 and 100 mJ, with μ_lnE = −6.5",
-        paper.P_PULSE, _p_pulse(), 5e-4,
+        paper.P_PULSE, _at_thresholds(), 5e-4,
         f"A logistic in linear energy gives {_text(paper.linear_curve(thresholds), 4)}.",
     )  # fmt: skip
     twice, eightfold = (_text(paper.linear_curve(thresholds, ratio)) for ratio in (2, 8))
     yield _judged(
-        "doubled_power", "The same at twice the power", paper.P_PULSE_DOUBLED, _p_pulse(2), 5e-4,
+        "doubled_power", "The same at twice the power", paper.P_PULSE_DOUBLED,
+        _at_thresholds(2), 5e-4,
         f"The linear curve gives {twice} at twice the power, and {eightfold} at eight times.",
     )  # fmt: skip
     yield _judged(
-        "hardened", "P̄_kill at 100 mJ, in the abstract", 2.2e-4, _p_pulse()[-1], 5e-6,
+        "hardened", "P̄_kill at 100 mJ, in the abstract", 2.2e-4, _at_thresholds()[-1], 5e-6,
         f"With μ_lnE = −6.5. The linear curve gives {paper.linear_curve(0.1):.2g}.",
     )  # fmt: skip
 
@@ -146,7 +150,7 @@ def _numerics() -> Iterator[Claim]:
 
 
 def _slopes(study: Study) -> Iterator[Claim]:
-    local = evaluate(study).elasticities["mean_energy"]
+    local = evaluate(study).elasticities[MEAN_ENERGY.name]
     yield _judged(
         "diameter_elasticity", "S_D is close to 1", paper.S_DIAMETER, local["antenna.diameter"],
         0.1, "By the paper's own formula.",

@@ -9,6 +9,9 @@ from hpmuq.analysis.reproduction.charts import Chart, charts
 from hpmuq.analysis.reproduction.claims import Claim, claims, quadrature_error
 from hpmuq.analysis.simulation.command import simulate
 from hpmuq.messages.warnings import ResultWarning
+from hpmuq.problem.outputs import (
+    P_PULSE,
+)
 from hpmuq.results.base import Result, Rows
 from hpmuq.study.study import Study
 
@@ -26,7 +29,25 @@ class QuadratureRow:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Reproduction(Result):
-    """The paper's claims, its table of quadrature errors, and the data of its figures."""
+    """The paper against its own equations.
+
+    Like every `Result`, it also has a ``title`` and ``warnings``.
+
+    Attributes
+    ----------
+    claims : tuple
+        Each claim with its printed and its computed values, a verdict and the reason.
+    quadrature : tuple
+        The rows of the paper's table of Gauss–Hermite errors, printed and computed.
+    charts : tuple
+        The data of each figure of the paper's results.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> hpmuq.Reproduction.kind
+    'reproduction'
+    """
 
     claims: tuple[Claim, ...]
     quadrature: tuple[QuadratureRow, ...]
@@ -37,7 +58,28 @@ class Reproduction(Result):
 
 
 def reproduce(*, seed: int = 0) -> Reproduction:
-    """Compute every results table and figure of the paper again, and judge its claims."""
+    """Compute every results table and figure of the paper again, and judge its claims.
+
+    Parameters
+    ----------
+    seed : int, default 0
+        The seed of the simulated points.
+
+    Returns
+    -------
+    Reproduction
+        The claims with their verdicts, the table of quadrature errors and the data of the figures.
+
+    References
+    ----------
+    Khalil, Wang and Choi, section IV.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> len(hpmuq.reproduce().claims)
+    16
+    """
     study = paper.baseline(seed)
     message = (
         "The figures of probabilities and energies use an exposure offset, stated in each caption. "
@@ -59,7 +101,7 @@ def _quadrature(baseline: Study) -> tuple[QuadratureRow, ...]:
     for sigma, printed in paper.QUADRATURE_ERRORS.items():
         exposure = {"mu_ln_energy": mu, "sigma_ln_energy": sigma}
         study = baseline.with_values({"exposure": exposure, "susceptibility.slope": slope})
-        drawn = simulate(study, pulses=10**6).quantities["p_pulse"].simulated or math.nan
+        drawn = simulate(study, pulses=10**6).quantities[P_PULSE.name].simulated or math.nan
         for nodes, value in zip(paper.NODES, printed, strict=True):
             rule = float(model.gauss_hermite_probability(delta, sigma, slope, nodes))
             error = quadrature_error(sigma, nodes)

@@ -16,15 +16,23 @@ from hpmuq.messages.errors import InputError, check_level, suggest
 from hpmuq.messages.text import listed
 from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.model.dwell import effective_pulses
+from hpmuq.problem.outputs import (
+    OUTPUTS,
+    P_PULSE,
+    P_TOTAL,
+)
 from hpmuq.problem.susceptibility import Calibrated, calibrated
 from hpmuq.results.bands import spread_of
-from hpmuq.results.base import OUTPUTS, Result, Rows, ends
+from hpmuq.results.base import Result, Rows, ends
 from hpmuq.study.study import Study, check_study
 
 MODES = ("raw", "closure", "flight")
 MOST_PULSES = 10**11
 LONGEST_TRAIN = 10**6
+_DEFAULT_PULSES = 4_000_000
 _FEWEST_TRAINS = 50
+_CLEAR_ERRORS, _CLEAR_SHARE = 4, 0.02  # a difference is clear beyond both
+_NO_SCATTER = 1e-12
 _PULSES_A_CHUNK = 2**19
 
 
@@ -44,7 +52,33 @@ class Compared:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Simulation(Result):
-    """The closed form and a simulation of ``trains`` dwells, with uncertain inputs at medians."""
+    """The computed model beside a simulation, with uncertain inputs at their medians.
+
+    Like every `Result`, it also has a ``title`` and ``warnings``.
+
+    Attributes
+    ----------
+    mode : str
+        ``raw``, ``closure`` or ``flight``.
+    level : float
+        The probability of the confidence intervals.
+    trains, pulses : int
+        The numbers of dwells and of pulses that were drawn.
+    quantities : dict
+        For each quantity of an `Evaluation` that can be simulated: ``closed_form``, ``simulated``,
+        ``interval``, ``standard_error`` and ``difference``. With too few events there is no
+        estimate, and the interval is a one-sided bound.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> found = hpmuq.simulate(study, pulses=100_000).quantities["range_mean"]
+    >>> found.closed_form
+    1000.0
+    """
 
     mode: str
     level: float
@@ -68,10 +102,41 @@ def simulate(
     level: float = 0.95,
     compute: Compute | None = None,
 ) -> Simulation:
-    """Check the closed form by simulating about ``pulses`` pulses, in whole dwells.
+    """Check the computed model against a simulation of single pulses, at the medians.
 
-    ``raw`` draws the physical variables. ``closure`` draws from the closed form's assumptions, so
-    that only a coding error can show. ``flight`` is ``raw`` with one continuous path a dwell.
+    Parameters
+    ----------
+    study : Study
+        The study, from `load_study` or `Study.from_dict`. One that names a reports file is
+        calibrated first, unless the cache holds that calibration.
+    mode : str, default "raw"
+        ``raw`` draws the physical variables. ``closure`` draws from the computation's own
+        assumptions, so that only a coding error can show. ``flight`` is ``raw`` with one continuous
+        path a dwell.
+    pulses : int, optional
+        About how many pulses to draw, in whole dwells. The default is 4 million.
+    level : float, default 0.95
+        The probability of the confidence intervals.
+    compute : Compute, optional
+        Where the runs of the model go, and where finished chunks are kept.
+
+    Returns
+    -------
+    Simulation
+        Each quantity as computed and as simulated.
+
+    References
+    ----------
+    Khalil, Wang and Choi, section IV, which checks the closed form in this way.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> hpmuq.simulate(study, pulses=100_000).trains
+    1000
     """
     check_study(study)
     check_level(level)
@@ -88,7 +153,7 @@ def simulate(
         raise InputError(f"a dwell of {length:,} pulses is over the limit of {LONGEST_TRAIN:,}")
     point["dwell.time"] = length / point["transmitter.prf"]
     closed = evaluation_of(source, point)
-    trains = max(math.ceil((pulses or 4_000_000) / length), _FEWEST_TRAINS)
+    trains = max(math.ceil((pulses or _DEFAULT_PULSES) / length), _FEWEST_TRAINS)
     job = tallies.Job(study, point, mode, length, closed.rho)
     centres = job.centres()
     sums = _run(job, centres, trains, compute)
@@ -126,12 +191,14 @@ def _compare(
     values = tallies.estimates(sums, centres, np.ones(tallies.BATCHES))
     resampled = tallies.estimates(sums, centres, weights)
     expected = vars(closed) | {"n_eff": float(effective_pulses(job.pulses, job.rho))}
-    if job.pulses == 1 or values["sigma_ln_energy"] < 1e-12:  # nothing that could be correlated
+    if job.pulses == 1 or values["sigma_ln_energy"] < _NO_SCATTER:  # nothing to correlate
         del values["rho"], values["n_eff"]
     found = {}
     for name, value in ((name, float(value)) for name, value in values.items()):
-        each = job.pulses if name == "p_pulse" else 1
-        if name.startswith("p_") and tallies.too_few_events(sums[name], sums["count"], each):
+        each = job.pulses if name == P_PULSE.name else 1
+        if name in (P_PULSE.name, P_TOTAL.name) and tallies.too_few_events(
+            sums[name], sums["count"], each
+        ):
             independent = job.rho == 0 and job.mode != "flight"
             bound = tallies.event_bound(value, trains * (each if independent else 1), level)
             found[name] = Compared(expected[name], None, bound, None, None)
@@ -158,4 +225,6 @@ def _warnings(source: Calibrated, quantities: dict[str, Compared]) -> list[Resul
 def _differs(found: Compared) -> bool:
     if found.difference is None or found.standard_error is None:
         return not found.interval[0] <= found.closed_form <= found.interval[1]
-    return abs(found.difference) > max(4 * found.standard_error, 0.02 * found.closed_form)
+    return abs(found.difference) > max(
+        _CLEAR_ERRORS * found.standard_error, _CLEAR_SHARE * found.closed_form
+    )

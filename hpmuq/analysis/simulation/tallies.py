@@ -6,13 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit, rel_entr
+from scipy.special import rel_entr
 
-from hpmuq.analysis.simulation.trains import Noise, Point, draw_trains
+from hpmuq.analysis.simulation.trains import Noise, draw_trains
 from hpmuq.arrays import Array, Real
 from hpmuq.compute.chunk_store import Chunk
 from hpmuq.compute.threads import serial_blas
-from hpmuq.study import binding
+from hpmuq.model.chain import Chain
+from hpmuq.model.curves import NUMPY
+from hpmuq.problem.outputs import (
+    MEAN_ENERGY,
+    P_PULSE,
+    P_TOTAL,
+)
+from hpmuq.study.binding import chain_of
 from hpmuq.study.study import Study
 from hpmuq.uq.sampling import stream
 
@@ -27,16 +34,21 @@ class Job:
     """A simulation of trains of ``pulses`` pulses at one point of a study."""
 
     study: Study
-    point: Point
+    point: Mapping[str, float]
     mode: str
     pulses: int
     rho: float
+
+    @property
+    def chain(self) -> Chain:
+        """The steps of the model at that point."""
+        return chain_of(self.study, self.point)
 
     def draw(self, purpose: str, shape: tuple[int, int]) -> dict[str, Array]:
         """Trains from the stream of one purpose."""
         noise = Noise(stream(self.study.seed, purpose), shape, self.rho)
         with serial_blas():
-            drawn = draw_trains(self.study, self.point, self.mode, noise)
+            drawn = draw_trains(self.chain, self.mode, noise)
         return {name: np.broadcast_to(values, shape) for name, values in drawn.items()}
 
     def centres(self) -> dict[str, float]:
@@ -48,12 +60,14 @@ def tally(job: Job, centres: Mapping[str, float], task: Chunk) -> Chunk:
     """Simulate the trains ``first`` … ``last`` − 1, and sum their averages by batch."""
     first, last = int(task["first"]), int(task["last"])
     drawn = job.draw(f"trains from {first}", (last - first, job.pulses))
-    threshold, slope = binding.response_curve(job.point)
-    logit = slope * (drawn["ln_energy"] - math.log(threshold))
+    chain = job.chain
+    curve, susceptibility = chain.form.curve, chain.susceptibility
+    score = susceptibility.slope * (drawn["ln_energy"] - math.log(susceptibility.threshold))
+    log_survival = curve.log_survival(score, NUMPY)
     means = {
         "count": np.ones(last - first),
-        "p_pulse": expit(logit).mean(axis=1),
-        "p_total": -np.expm1(-np.logaddexp(0.0, logit).sum(axis=1)),
+        P_PULSE.name: -np.expm1(log_survival).mean(axis=1),
+        P_TOTAL.name: -np.expm1(log_survival.sum(axis=1)),
     }
     for name, centre in centres.items():
         x = drawn[name] - centre
@@ -78,9 +92,9 @@ def estimates(sums: Chunk, centres: Mapping[str, float], weights: Array) -> dict
     return found | {
         "mu_ln_energy": mean["ln_energy"],
         "sigma_ln_energy": np.sqrt(variance["ln_energy"]),
-        "mean_energy": math.exp(centres["ln_energy"]) * m["energy"],
-        "p_pulse": m["p_pulse"],
-        "p_total": m["p_total"],
+        MEAN_ENERGY.name: math.exp(centres["ln_energy"]) * m["energy"],
+        P_PULSE.name: m[P_PULSE.name],
+        P_TOTAL.name: m[P_TOTAL.name],
         "rho": (m["lagged"] - m["ln_energy"] ** 2) / variance["ln_energy"],
         # The paper's N_eff with every sample autocorrelation is this ratio of variances.
         "n_eff": variance["ln_energy"] / (m["train²"] - m["ln_energy"] ** 2),

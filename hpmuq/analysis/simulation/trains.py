@@ -5,19 +5,18 @@ They use no moment, closure or gain formula of the core, so that they can find e
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, signal, special
 
 from hpmuq.arrays import Array, Real
-from hpmuq.model import antenna, itu, kinematics
-from hpmuq.model.patterns import MeasuredPattern
-from hpmuq.study import binding
-from hpmuq.study.study import Study
-
-Point = Mapping[str, float]
+from hpmuq.model import antenna, kinematics
+from hpmuq.model.chain import Chain
+from hpmuq.model.geometry import FixedRange, Geometry
+from hpmuq.model.link import LinkBudget
+from hpmuq.model.lobes import AiryLobe, GaussianLobe
+from hpmuq.model.patterns import LEAST_GAIN, MeasuredPattern
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Noise:
     shape: tuple[int, int]
     rho: float
 
-    def normal(self, sd: float = 1.0) -> Real:
+    def normal(self, sd: Real = 1.0) -> Real:
         """Normal values about 0."""
         if sd == 0:
             return 0.0
@@ -38,69 +37,65 @@ class Noise:
             z = signal.lfilter([1.0], [1.0, -self.rho], z, axis=1)
         return sd * z
 
-    def gamma(self, shape: float, scale: float) -> Array:
+    def gamma(self, shape: Real, scale: Real) -> Array:
         """Gamma values; correlated ones are quantiles of correlated normal values."""
         if self.rho == 0:
             return self.rng.gamma(shape, scale, self.shape)
-        grid = np.linspace(-7, 7, 4097)
+        grid = np.linspace(-7, 7, 4097)  # normal scores; one in 10¹² lies beyond
         quantiles = special.gammainccinv(shape, special.ndtr(-grid))
         return scale * np.interp(self.normal(), grid, quantiles)
 
 
-def draw_trains(study: Study, v: Point, mode: str, noise: Noise) -> dict[str, Real]:
+def draw_trains(chain: Chain, mode: str, noise: Noise) -> dict[str, Real]:
     """Return each pulse's ``ln_energy`` and, with a link budget, its gain, range and loss."""
-    if "exposure.mu_ln_energy" in v:
-        return {
-            "ln_energy": v["exposure.mu_ln_energy"] + noise.normal(v["exposure.sigma_ln_energy"])
-        }
-    wavelength = antenna.SPEED_OF_LIGHT / v["transmitter.frequency"]
+    if (link := chain.link) is None:
+        return {"ln_energy": chain.law.mu + noise.normal(chain.law.sigma)}
+    wavelength = antenna.SPEED_OF_LIGHT / link.frequency
     if mode == "closure":
-        gain, slant, loss = _from_closure(study, v, noise)
+        gain, slant, loss = _from_closure(link, noise)
     else:
-        gain = _gain(study, v, wavelength, noise.normal(v["antenna.jitter"]))
-        slant, elevation = _geometry(v, noise, mode == "flight")
-        loss = _loss(v, slant, elevation, noise)
-    sent = v["transmitter.power"] * v["transmitter.pulse_width"]
-    friis = sent * np.maximum(gain, 1e-200) * (wavelength / (4 * math.pi * slant)) ** 2
-    ln_energy = np.log(friis) + math.log(10) / 10 * (v["exposure.offset"] - loss)
+        gain = _gain(link, wavelength, noise.normal(link.jitter))
+        interval = float(1 / chain.dwell.prf) if mode == "flight" else None
+        slant, elevation = _geometry(link.geometry, noise, interval)
+        loss = _loss(link, slant, elevation, noise)
+    sent = link.power * link.pulse_width
+    friis = sent * np.maximum(gain, LEAST_GAIN) * (wavelength / (4 * math.pi * slant)) ** 2
+    ln_energy = np.log(friis) + math.log(10) / 10 * (link.offset - loss)
     return {"ln_energy": ln_energy, "gain": gain, "range": slant, "attenuation": loss}
 
 
-def _from_closure(study: Study, v: Point, noise: Noise) -> tuple[Real, Real, Real]:
+def _from_closure(link: LinkBudget, noise: Noise) -> tuple[Real, Real, Real]:
     """The paper's own assumptions: a fixed gain, a log-normal range and a normal loss."""
-    link = binding.state_of(study, v).link
-    assert link is not None
-    mean, variance = kinematics.log_range_moments(link.range_mean, link.range_sd)
+    mean, variance = kinematics.log_range_moments(link.geometry.range_mean, link.geometry.range_sd)
     slant = np.exp(mean + noise.normal(math.sqrt(variance)))
-    return link.mean_gain, slant, link.attenuation_mean + noise.normal(float(link.attenuation_sd))
+    return link.mean_gain, slant, link.attenuation_mean + noise.normal(link.attenuation_sd)
 
 
-def _gain(study: Study, v: Point, wavelength: float, angle: Real) -> Real:
-    size = math.pi * v["antenna.diameter"] / wavelength
-    if isinstance(study.pattern, MeasuredPattern):
-        relative = study.pattern.gain(angle)
-    elif study.pattern == "airy":
-        u = size * np.sin(angle) + 1e-30
-        relative = (2 * special.j1(u) / u) ** 2 * (np.abs(angle) <= math.pi / 2)
-    else:
-        width = v.get("antenna.beamwidth", 1.03 * math.pi / size)
-        relative = 0.5 ** np.square(2 * angle / width)
-    return v["antenna.efficiency"] * size**2 * relative
+def _gain(link: LinkBudget, wavelength: Real, angle: Real) -> Real:
+    size = math.pi * link.diameter / wavelength
+    match link.lobe:
+        case MeasuredPattern():
+            relative = link.lobe.gain(angle)
+        case AiryLobe():
+            u = size * np.sin(angle) + 1e-30  # keeps 0 / 0 away on the axis
+            relative = (2 * special.j1(u) / u) ** 2 * (np.abs(angle) <= math.pi / 2)
+        case GaussianLobe(stated=stated):
+            width = 1.03 * math.pi / size if stated is None else stated
+            relative = 0.5 ** np.square(2 * angle / width)
+    return link.efficiency * size**2 * relative
 
 
-def _geometry(v: Point, noise: Noise, flight: bool) -> tuple[Real, Real]:
-    if "geometry.range" in v:
+def _geometry(geometry: Geometry, noise: Noise, interval: float | None) -> tuple[Real, Real]:
+    """Ranges and elevations; with an ``interval`` (s) between pulses, along continuous paths."""
+    if isinstance(geometry, FixedRange):
         # No motion is given, so the range takes a positive law that is not the closure's.
-        mean, sd = v["geometry.range"], v["geometry.range_sd"]
-        return noise.gamma((mean / sd) ** 2, sd**2 / mean) if sd else mean, v["geometry.elevation"]
-    start = np.append(
-        binding.vector(v, "geometry.position"), binding.vector(v, "geometry.velocity")
-    )
-    density = binding.acceleration_matrix(v)
-    transition, covariance = _discretise(density, v["geometry.time"])
+        mean, sd = geometry.range_mean, geometry.range_sd
+        return noise.gamma((mean / sd) ** 2, sd**2 / mean) if sd else mean, geometry.elevation
+    start, density = np.append(geometry.start, geometry.velocity), geometry.acceleration_psd
+    transition, covariance = _discretise(density, float(geometry.time))
     mean_state = transition @ start
-    if flight:
-        position = _fly(mean_state, covariance, density, 1 / v["transmitter.prf"], noise)
+    if interval is not None:
+        position = _fly(mean_state, covariance, density, interval, noise)
     else:
         normals = np.stack([noise.normal() for _ in range(3)], axis=-1)
         position = mean_state[:3] + normals @ _root(covariance[:3, :3])
@@ -133,15 +128,12 @@ def _fly(mean: Array, covariance: Array, density: Array, step: float, noise: Noi
     return np.cumsum(kicks[..., :3], axis=1)
 
 
-def _loss(v: Point, slant: Real, elevation: Real, noise: Noise) -> Real:
-    loss = binding.clear_air_attenuation(v) * slant / 1000
-    loss = loss + noise.normal(v.get("atmosphere.attenuation_sd", 0.0))
-    if "rain.shape" in v:
-        rate = noise.gamma(v["rain.shape"], 1 / float(binding.rain_rate_parameter(v)))
-        k, alpha = itu.rain_coefficients(
-            v["transmitter.frequency"], elevation, v["rain.polarization_tilt"]
-        )
-        to_top = v["rain.height"] / np.maximum(np.sin(elevation), 1e-100)
-        path = np.maximum(np.minimum(slant, to_top) + noise.normal(v["rain.path_sd"]), 0.0)
-        loss = loss + k * rate**alpha * v["rain.path_factor"] * path / 1000
-    return loss + noise.normal(v["atmosphere.shadowing_sd"])
+def _loss(link: LinkBudget, slant: Real, elevation: Real, noise: Noise) -> Real:
+    loss = link.air.specific * slant / 1000 + noise.normal(link.air.sd)
+    if (rain := link.rain) is not None:
+        rate = noise.gamma(rain.shape, 1 / rain.rate)
+        k, alpha = rain.coefficients(elevation)
+        to_top = rain.height / np.maximum(np.sin(elevation), 1e-100)  # endless if not climbing
+        path = np.maximum(np.minimum(slant, to_top) + noise.normal(rain.path_sd), 0.0)
+        loss = loss + k * rate**alpha * rain.path_factor * path / 1000
+    return loss + noise.normal(link.shadowing_sd)

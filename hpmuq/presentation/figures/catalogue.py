@@ -11,7 +11,7 @@ from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.analysis.main_job import Run
 from hpmuq.analysis.propagation import Propagation
 from hpmuq.analysis.reproduction.command import Reproduction
-from hpmuq.analysis.sensitivities import Sensitivity
+from hpmuq.analysis.sensitivities import Sensitivity, indices_of
 from hpmuq.analysis.simulation.command import Simulation
 from hpmuq.analysis.sweeps import Sweep
 from hpmuq.presentation.figures import (
@@ -24,6 +24,10 @@ from hpmuq.presentation.figures import (
     sweep,
 )
 from hpmuq.presentation.wording import OUTPUT_NAMES, percent
+from hpmuq.problem.methods import other_methods
+from hpmuq.problem.outputs import (
+    P_TOTAL,
+)
 from hpmuq.results.base import Result
 
 
@@ -124,7 +128,7 @@ def _of_propagation(result: Propagation) -> Iterator[FigurePlan]:
 
 
 def _of_sensitivity(result: Sensitivity) -> Iterator[FigurePlan]:
-    if found := result.sobol.get("p_total"):
+    if found := result.sobol.get(P_TOTAL.name):
         yield FigurePlan(
             "indices",
             "Global Sobol indices of P_kill,tot with their intervals (left), beside its local "
@@ -139,10 +143,12 @@ def _of_sensitivity(result: Sensitivity) -> Iterator[FigurePlan]:
         )
         caption = "The largest total indices and their intervals, as the samples double."
         yield _single("convergence", caption, partial(sensitivity.convergence, result=result))
-    for name, (_, title) in sensitivity.MEASURES.items():
-        if other := getattr(result, name).get("p_total"):
-            draw = partial(sensitivity.measure, result=result, name=name)
-            yield _single(name, f"{title} of each input.", draw, 1.3 + 0.3 * len(other))
+    for method in other_methods():
+        if other := indices_of(result, method.name, P_TOTAL.name):
+            draw = partial(sensitivity.measure, result=result, method=method)
+            yield _single(
+                method.name, f"{method.bars} of each input.", draw, 1.3 + 0.3 * len(other)
+            )
 
 
 def _of_sweep(result: Sweep) -> Iterator[FigurePlan]:
@@ -154,7 +160,7 @@ def _of_sweep(result: Sweep) -> Iterator[FigurePlan]:
             yield _single(output, caption, partial(sweep.line, result=result, output=output))
             continue
         plots: dict[str, Callable[[Axes], None]] = {
-            output + f"_{part}" * (part != "median"): partial(
+            output if part == "median" else f"{output}_{part}": partial(
                 sweep.surface, result=result, output=output, part=part
             )
             for part in parts
@@ -168,7 +174,9 @@ def _of_reproduction(result: Reproduction) -> Iterator[FigurePlan]:
     for each in result.charts:
         count = len(each.panels)
         plots: dict[str, Callable[[Axes], None]] = {
-            each.name + f"_{place + 1}" * (place > 0): partial(reproduction.panel, data=panel)
+            f"{each.name}_{place + 1}" if place else each.name: partial(
+                reproduction.panel, data=panel
+            )
             for place, panel in enumerate(each.panels)
         }
         yield FigurePlan(

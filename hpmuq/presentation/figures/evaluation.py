@@ -4,11 +4,14 @@ from matplotlib.axes import Axes
 
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.presentation.figures import style
+from hpmuq.problem.outputs import (
+    P_TOTAL,
+)
 
 
 def elasticities(ax: Axes, result: Evaluation) -> None:
     """The twelve largest elasticities of P_kill,tot."""
-    values = result.elasticities["p_total"]
+    values = result.elasticities[P_TOTAL.name]
     names = sorted(values, key=lambda name: -abs(values[name]))[:12]
     ax.barh(range(len(names)), [values[name] for name in names], 0.6, color=style.GREEN)
     style.name_rows(ax, names)

@@ -7,6 +7,9 @@ from hpmuq.analysis.propagation import Propagation
 from hpmuq.messages.digits import prefix_of
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.wording import percent
+from hpmuq.problem.outputs import (
+    P_TOTAL,
+)
 
 
 def dwell(ax: Axes, result: Propagation) -> None:
@@ -25,7 +28,7 @@ def dwell(ax: Axes, result: Propagation) -> None:
 
 def distribution(ax: Axes, result: Propagation) -> None:
     """The probability that P_kill,tot exceeds each value."""
-    total, count = result.outputs["p_total"], len(result.percentiles)
+    total, count = result.outputs[P_TOTAL.name], len(result.percentiles)
     ax.plot(result.percentiles, 1 - (np.arange(count) + 0.5) / count, color=style.BLUE)
     label = f"{percent(result.level)} credible interval"
     ax.axvspan(*total.interval, color=style.BLUE, alpha=0.15, lw=0, label=label)

@@ -32,7 +32,32 @@ def _warning_line(result: Result, width: int) -> str:
 
 
 def plot(result: Result, name: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Draw the plot of this ``name``, or the result's main one, onto ``ax`` or a new axis."""
+    """Draw one plot of a result with Matplotlib. Its title names the result's warnings.
+
+    Parameters
+    ----------
+    result : Result
+        Any result that has a figure.
+    name : str, optional
+        The plot, such as ``"dwell"`` or ``"indices"``; by default the main one. A wrong name is
+        refused with the list of names.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axis that was drawn on.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import hpmuq
+    >>> path = hpmuq.write_starter(tempfile.mkdtemp(), "uncertain")[0]
+    >>> study = hpmuq.load_study(path)
+    >>> hpmuq.plot(hpmuq.propagate(study), "dwell").get_xlabel()
+    'Dwell time (s)'
+    """
     plots = {key: draw for plan in figure_plans(result) for key, draw in plan.plots.items()}
     if not plots:
         raise InputError("this result has nothing to plot")

@@ -3,27 +3,23 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from hpmuq.analysis.sensitivities import Sensitivity
+from hpmuq.analysis.sensitivities import Sensitivity, indices_of
 from hpmuq.presentation.figures import style
+from hpmuq.problem.methods import SensitivityMethod
+from hpmuq.problem.outputs import (
+    P_TOTAL,
+)
 from hpmuq.problem.ranking import by_total
-
-#: For each other measure: the field to draw, and its name.
-MEASURES = {
-    "shapley": ("effect", "Shapley effect"),
-    "morris": ("mu_star", "Morris μ*"),
-    "pawn": ("median", "PAWN index"),
-    "delta": ("delta", "Delta index"),
-}
 
 
 def _ranked(result: Sensitivity) -> list[str]:
-    return list(by_total(result.sobol["p_total"]))
+    return list(by_total(result.sobol[P_TOTAL.name]))
 
 
 def indices(ax: Axes, result: Sensitivity) -> None:
     """SALib's Sobol indices as bars with intervals, and the expansion's as marks."""
-    labels, found = _ranked(result), result.sobol["p_total"] or {}
-    expanded = result.expansion and result.expansion.sampled["p_total"]
+    labels, found = _ranked(result), result.sobol[P_TOTAL.name] or {}
+    expanded = result.expansion and result.expansion.sampled[P_TOTAL.name]
     for name, shift, colour in (("first", -0.19, style.SKY), ("total", 0.19, style.ORANGE)):
         places = np.arange(len(labels)) + shift
         values = [getattr(found[label], name) for label in labels]
@@ -33,7 +29,13 @@ def indices(ax: Axes, result: Sensitivity) -> None:
         if expanded:
             marks = [getattr(expanded[label], name) for label in labels]
             ax.plot(
-                marks, places, "d", c="black", mfc="none", ms=5, label="Expansion" * (shift > 0)
+                marks,
+                places,
+                "d",
+                c="black",
+                mfc="none",
+                ms=5,
+                label="Expansion" if shift > 0 else "",
             )
     style.name_rows(ax, labels)
     ax.set_xlim(left=0)
@@ -48,7 +50,7 @@ def elasticities(ax: Axes, result: Sensitivity) -> None:
         height = 0.74 / len(names)
         for step, name in enumerate(names):
             middle = place - 0.37 + height * (step + 0.5)
-            value = result.elasticities["p_total"][name]
+            value = result.elasticities[P_TOTAL.name][name]
             ax.barh(middle, value, 0.95 * height, color=style.GREEN, alpha=0.6)
             if len(names) > 1:
                 x, side = (0.97, "right") if value > 0 else (0.03, "left")
@@ -62,7 +64,9 @@ def elasticities(ax: Axes, result: Sensitivity) -> None:
 def convergence(ax: Axes, result: Sensitivity) -> None:
     """The largest total indices as the number of samples doubles."""
     steps = [
-        (step.samples, found) for step in result.convergence if (found := step.indices["p_total"])
+        (step.samples, found)
+        for step in result.convergence
+        if (found := step.indices[P_TOTAL.name])
     ]
     samples = [count for count, _ in steps]
     for label, colour, marker in zip(_ranked(result), style.COLOURS, "osD^vPX", strict=False):
@@ -75,15 +79,13 @@ def convergence(ax: Axes, result: Sensitivity) -> None:
     style.finish(ax, "Base samples", "Total Sobol index of P_kill,tot")
 
 
-def measure(ax: Axes, result: Sensitivity, name: str) -> None:
+def measure(ax: Axes, result: Sensitivity, method: SensitivityMethod) -> None:
     """One of the other measures, as bars."""
-    field, title = MEASURES[name]
-    found = getattr(result, name)["p_total"]
-    values = {label: getattr(index, field) for label, index in found.items()}
-    labels = sorted(values, key=lambda label: -values[label])
-    ax.barh(range(len(labels)), [values[label] for label in labels], 0.6, color=style.SKY)
+    field, found = next(iter(method.columns)), indices_of(result, method.name, P_TOTAL.name)
+    labels = sorted(found, key=lambda label: -found[label][field])
+    ax.barh(range(len(labels)), [found[label][field] for label in labels], 0.6, color=style.SKY)
     for place, label in enumerate(labels):
-        if interval := getattr(found[label], f"{field}_interval", None):
+        if interval := found[label].get(f"{field}_interval"):
             ax.hlines(place, *interval, color="black", linewidth=1)
     style.name_rows(ax, labels)
-    style.finish(ax, f"{title} for P_kill,tot")
+    style.finish(ax, f"{method.bars} for P_kill,tot")

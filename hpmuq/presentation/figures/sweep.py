@@ -8,6 +8,7 @@ from hpmuq.analysis.sweeps import Sweep, SweepAxis
 from hpmuq.arrays import Array
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.wording import OUTPUT_NAMES, input_label, percent
+from hpmuq.problem.outputs import LOGARITHM, OUTPUTS
 from hpmuq.results.bands import Band
 
 
@@ -20,7 +21,7 @@ def _is_geometric(axis: SweepAxis) -> bool:
 
 def _wants_log(band: Band, output: str) -> bool:
     spans = min(band.median) > 0 and max(band.median) > 30 * min(band.median)
-    return spans and (output == "mean_energy" or max(band.high) < 0.01)
+    return spans and (OUTPUTS[output].scale is LOGARITHM or max(band.high) < 0.01)
 
 
 def line(ax: Axes, result: Sweep, output: str) -> None:
@@ -28,7 +29,7 @@ def line(ax: Axes, result: Sweep, output: str) -> None:
     (axis,), band = result.axes, result.outputs[output]
     order = np.argsort(axis.values)
     band = Band(*(tuple(np.take(part, order)) for part in vars(band).values()))
-    labels = ("Median" * (result.samples > 1), f"{percent(result.level)} credible band")
+    labels = ("Median" if result.samples > 1 else "", f"{percent(result.level)} credible band")
     style.draw_band(ax, tuple(np.take(axis.values, order)), band, style.BLUE, labels)
     if len(order) <= 30:
         ax.lines[-1].set(marker="o", markersize=3)
@@ -51,7 +52,7 @@ def surface(ax: Axes, result: Sweep, output: str, part: str) -> None:
     mesh = ax.pcolormesh(*edges, values.T, cmap="viridis", norm=norm, rasterized=True)
     ends = {"median": "median", "low": "low end", "high": "high end"}
     ax.figure.colorbar(
-        mesh, ax=ax, label=OUTPUT_NAMES[output] + f", {ends[part]}" * (result.samples > 1)
+        mesh, ax=ax, label=OUTPUT_NAMES[output] + (f", {ends[part]}" if result.samples > 1 else "")
     )
     for which, axis in zip("xy", result.axes, strict=True):
         if _is_geometric(axis):

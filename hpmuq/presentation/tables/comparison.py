@@ -24,7 +24,7 @@ def comparison_tables(result: Comparison) -> Iterator[Table]:
 
     rows = [("Title", *result.titles.values())]
     for name, entries in result.quantities.items():
-        label = OUTPUT_NAMES.get(name, name + " (J)" * (name in _THRESHOLDS))
+        label = OUTPUT_NAMES.get(name, f"{name} (J)" if name in _THRESHOLDS else name)
         rows.append((label, *(cell(entries.get(each)) for each in result.titles)))
     yield Table("Medians and intervals", ("", *result.titles), rows)
     if result.differences:

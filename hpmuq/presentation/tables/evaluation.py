@@ -4,8 +4,11 @@ from collections.abc import Iterator
 
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.wording import OUTPUT_NAMES, QUANTITY_NAMES
-from hpmuq.results.base import OUTPUTS
+from hpmuq.presentation.wording import QUANTITY_NAMES
+from hpmuq.problem.outputs import (
+    OUTPUTS,
+    P_TOTAL,
+)
 
 
 def evaluation_tables(result: Evaluation) -> Iterator[Table]:
@@ -18,7 +21,7 @@ def evaluation_tables(result: Evaluation) -> Iterator[Table]:
     )
     rows = [
         (name, *(f"{round(value, 7) + 0:.4g}" for value in values))
-        for name in result.elasticities["p_total"]
+        for name in result.elasticities[P_TOTAL.name]
         if any(values := [result.elasticities[output][name] for output in OUTPUTS])
     ]
     note = "Per cent change of the output for one per cent of the input. Inputs left out have none."
@@ -28,5 +31,5 @@ def evaluation_tables(result: Evaluation) -> Iterator[Table]:
             f"fixed, {printed['attenuation_mean']:.3g} is per dB of its mean and "
             f"{printed['attenuation_variance']:.3g} per dB² of its variance."
         )
-    columns = ("Input", "Mean energy", *(OUTPUT_NAMES[name] for name in OUTPUTS[1:]))
+    columns = ("Input", *(output.label for output in OUTPUTS.values()))
     yield Table("Elasticities", columns, rows, note)

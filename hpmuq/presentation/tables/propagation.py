@@ -6,6 +6,9 @@ from hpmuq.analysis.propagation import Propagation
 from hpmuq.messages.digits import supported
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import OUTPUT_NAMES, QUANTITY_NAMES, percent, roughly
+from hpmuq.problem.outputs import (
+    P_TOTAL,
+)
 
 _METHODS = {"pce": "a chaos expansion checked on fresh runs", "qmc": "the exact model"}
 
@@ -28,7 +31,7 @@ def propagation_tables(result: Propagation) -> Iterator[Table]:
         f"From {result.samples:,} quasi-random samples of {_METHODS[result.method]}. "
         "± is the numerical standard error.",
     )
-    total = result.outputs["p_total"]
+    total = result.outputs[P_TOTAL.name]
     rows = [
         (f"Pr(P_kill,tot ≥ {each.threshold:g})", _plus_minus(each.probability, each.error))
         for each in total.exceedance
@@ -38,7 +41,7 @@ def propagation_tables(result: Propagation) -> Iterator[Table]:
         for q in total.quantiles
     ]
     rows += [
-        (QUANTITY_NAMES[f"p_total_{name}"], roughly(bound.median, bound.interval))
+        (QUANTITY_NAMES[f"{P_TOTAL.name}_{name}"], roughly(bound.median, bound.interval))
         for name, bound in result.bounds.items()
     ]
     yield Table("More on P_kill,tot", ("Quantity", "Value"), rows)

@@ -11,7 +11,7 @@ def reproduction_tables(result: Reproduction) -> Iterator[Table]:
     """The claims, and the table of quadrature errors."""
 
     def numbers(values: tuple[float, ...]) -> str:
-        return ", ".join(f"{v:.4g}" for v in values[:3]) + ", …" * (len(values) > 3)
+        return ", ".join(f"{v:.4g}" for v in values[:3]) + (", …" if len(values) > 3 else "")
 
     yield Table(
         "Claims",

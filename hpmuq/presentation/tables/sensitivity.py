@@ -1,11 +1,14 @@
 """Tables of a sensitivity analysis."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from hpmuq.analysis.sensitivities import Sensitivity
+from hpmuq.analysis.sensitivities import Sensitivity, indices_of
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import OUTPUT_NAMES, percent, share
+from hpmuq.problem.methods import SOBOL, other_methods
+from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
 from hpmuq.problem.ranking import by_total
 from hpmuq.uq.records import SobolIndex
 
@@ -14,43 +17,15 @@ def _both(index: SobolIndex) -> tuple[str, str]:
     return share(index.first, index.first_interval), share(index.total, index.total_interval)
 
 
-def _optional(value: float | None) -> str:
-    return "" if value is None else f"{value:.2f}"
-
-
-# measure: its title, its columns, the cells of an index, and a note
-_OTHERS: dict[str, tuple[str, tuple[str, ...], Callable[[Any], tuple[str, ...]], str]] = {
-    "groups": ("Sobol indices of groups", ("First", "Total"), _both, ""),
-    "shapley": (
-        "Shapley effects",
-        ("Effect",),
-        lambda i: (share(i.effect, i.effect_interval),),
-        "Shares of the variance that sum to 1, also for dependent inputs.",
-    ),
-    "morris": (
-        "Morris screening",
-        ("μ*", "μ", "σ"),
-        lambda i: (share(i.mu_star, i.mu_star_interval), _optional(i.mu), _optional(i.sigma)),
-        "In standard deviations of the output.",
-    ),
-    "pawn": (
-        "PAWN indices",
-        ("Median", "Largest", "Dummy"),
-        lambda i: tuple(map(_optional, (i.median, i.maximum, i.dummy))),
-        "An input without effect scores about the dummy's value.",
-    ),
-    "delta": (
-        "Delta indices",
-        ("δ", "Dummy"),
-        lambda i: (share(i.delta, i.delta_interval), _optional(i.dummy)),
-        "An input without effect scores about the dummy's value.",
-    ),
-}
+def _cell(index: dict[str, Any], field: str) -> str:
+    if interval := index.get(f"{field}_interval"):
+        return share(index[field], interval)
+    return "" if index[field] is None else f"{index[field]:.2f}"
 
 
 def main_tables(result: Sensitivity) -> Iterator[Table]:
     """The measures of P_kill,tot."""
-    yield from _measures(result, "p_total", OUTPUT_NAMES["p_total"])
+    yield from _measures(result, P_TOTAL.name, OUTPUT_NAMES[P_TOTAL.name])
     yield from _pairs(result)
     if result.measure_next:
         yield Table(
@@ -64,16 +39,22 @@ def main_tables(result: Sensitivity) -> Iterator[Table]:
 def _measures(result: Sensitivity, output: str, name: str) -> Iterator[Table]:
     if result.sobol.get(output):
         yield _side_by_side(result, output, name)
-    for measure, (title, columns, cells, note) in _OTHERS.items():
-        if indices := getattr(result, measure).get(output):
-            rows = [(label, *cells(index)) for label, index in indices.items()]
-            yield Table(f"{title}: {name}", ("Input", *columns), rows, note)
+    groups = replace(SOBOL, name="groups", title="Sobol indices of groups")
+    for method in (groups, *other_methods()):
+        if indices := indices_of(result, method.name, output):
+            rows = [
+                (label, *(_cell(index, field) for field in method.columns))
+                for label, index in indices.items()
+            ]
+            columns = ("Input", *method.columns.values())
+            yield Table(f"{method.title}: {name}", columns, rows, method.note)
 
 
 def further_tables(result: Sensitivity) -> Iterator[Table]:
     """The measures of the other outputs, and of the quantities that were expanded."""
-    yield from _measures(result, "p_pulse", OUTPUT_NAMES["p_pulse"])
-    yield from _measures(result, "mean_energy", "mean energy")
+    for output in reversed(OUTPUTS.values()):
+        if output is not P_TOTAL:
+            yield from _measures(result, output.name, output.label)
     if result.expansion:
         yield Table(
             "Sobol indices of the expanded quantities, from the coefficients",
@@ -111,7 +92,7 @@ def _side_by_side(result: Sensitivity, output: str, name: str) -> Table:
 
 
 def _pairs(result: Sensitivity) -> Iterator[Table]:
-    by_first = result.second_order.get("p_total") or {}
+    by_first = result.second_order.get(P_TOTAL.name) or {}
     pairs = [(f"{a} × {b}", e) for a, others in by_first.items() for b, e in others.items()]
     if pairs:
         strongest = sorted(pairs, key=lambda pair: -pair[1].value)[:5]

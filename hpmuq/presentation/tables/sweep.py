@@ -25,7 +25,8 @@ def sweep_tables(result: Sweep) -> Iterator[Table]:
         (*(f"{value:.6g}" for value in point), *(cell(band, at) for band in outputs.values()))
         for at, point in enumerate(itertools.islice(points, _MOST_POINTS))
     ]
-    note = f"Medians and {percent(result.level)} intervals over {result.samples:,} draws. " * banded
+    note = f"Medians and {percent(result.level)} intervals over {result.samples:,} draws. "
+    note = note if banded else ""
     if rest := math.prod(len(axis.values) for axis in result.axes) - len(rows):
         note += f"{rest:,} more points are in the CSV file and the JSON."
     inputs = (input_label(axis.name) for axis in result.axes)

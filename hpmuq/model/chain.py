@@ -1,0 +1,126 @@
+"""The model as one chain: link budget → energy law → response curve → dwell."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hpmuq.arrays import Array, Real
+from hpmuq.model import dwell
+from hpmuq.model.forms import Form
+from hpmuq.model.laws import EnergyLaw, LogNormal
+from hpmuq.model.link import LinkBudget
+from hpmuq.model.mean_response import PulseResponse
+
+#: How correlated pulses are combined: exactly, or as a smaller number of independent ones.
+DWELL_METHODS: dict[str, Callable[[Real, Real], Array] | None] = {
+    "exact": None,
+    "n_eff": dwell.effective_pulses,
+    "n_eff_ar1": dwell.effective_pulses_ar1,
+}
+
+
+@dataclass(frozen=True)
+class Susceptibility:
+    """Where the response curve stands: its threshold (J) and its slope."""
+
+    threshold: Real
+    slope: Real
+
+
+@dataclass(frozen=True)
+class Dwell:
+    """A train of pulses. Without a ``correlation_time`` (s) they are independent."""
+
+    prf: Real
+    time: Real
+    correlation_time: Real | None = None
+    #: One of `DWELL_METHODS`.
+    effective: Callable[[Real, Real], Array] | None = None
+    #: Whether the exact method rounds N to one whole pulse or more. Derivatives need it smooth.
+    rounded: bool = True
+
+    @property
+    def exactly_correlated(self) -> bool:
+        """Whether P_kill,tot takes the exact route for correlated pulses."""
+        return self.correlation_time is not None and self.effective is None
+
+    @property
+    def pulses(self) -> Real:
+        """N."""
+        pulses = dwell.pulse_count(self.prf, self.time)
+        if self.rounded and self.exactly_correlated:
+            return np.maximum(np.rint(pulses), 1.0)
+        return pulses
+
+    @property
+    def rho(self) -> Real:
+        """ρ."""
+        time = 0.0 if self.correlation_time is None else self.correlation_time
+        return dwell.pulse_correlation(self.prf, time)
+
+    def counted(self, pulses: Real, rho: Real) -> tuple[Real, Real]:
+        """The N and ρ that enter P_kill,tot: these, or N_eff independent pulses."""
+        return (pulses, rho) if self.effective is None else (self.effective(pulses, rho), 0.0)
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The model in one form, at one point or at arrays of points. Each step is computed once.
+
+    ``exposure`` is a link budget, or the law of the energy where a study states it. With ``nodes``,
+    P̄_kill comes from the paper's Gauss–Hermite rule.
+    """
+
+    form: Form
+    exposure: LinkBudget | LogNormal
+    susceptibility: Susceptibility
+    dwell: Dwell
+    nodes: int | None = None
+
+    @property
+    def link(self) -> LinkBudget | None:
+        """The link budget, unless the study bypasses it."""
+        return self.exposure if isinstance(self.exposure, LinkBudget) else None
+
+    @property
+    def law(self) -> EnergyLaw:
+        """The law of the energy of one pulse."""
+        if isinstance(self.exposure, LogNormal):
+            return self.exposure
+        return self.exposure.law(self.form.law.build)
+
+    @cached_property
+    def response(self) -> PulseResponse:
+        """The curve under that law."""
+        threshold, slope = self.susceptibility.threshold, self.susceptibility.slope
+        return PulseResponse(self.law, self.form.curve, np.log(threshold), slope, self.nodes)
+
+    @property
+    def margin(self) -> Real:
+        """ln of the median energy over the threshold: δ, for the paper's law."""
+        return self.law.quantile(0.0)[..., 0] - self.response.log_threshold
+
+    @property
+    def pulse(self) -> Array:
+        """The log-hazard of P̄_kill."""
+        return self.response.log_hazard
+
+    @cached_property
+    def total(self) -> Array:
+        """The log-hazard of P_kill,tot."""
+        return self.total_of(self.response, self.dwell.pulses, self.dwell.rho)
+
+    def total_of(self, response: PulseResponse, pulses: Real, rho: Real) -> Array:
+        """The log-hazard of P_kill,tot that this chain's last step gives for other values."""
+        return self.form.randomness.log_hazard(response, *self.dwell.counted(pulses, rho))
+
+    def limits(self) -> tuple[Array, Array]:
+        """The log-hazards of P_kill,tot for a frozen channel and for independent pulses."""
+        add_up, response = self.form.randomness.log_hazard, self.response.accurate
+        return add_up(response, self.dwell.pulses, 1.0), add_up(response, self.dwell.pulses, 0.0)
+
+    def over(self, time: Real) -> "Chain":
+        """The same chain for other dwell times (s), with N not rounded."""
+        return replace(self, dwell=replace(self.dwell, time=time, rounded=False))

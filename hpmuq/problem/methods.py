@@ -1,0 +1,128 @@
+"""The sensitivity methods: each is declared here once, and the rest iterates over `METHODS`.
+
+``--help`` loads this, so it imports nothing slow.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from hpmuq import uq
+
+if TYPE_CHECKING:
+    from hpmuq.study.study import Study
+    from hpmuq.uq.inputs import Inputs
+    from hpmuq.uq.records import Measures
+    from hpmuq.uq.sampling import Model
+
+#: What is sampled: the exact model where it is fast, its expansion, or else the slow exact model.
+Route = Literal["fast", "expansion", "slow"]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a method is given. ``samples`` is the user's number if ``exact``, else the default."""
+
+    model: "Model"
+    inputs: "Inputs"
+    samples: int
+    exact: bool
+    level: float
+    study: "Study"
+
+    @property
+    def sampling(self) -> dict[str, Any]:
+        """The keywords that nearly every function of `hpmuq.uq` takes."""
+        return {"samples": self.samples, "level": self.level, "seed": self.study.seed}
+
+
+@dataclass(frozen=True)
+class SensitivityMethod:
+    """A method, with what its table and its figure need."""
+
+    name: str
+    #: Returns one record, a dataclass, for each output and input.
+    compute: "Callable[[Request], Measures[Any]]"
+    #: The default number of samples on each route.
+    samples: Mapping[Route, int]
+    title: str
+    #: The heading of each field in the table. A field ``NAME_interval`` is shown with its field.
+    columns: Mapping[str, str]
+    #: The label of the first field, which the figure shows as bars.
+    bars: str
+    note: str = ""
+
+
+def _sobol(request: Request) -> "Measures[Any]":
+    return uq.sobol_indices(
+        request.model,
+        request.inputs,
+        samples=request.samples if request.exact else None,
+        max_samples=request.samples,
+        width=request.study.options["analysis.sobol_width"],
+        groups=request.study.groups,
+        level=request.level,
+        seed=request.study.seed,
+    )
+
+
+#: The main method, which has a table and figures of its own beside the elasticities. Its default
+#: numbers of samples are the most that its doubling may reach.
+SOBOL = SensitivityMethod(
+    "sobol",
+    _sobol,
+    {"fast": 2**17, "expansion": 2**15, "slow": 2**9},
+    "Sobol indices",
+    {"first": "First", "total": "Total"},
+    "First-order Sobol index",
+)
+SHAPLEY = SensitivityMethod(
+    "shapley",
+    lambda r: uq.shapley_effects(r.model, r.inputs, **r.sampling),
+    {"fast": 2**16, "expansion": 2**14, "slow": 2**9},
+    "Shapley effects",
+    {"effect": "Effect"},
+    "Shapley effect",
+    "Shares of the variance that sum to 1, also for dependent inputs.",
+)
+_MORRIS = SensitivityMethod(
+    "morris",
+    lambda r: uq.morris_screening(r.model, r.inputs, **r.sampling),
+    {"fast": 256, "expansion": 256, "slow": 64},
+    "Morris screening",
+    {"mu_star": "μ*", "mu": "μ", "sigma": "σ"},
+    "Morris μ*",
+    "In standard deviations of the output.",
+)
+_ON_DUMMIES = "An input without effect scores about the dummy's value."
+_PAWN = SensitivityMethod(
+    "pawn",
+    lambda r: uq.pawn_indices(r.model, r.inputs, samples=r.samples, seed=r.study.seed),
+    {"fast": 2**14, "expansion": 2**14, "slow": 2**12},
+    "PAWN indices",
+    {"median": "Median", "maximum": "Largest", "dummy": "Dummy"},
+    "PAWN index",
+    _ON_DUMMIES,
+)
+_DELTA = SensitivityMethod(
+    "delta",
+    lambda r: uq.delta_indices(r.model, r.inputs, **r.sampling),
+    {"fast": 2**14, "expansion": 2**14, "slow": 2**12},
+    "Delta indices",
+    {"delta": "δ", "dummy": "Dummy"},
+    "Delta index",
+    _ON_DUMMIES,
+)
+
+#: Every method by name.
+METHODS = {method.name: method for method in (SOBOL, SHAPLEY, _MORRIS, _PAWN, _DELTA)}
+
+
+def method_choices() -> tuple[str, ...]:
+    """What a user may ask for: a method, Sobol's on the expansion, or all of them."""
+    return (*METHODS, "pce", "all")
+
+
+def other_methods() -> list[SensitivityMethod]:
+    """The methods whose table and figure follow from their declaration."""
+    return [method for method in METHODS.values() if method is not SOBOL]

@@ -1,0 +1,102 @@
+"""A curve or a sensitivity method takes one declaration, and few files name the outputs."""
+
+import ast
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import hpmuq
+from hpmuq.model.curves import CURVES, LN_9, ResponseCurve
+from hpmuq.problem.methods import METHODS, SensitivityMethod
+from hpmuq.problem.outputs import OUTPUTS
+from hpmuq.uq.records import Measures
+from hpmuq.uq.sampling import draw_sample
+from tests.support import ROOT, direct_study, lognormal
+
+UNCERTAIN = {
+    "susceptibility.threshold": lognormal("10 mJ", 0.2),
+    "susceptibility.slope": lognormal(6, 0.01),
+}
+# The largest-extreme-value curve, exp(−exp(−(a + b t))), through 10 % and 90 % at t = ∓ln 9.
+AT_10, AT_90 = -math.log(-math.log(0.1)), -math.log(-math.log(0.9))
+A, B = (AT_90 + AT_10) / 2, (AT_90 - AT_10) / (2 * LN_9)
+
+
+def test_a_curve_from_outside_reaches_the_page(monkeypatch, tmp_path):
+    def log_response(t, do):
+        return -do.exp(do.minimum(-A - B * t, 300.0))
+
+    curve = ResponseCurve(
+        "frechet",
+        log_response,
+        lambda t, do: do.log1mexp(do.minimum(log_response(t, do), -1e-300)),
+        lambda p: (-np.log(-np.log(p)) - A) / B,
+    )
+    monkeypatch.setitem(CURVES, curve.name, curve)
+
+    study = direct_study(UNCERTAIN | {"susceptibility.curve": "frechet"})
+    result = hpmuq.run(study)
+
+    def integrand(z):
+        return stats.norm.pdf(z) * stats.gumbel_r.cdf(A + B * 6 * (math.log(0.5) + 0.3 * z))
+
+    assert result.evaluate.p_pulse == pytest.approx(integrate.quad(integrand, -9, 9)[0], rel=1e-6)
+    simulated = hpmuq.simulate(study, pulses=10**5).quantities["p_total"]
+    assert abs(simulated.difference) < 4 * simulated.standard_error
+    assert "frechet" in hpmuq.write_report(result, tmp_path).read_text("utf-8")
+
+
+@dataclass(frozen=True)
+class Rank:
+    correlation: float
+
+
+def rank_correlations(request):
+    x = draw_sample(request.inputs, request.samples, request.study.seed, "ranks")
+    indices = {
+        output: {name: Rank(stats.spearmanr(values, y).statistic) for name, values in x.items()}
+        for output, y in request.model(x).items()
+        if np.ptp(y) > 0
+    }
+    return Measures(indices, request.samples, ())
+
+
+@pytest.mark.parametrize("asked", ["ranks", "all"])
+def test_a_sensitivity_method_from_outside_reaches_the_page(monkeypatch, tmp_path, cli, asked):
+    method = SensitivityMethod(
+        "ranks",
+        rank_correlations,
+        {"fast": 512, "expansion": 512, "slow": 64},
+        "Rank correlations",
+        {"correlation": "Spearman"},
+        "Spearman's ρ",
+    )
+    for name in set(METHODS) - {"sobol"}:  # only to save time
+        monkeypatch.delitem(METHODS, name)
+    monkeypatch.setitem(METHODS, method.name, method)
+
+    result = hpmuq.sensitivity(direct_study(UNCERTAIN), method=asked)
+
+    row = result.to_pandas().loc["p_total", "susceptibility.threshold"]
+    assert row["ranks_correlation"] == pytest.approx(-1, abs=0.01)  # P falls with the threshold
+    page = hpmuq.write_report(result, tmp_path).read_text("utf-8")
+    assert "Rank correlations: P" in page
+    assert (tmp_path / "figures" / "ranks.svg").exists()
+    assert hpmuq.load_result(tmp_path / "results.json") == result
+
+
+def test_the_output_names_stand_in_few_source_files():
+    def names_an_output(node):
+        fields = ("id", "attr", "arg", "value")
+        return any(getattr(node, f, None) in list(OUTPUTS) for f in fields)
+
+    naming = [
+        path.name
+        for path in (ROOT / "hpmuq").rglob("*.py")
+        if any(map(names_an_output, ast.walk(ast.parse(path.read_text("utf-8")))))
+    ]
+    assert "outputs.py" in naming
+    assert len(naming) <= 10, naming
