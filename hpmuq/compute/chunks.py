@@ -34,8 +34,8 @@ class Compute:
         Start this many local Dask worker processes, from 1 to 256. By default the work runs in
         threads of this process.
     scheduler : str, optional
-        Use the Dask scheduler at this address instead. The scheduler and its workers need the
-        same version of hpmuq as this process.
+        Use the Dask scheduler at this address instead. Its workers need the same
+        version of hpmuq as this process.
     checkpoint : str or path, optional
         Keep finished chunks in this folder, so that repeating an interrupted call resumes it. By
         default they go to the cache, and are removed when the job is done.

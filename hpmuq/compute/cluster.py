@@ -13,13 +13,28 @@ from hpmuq.version import VERSION
 
 _CONNECT_SECONDS = 4
 _WITHOUT_WORKERS_SECONDS = 60
+_POLL_SECONDS = 2
+_CHUNKS_A_THREAD = 4
+_LEAST_WINDOW = 16  # for a scheduler whose workers have not come yet
 _RESUME = "Finished chunks are kept, so the same command resumes."
 
 
-def _on_worker(version: str, work: Callable[[Any], Any], task: Any) -> Any:
-    if version != VERSION:
-        raise InputError(f"a worker has hpmuq {VERSION}; install {version} on every worker")
-    return work(task)
+def _sealed(work: Callable[[Any], Any], task: Any) -> Callable[[], Any]:
+    """A call that only the worker unpacks, so that the scheduler needs no hpmuq."""
+    import cloudpickle
+
+    payload, wanted = cloudpickle.dumps(partial(work, task)), VERSION
+
+    def call() -> Any:  # a nested function travels as its code, not as a name in this module
+        import pickle
+
+        from hpmuq.version import VERSION as found
+
+        if found != wanted:
+            raise ImportError(f"it has hpmuq {found}")
+        return pickle.loads(payload)()
+
+    return call
 
 
 class Cluster:
@@ -27,14 +42,11 @@ class Cluster:
 
     def __init__(self, client: Any) -> None:
         self._client = client
-        self.window = max(4 * sum(client.nthreads().values()), 16)
+        self.window = max(_CHUNKS_A_THREAD * sum(client.nthreads().values()), _LEAST_WINDOW)
 
     def submit(self, work: Callable[[Any], Any], task: Any) -> Callable[[], Any]:
         """Start a task, and return the function that waits for its outcome."""
-        # Wrapped, so that Dask does not search the arguments for tasks of its own.
-        return partial(
-            self._wait, self._client.submit(partial(_on_worker, VERSION, work, task), pure=False)
-        )
+        return partial(self._wait, self._client.submit(_sealed(work, task), pure=False))
 
     def _wait(self, future: Any) -> Any:
         from distributed import KilledWorker
@@ -43,10 +55,14 @@ class Cluster:
         try:
             while time.monotonic() - last_seen < _WITHOUT_WORKERS_SECONDS:
                 try:
-                    return future.result(timeout=2)
+                    return future.result(timeout=_POLL_SECONDS)
                 except TimeoutError:
                     if self._client.nthreads():
                         last_seen = time.monotonic()
+        except ImportError as error:
+            raise InputError(
+                f"a worker cannot do the work ({error}); install hpmuq {VERSION} on every worker"
+            ) from None
         except (OSError, CancelledError, KilledWorker) as error:
             raise InputError(f"the cluster failed ({error}). {_RESUME}") from None
         raise InputError(f"the scheduler has had no workers for a minute; start some. {_RESUME}")

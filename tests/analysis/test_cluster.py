@@ -27,6 +27,11 @@ SIMULATE = [
     "atmosphere.shadowing_sd=0.1 dB",
 ]
 CHUNKS = 77
+DASK_WITHOUT_HPMUQ = [
+    sys.executable,
+    "-c",
+    "import sys; sys.modules['hpmuq'] = None; from dask.__main__ import main; main()",
+]
 
 
 def wait_for(condition):
@@ -64,7 +69,9 @@ def cluster(processes, tmp_path):
     file = tmp_path / "scheduler.json"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     dask = [sys.executable, "-m", "dask"]
-    processes.start([*dask, "scheduler", *local, "--port", "0", "--scheduler-file", file])
+    processes.start(
+        [*DASK_WITHOUT_HPMUQ, "scheduler", *local, "--port", "0", "--scheduler-file", file]
+    )
     address = json.loads(wait_for(lambda: file.exists() and file.read_text()))["address"]
     worker = [
         *dask,
@@ -129,6 +136,19 @@ def test_the_client_ends_and_the_job_resumes(cluster, processes, tmp_path, local
 def test_local_workers(local_result):
     done = subprocess.run([*COMMAND, *SIMULATE, "--workers", "2"], capture_output=True, timeout=200)
     assert (done.stdout, done.stderr) == (local_result, b"")
+
+
+def test_a_worker_with_another_version_is_named(monkeypatch):
+    from distributed import LocalCluster
+
+    monkeypatch.setattr("hpmuq.compute.cluster.VERSION", "0.0")
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=1, processes=False, **local) as threads,
+        pytest.raises(hpmuq.InputError, match=r"install hpmuq 0\.0 on every worker"),
+    ):
+        compute = hpmuq.Compute(scheduler=threads.scheduler_address)
+        hpmuq.simulate(direct_study(), pulses=1000, compute=compute)
 
 
 def test_an_unreachable_scheduler(cli):
