@@ -3,18 +3,56 @@
 import json
 import numbers
 import os
+import re
 import tomllib
 from collections.abc import Mapping
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hpmuq.messages.errors import InputError
+from hpmuq.messages.errors import InputError, located
 from hpmuq.study.schema import AXES, KEYS, SECTIONS
 from hpmuq.uq.distributions import Marginal
 
 Document = dict[str, Any]
+#: The keys that may name a file.
+PATH_KEYS = ("susceptibility.reports", "susceptibility.posterior", "antenna.pattern")
+#: Tables and lists nest at most this deep. A study needs 4 levels.
+DEEPEST = 16
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:[^\\]|\\.)*?(?:"{3,5}|\Z)|"(?:[^"\\\n]|\\.)*+"?|'
+    r"'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*",
+    re.DOTALL,
+)
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{DEEPEST}}}")
+_ESCAPES = {"\b": "b", "\t": "t", "\n": "n", "\f": "f", "\r": "r", "\x1b": "e"}
+
+
+def check_nesting(text: str) -> None:
+    """Refuse TOML that nests so deep that parsing it would take minutes, or all the memory."""
+    bare = _TEXT_OR_COMMENT.sub(lambda found: "text" + "\n" * found[0].count("\n"), text)
+    depth = 0
+    for number, line in enumerate(bare.split("\n"), 1):
+        steps = (1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", line))
+        depths = list(accumulate(steps, initial=depth))
+        if max(depths) > DEEPEST or _LONG_KEY.search(line):
+            raise InputError(
+                f"line {number}: nested deeper than the limit of {DEEPEST} levels; write keys "
+                "like antenna.jitter"
+            )
+        depth = depths[-1]
+
+
+def check_path(key: str, value: Any) -> None:
+    """Refuse a path in which TOML took a backslash, with the letter after it, for an escape."""
+    if key in PATH_KEYS and isinstance(value, str):
+        for control in _ESCAPES.keys() & set(value):
+            raise InputError(
+                f"{key}: between double quotes, the backslash in \\{_ESCAPES[control]} is not "
+                "read as one; write the path with / or in single quotes"
+            )
 
 
 def parse_override(text: str) -> tuple[str, Any]:
@@ -22,10 +60,14 @@ def parse_override(text: str) -> tuple[str, Any]:
     name, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not name:
         raise InputError(f"--set {text}: write key=value, like --set 'dwell.time=0.2 s'")
+    with located("--set"):
+        check_nesting(f"{name} = {value}")
     try:
-        return name, tomllib.loads(f"value = {value}")["value"] if value else None
-    except (ValueError, RecursionError):
+        parsed = tomllib.loads(f"value = {value}")["value"] if value else None
+    except ValueError:
         return name, value
+    check_path(name, parsed)
+    return name, parsed
 
 
 def changed(document: Mapping[str, Any], changes: Mapping[str, Any]) -> Document:
@@ -33,6 +75,7 @@ def changed(document: Mapping[str, Any], changes: Mapping[str, Any]) -> Document
     result = _copied(document)
     for name, value in changes.items():
         *path, last = name.split(".")
+        _check_depth(len(path))
         table = result
         for part in path:
             table = table.setdefault(part, {})
@@ -49,10 +92,16 @@ def changed(document: Mapping[str, Any], changes: Mapping[str, Any]) -> Document
     return result
 
 
-def _copied(value: Any) -> Any:
+def _copied(value: Any, depth: int = 0) -> Any:
+    _check_depth(depth)
     if isinstance(value, Mapping):
-        return {name: _copied(item) for name, item in value.items()}
-    return [_copied(item) for item in value] if isinstance(value, list) else value
+        return {name: _copied(item, depth + 1) for name, item in value.items()}
+    return [_copied(item, depth + 1) for item in value] if isinstance(value, list) else value
+
+
+def _check_depth(depth: int) -> None:
+    if depth > DEEPEST:
+        raise InputError(f"nested deeper than the limit of {DEEPEST} levels; a study needs 4")
 
 
 def is_scaled(value: Any) -> bool:
@@ -63,6 +112,7 @@ def is_scaled(value: Any) -> bool:
 
 def from_code(name: str, value: Any) -> Any:
     """Write a value from Python as a file would: there, a plain number is in the key's unit."""
+    _check_depth(name.count("."))
     units = (key.unit for key in KEYS.values() if f"{name}.".startswith(f"{key.name}."))
     unit = "" if name.endswith(".sigma_ln") else next(units, "")
     if isinstance(value, Mapping):

@@ -8,9 +8,10 @@ from hpmuq.files.reading import GUESSED, decode, read_bytes
 from hpmuq.messages.errors import InputError, located
 from hpmuq.messages.text import listed
 from hpmuq.messages.warnings import ResultWarning
-from hpmuq.study.document import Document
+from hpmuq.study.document import PATH_KEYS, Document, check_nesting, check_path
 
 _LARGEST_FILE = 1_000_000
+_SHOWN = 200  # characters of a faulty line
 
 
 def read_document(path: Path) -> tuple[Document, tuple[ResultWarning, ...]]:
@@ -18,12 +19,18 @@ def read_document(path: Path) -> tuple[Document, tuple[ResultWarning, ...]]:
     content = read_bytes(path, _LARGEST_FILE)
     with located(path):
         text, encoding = decode(content)
-    text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
-    try:
-        document = tomllib.loads(re.sub("[\u00a0\u202f]", " ", text))  # pasted non-breaking spaces
-    except (ValueError, RecursionError) as error:
-        hint = _syntax_hint(text, error, encoding)
-        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+        text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
+        text = re.sub("[\u00a0\u202f]", " ", text)  # pasted non-breaking spaces
+        check_nesting(text)
+        try:
+            document = tomllib.loads(text)
+        except ValueError as error:
+            hint = _syntax_hint(text, error, encoding)
+            raise InputError(f"not valid TOML: {error}{hint}") from None
+        for key in PATH_KEYS:
+            section, name = key.split(".")
+            if isinstance(table := document.get(section), dict):
+                check_path(key, table.get(name))
     return document, _garbled(document) if encoding == GUESSED else ()
 
 
@@ -45,7 +52,7 @@ def _syntax_hint(text: str, error: Exception, encoding: str) -> str:
     elif re.search("[“”‘’„]", line):
         remedy = 'use straight quotes (")'
     elif "\\" in line:
-        remedy = "write a path with / or in single quotes"
+        remedy = "a backslash is an escape here; write a path with / or in single quotes"
     elif re.search(r"=\s*[-+\d.]+,\d", line):
         remedy = "write a decimal point"
     elif "overwrite" in str(error) or "twice" in str(error):
@@ -54,4 +61,4 @@ def _syntax_hint(text: str, error: Exception, encoding: str) -> str:
         remedy = 'write key = value, with text and quantities in quotes, like "200 kW"'
     if encoding == GUESSED and not line.isascii():
         remedy = f"the file is not UTF-8, so save it as that; if the error stays, {remedy}"
-    return f"\n    {line[:200]}\n  {remedy}"
+    return f"\n    {line[:_SHOWN]}\n  {remedy}"
