@@ -10,13 +10,26 @@ from hpmuq.cli.main import main
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
 
+NO_OUTSIDE_DATA = "set HPMUQ_OUTSIDE_DATA to the folder of third-party validation data"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI a skipped test fails, unless it only lacks third-party data that CI was not given."""
+    report = yield
+    if report.skipped and os.environ.get("CI") == "true" and not hasattr(report, "wasxfail"):
+        reason = report.longrepr[2]
+        if NO_OUTSIDE_DATA not in reason or os.environ.get("HPMUQ_OUTSIDE_DATA"):
+            report.outcome, report.longrepr = "failed", f"No test may be skipped in CI. {reason}"
+    return report
+
 
 @pytest.fixture(scope="session")
 def outside():
     """The folder of third-party validation data, which is not part of this project."""
     folder = os.environ.get("HPMUQ_OUTSIDE_DATA")
     if not folder or not Path(folder).is_dir():
-        pytest.skip("set HPMUQ_OUTSIDE_DATA to the folder of third-party validation data")
+        pytest.skip(NO_OUTSIDE_DATA)
     return Path(folder)
 
 
