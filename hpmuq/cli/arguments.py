@@ -7,6 +7,7 @@ from hpmuq.cli.options import (
     COMPUTE,
     FIGURES,
     FILES,
+    FORCE,
     JSON,
     LEVEL,
     PROPAGATION,
@@ -44,6 +45,7 @@ _COMMANDS: dict[str, tuple[str, list[Option]]] = {
             *COMPUTE,
             output("the folder for the results (default: results)", "results"),
             FIGURES,
+            FORCE,
         ],
     ),
     "evaluate": ("the closed form and its elasticities at the medians", [*STUDY, *FILES]),
@@ -123,7 +125,12 @@ _COMMANDS: dict[str, tuple[str, list[Option]]] = {
             option("results", type=Path, help="a folder, .json or .nc file"),
             output("a folder or an .html file (default: beside the results)"),
             FIGURES,
+            FORCE,
         ],
+    ),
+    "cache": (
+        "show or clear the cache, which holds copies of your reports",
+        [option("--clear", action="store_true", help="remove every entry")],
     ),
     "schema": ("print the JSON Schema of the study file", []),
 }

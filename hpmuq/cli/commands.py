@@ -2,19 +2,24 @@
 
 import json
 import shlex
+import sys
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
+from subprocess import list2cmdline
 from typing import Any
 
 import hpmuq
 from hpmuq.cli import terminal
+from hpmuq.cli.output import Output
+from hpmuq.files.cache import cache_info
 from hpmuq.files.writing import check_writable
 from hpmuq.messages.errors import InputError
+from hpmuq.messages.text import printable
 from hpmuq.results.base import Result
 from hpmuq.results.encoding import json_object
-from hpmuq.saving.file_types import RESULT_TYPES, check_replaceable, output_type
-from hpmuq.study.document import parse_override
+from hpmuq.saving.file_types import DATA_FILES, POSTERIOR
+from hpmuq.study.document import PATH_KEYS, parse_override
 
 
 def _overrides(a: Namespace) -> dict[str, Any]:
@@ -22,7 +27,10 @@ def _overrides(a: Namespace) -> dict[str, Any]:
 
 
 def _study(a: Namespace) -> Any:
-    return hpmuq.load_study(a.study, _overrides(a))
+    """The study, which is read once: it may come through a pipe."""
+    if "loaded" not in a:
+        a.loaded = hpmuq.load_study(a.study, _overrides(a))
+    return a.loaded
 
 
 def _shared(a: Namespace, *names: str) -> dict[str, Any]:
@@ -51,16 +59,31 @@ def _sweep(a: Namespace) -> Result:
     return hpmuq.sweep(_study(a), axes, **_shared(a, "samples"))
 
 
-_ANALYSES: dict[str, Callable[[Namespace], Result]] = {
-    "run": lambda a: hpmuq.run(_study(a), reuse=a.output / "posterior.nc", **_shared(a, "method")),
-    "evaluate": lambda a: hpmuq.evaluate(_study(a)),
-    "calibrate": _calibrate,
-    "propagate": lambda a: hpmuq.propagate(_study(a), **_shared(a, "method", "samples")),
-    "sensitivity": lambda a: hpmuq.sensitivity(_study(a), **_shared(a, "method", "samples")),
-    "simulate": lambda a: hpmuq.simulate(_study(a), **_shared(a, "mode", "pulses")),
-    "sweep": _sweep,
-    "reproduce": lambda a: hpmuq.reproduce(seed=a.seed or 0),
-    "compare": lambda a: hpmuq.compare({str(path): hpmuq.load_result(path) for path in a.results}),
+def _run(a: Namespace) -> Result:
+    return hpmuq.run(_study(a), reuse=a.output / POSTERIOR, **_shared(a, "method"))
+
+
+def _compare(a: Namespace) -> Result:
+    return hpmuq.compare({str(path): hpmuq.load_result(path) for path in a.results})
+
+
+#: For each command that analyses, the kind of its result and the call that computes it.
+_ANALYSES: dict[str, tuple[str, Callable[[Namespace], Result]]] = {
+    "run": ("run", _run),
+    "evaluate": ("evaluation", lambda a: hpmuq.evaluate(_study(a))),
+    "calibrate": ("calibration", _calibrate),
+    "propagate": (
+        "propagation",
+        lambda a: hpmuq.propagate(_study(a), **_shared(a, "method", "samples")),
+    ),
+    "sensitivity": (
+        "sensitivity",
+        lambda a: hpmuq.sensitivity(_study(a), **_shared(a, "method", "samples")),
+    ),
+    "simulate": ("simulation", lambda a: hpmuq.simulate(_study(a), **_shared(a, "mode", "pulses"))),
+    "sweep": ("sweep", _sweep),
+    "reproduce": ("reproduction", lambda a: hpmuq.reproduce(seed=a.seed or 0)),
+    "compare": ("comparison", _compare),
 }
 
 
@@ -71,32 +94,34 @@ def execute(a: Namespace) -> None:
     elif a.command in _ANALYSES:
         _analyse(a)
     else:
-        {"init": _init, "report": _report, "schema": _schema}[a.command](a)
-
-
-def _check_output(path: Path) -> None:
-    check_replaceable(path)
-    check_writable(path.parent if output_type(path) else path)
-
-
-def _write(result: Result, path: Path, **options: Any) -> Path:
-    if output_type(path) not in RESULT_TYPES:
-        return hpmuq.write_report(result, path, **options)
-    hpmuq.save_result(result, path)
-    return path
+        {"init": _init, "report": _report, "cache": _cache, "schema": _schema}[a.command](a)
 
 
 def _analyse(a: Namespace) -> None:
-    if a.output is not None:
-        _check_output(a.output)
+    kind, analysis = _ANALYSES[a.command]
+    output = None if a.output is None else Output.checked(a, a.output, kind, _inputs(a))
     with terminal.progress_bars():
-        result = _ANALYSES[a.command](a)
-        written = [] if a.output is None else [_write(result, a.output, figures=a.figures)]
+        result = analysis(a)
+        written = [output.write(result)] if output else []
     if a.json:
         print(result.to_json())
     else:
         terminal.show_result(result)
         terminal.show_written(written)
+        if output:
+            output.show_kept(result)
+
+
+def _inputs(a: Namespace) -> list[Path]:
+    """The files that a command reads."""
+    if "study" in a:
+        study = _study(a)
+        return [a.study, *(study.path(key) for key in PATH_KEYS if key in study.options)]
+    if "reports" in a:
+        return [a.reports]
+    named = getattr(a, "results", [])
+    paths = named if isinstance(named, list) else [named]
+    return [*paths, *(path / name for path in paths for name in DATA_FILES)]
 
 
 def _print_object(kind: str, **content: Any) -> None:
@@ -121,20 +146,40 @@ def _init(a: Namespace) -> None:
         _print_object("files", files=list(map(str, written)), warnings=[])
     else:
         terminal.show_written(written)
-        print(f"Edit them, then type: hpmuq run {shlex.quote(str(written[0]))}")
+        print(f"Edit them, then type: hpmuq run {_quoted(written[0])}")
+
+
+def _quoted(path: Path) -> str:
+    """A path as this system's shell takes it."""
+    return list2cmdline([path]) if sys.platform == "win32" else shlex.quote(str(path))
 
 
 def _report(a: Namespace) -> None:
     result = hpmuq.load_result(a.results)
     path = a.output or (a.results if a.results.is_dir() else a.results.parent)
-    _check_output(path)
+    output = Output.checked(a, path, result.kind, _inputs(a), data=False)
     with terminal.progress_bars():
-        written = _write(result, path, figures=a.figures, data=False)
+        written = output.write(result)
     if a.json:
         _print_object("files", files=[str(written)], warnings=result.warnings)
     else:
         terminal.show(result.title, (), result.warnings)
         terminal.show_written([written])
+        output.show_kept(result)
+
+
+def _cache(a: Namespace) -> None:
+    found = cache_info(clear=a.clear)
+    if a.json:
+        _print_object("cache", **vars(found), cleared=a.clear, warnings=[])
+        return
+    print(f"The cache is in {printable(found.folder)}")
+    print(
+        f"{'Removed' if a.clear else 'It holds'} {found.posteriors:,} calibration(s) with their "
+        f"reports and {found.chunks:,} chunk(s) of interrupted jobs: {found.size / 1e6:.1f} MB."
+    )
+    if found.size and not a.clear:
+        print("To remove them, type: hpmuq cache --clear")
 
 
 def _schema(a: Namespace) -> None:

@@ -1,20 +1,21 @@
 """The entry point: exit codes, and errors without tracebacks."""
 
-import io
 import os
 import sys
 from collections.abc import Sequence
 
 from hpmuq.cli.arguments import parser
+from hpmuq.cli.encoding import spell_out_missing_characters
+from hpmuq.files.writing import UnfinishedUpdateError
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.text import printable
+
+_SYSTEM_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0; 2 for bad input; 1 if the system fails; 130 on Ctrl-C."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a terminal may lack Greek letters
+    spell_out_missing_characters()
     arguments = parser().parse_args(argv)
     try:
         from hpmuq.cli.commands import execute
@@ -23,16 +24,25 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except InputError as error:
         _complain(*error.problems)
-        return 2
+        return _BAD_INPUT
     except KeyboardInterrupt:
         _complain("interrupted; earlier results are unchanged")
-        return 130
+        return _INTERRUPTED
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except UnfinishedUpdateError as error:
+        _complain(str(error))
+        return _SYSTEM_FAILED
     except (OSError, MemoryError) as error:
-        _complain(f"{str(error) or 'out of memory'}; earlier results are unchanged")
-        return 1
+        _complain(f"{_cause(error)}; earlier results are unchanged")
+        return _SYSTEM_FAILED
     return 0
+
+
+def _cause(error: OSError | MemoryError) -> str:
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return f"{error.filename2 or error.filename}: {error.strerror}"
+    return str(error) or "out of memory"
 
 
 def _complain(*problems: str) -> None:

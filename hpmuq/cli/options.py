@@ -73,11 +73,13 @@ FIGURES = option(
     default="svg",
     help="the format of saved figures (default: svg)",
 )
+FORCE = option("--force", action="store_true", help="also replace files that hpmuq did not write")
 FILES = (
     output(
         "also write the page, figures and results to this folder, or one .html, .json, .nc or "
         ".csv file"
     ),
     FIGURES,
+    FORCE,
 )
 JSON = option("--json", action="store_true", help="print one JSON object instead of tables")

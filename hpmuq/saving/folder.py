@@ -1,26 +1,42 @@
 """Write a result's folder: the page, the figures and the saved results, all or nothing."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
+from hpmuq.analysis.calibration import Calibration
 from hpmuq.calibration.posterior import save_posterior
-from hpmuq.files.writing import replacing, updating
+from hpmuq.files.digests import file_sha256
+from hpmuq.files.writing import check_writable, finish_interrupted, replacing, updating
 from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError
 from hpmuq.presentation.figures.catalogue import figure_plans
 from hpmuq.presentation.figures.render import render
 from hpmuq.presentation.page import page
 from hpmuq.results.base import Result
-from hpmuq.saving.file_types import FIGURE_TYPES, RESULT_TYPES, output_type
-from hpmuq.saving.store import load_result, posterior_of, save_result
+from hpmuq.saving.authorship import written_by_hpmuq
+from hpmuq.saving.destination import check_replaceable
+from hpmuq.saving.earlier import keep_calibrations, set_aside
+from hpmuq.saving.file_types import DATA_FILES, FIGURE_TYPES, FIGURES, PAGE, POSTERIOR, output_type
+from hpmuq.saving.store import input_digests, load_result, posterior_of, write_result
+
+#: The caption of each figure by name, and its content as a file of each type.
+Drawn = dict[str, tuple[str, dict[str, bytes]]]
 
 
 def write_report(
-    result: Result, path: str | os.PathLike[str], *, figures: str = "svg", data: bool = True
+    result: Result,
+    path: str | os.PathLike[str],
+    *,
+    figures: str = "svg",
+    data: bool = True,
+    force: bool = False,
 ) -> Path:
     """Write a result as a web page, with its figures and its data.
 
-    Earlier files are replaced only once all the new ones are complete.
+    The folder ends with all the new files or, after a failure, with all the old ones. Figures of
+    an earlier result are removed. A calibration is never lost: ``posterior.nc`` stays if the
+    result has none, and moves to ``earlier/`` if it has another.
 
     Parameters
     ----------
@@ -33,7 +49,10 @@ def write_report(
         The type of the files in ``figures/``.
     data : bool, default True
         Whether to write ``results.json``, ``results.nc``, ``results.csv`` and, if the result has
-        a calibration, ``posterior.nc``.
+        a calibration, ``posterior.nc``. Without them, the data files of another result move to
+        ``earlier/``.
+    force : bool, default False
+        Whether to replace files that hpmuq did not write. An input is never replaced.
 
     Returns
     -------
@@ -43,7 +62,9 @@ def write_report(
     Raises
     ------
     InputError
-        If the type of figure is unknown, or a file cannot be replaced.
+        If the type of figure is unknown, or a file must not be replaced.
+    OSError
+        If writing fails, as on a full disk.
 
     Examples
     --------
@@ -55,28 +76,57 @@ def write_report(
     if figures not in FIGURE_TYPES:
         raise InputError(f"figures can be {', '.join(FIGURE_TYPES)}, not '{figures}'")
     path = Path(path)
-    alone = output_type(path) == "html"
-    drawn = _drawn(result, ("svg",) if alone else ("svg", figures))
-    text = page(result, {name: (caption, files["svg"]) for name, (caption, files) in drawn.items()})
-    if alone:
+    if output_type(path) == "html":
+        check_replaceable([path], force)
         with replacing(path) as scratch:
-            scratch.write_text(text, encoding="utf-8")
+            scratch.write_text(_page(result, _drawn(result, ("svg",))), encoding="utf-8")
         return path
-    with updating(path, _figures_in(path) if data else []) as scratch:
-        (scratch / "report.html").write_text(text, encoding="utf-8")
-        (scratch / "figures").mkdir()
+    check_writable(path)
+    finish_interrupted(path)
+    inputs, planned = input_digests(result), [plan.name for plan in figure_plans(result)]
+    names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in planned)]
+    names += _data_files(result, path, inputs) if data else []
+    check_replaceable([path / name for name in names], force, digests=inputs)
+    displaced = [] if data else _data_of_another(result, path)
+    # Without data, a second call adds the same figures in another type.
+    outdated = _figures_in(path, but=[] if data or displaced else planned)
+    drawn = _drawn(result, ("svg", figures))
+    with updating(path, [old.relative_to(path) for old in (*outdated, *displaced)]) as scratch:
+        (scratch / PAGE).write_text(_page(result, drawn), encoding="utf-8")
+        (scratch / FIGURES).mkdir()
         for name, (_, files) in drawn.items():
-            (scratch / "figures" / f"{name}.{figures}").write_bytes(files[figures])
+            (scratch / FIGURES / f"{name}.{figures}").write_bytes(files[figures])
         if data:
-            for kind in RESULT_TYPES:
-                save_result(result, scratch / f"results.{kind}")
-            if posterior := posterior_of(result):
-                save_posterior(posterior, scratch / "posterior.nc")
-    return path / "report.html"
+            _write_data(result, path, scratch, with_posterior=POSTERIOR in names)
+        for old in displaced:
+            set_aside(old, scratch)
+    return path / PAGE
 
 
-def _drawn(result: Result, kinds: tuple[str, ...]) -> dict[str, tuple[str, dict[str, bytes]]]:
-    """The caption of each figure by name, and its content as a file of each kind."""
+def _data_files(result: Result, folder: Path, inputs: set[str]) -> list[str]:
+    """The data files to write. A posterior that was read from this folder is left as it is."""
+    there = folder / POSTERIOR
+    if posterior_of(result) is None or (there.is_file() and file_sha256(there) in inputs):
+        return list(DATA_FILES)
+    return [*DATA_FILES, POSTERIOR]
+
+
+def _write_data(result: Result, folder: Path, scratch: Path, with_posterior: bool) -> None:
+    for name in DATA_FILES:
+        write_result(result, scratch / name)
+    posterior, results = posterior_of(result), folder / "results.nc"
+    if posterior and with_posterior:
+        save_posterior(posterior, scratch / POSTERIOR)
+        keep_calibrations([folder / POSTERIOR, results], scratch, posterior)
+    else:
+        keep_calibrations([results], scratch, posterior, staying=[folder / POSTERIOR])
+
+
+def _page(result: Result, drawn: Drawn) -> str:
+    return page(result, {name: (caption, files["svg"]) for name, (caption, files) in drawn.items()})
+
+
+def _drawn(result: Result, kinds: tuple[str, ...]) -> Drawn:
     planned, drawn = figure_plans(result), {}
     for done, plan in enumerate(planned, 1):
         drawn[plan.name] = (plan.caption, render(plan, result, kinds))
@@ -84,10 +134,27 @@ def _drawn(result: Result, kinds: tuple[str, ...]) -> dict[str, tuple[str, dict[
     return drawn
 
 
-def _figures_in(folder: Path) -> list[Path]:
-    """The figures of the result that a folder holds now. Users' own files are not among them."""
-    try:
-        names = [plan.name for plan in figure_plans(load_result(folder / "results.json"))]
-    except InputError:
-        return []
-    return [Path("figures", f"{name}.{kind}") for name in names for kind in FIGURE_TYPES]
+def _figures_in(folder: Path, but: list[str]) -> list[Path]:
+    """The figures that hpmuq wrote into a folder. Users' own files are not among them."""
+    files = (path for kind in FIGURE_TYPES for path in folder.glob(f"{FIGURES}/*.{kind}"))
+    return [path for path in files if path.stem not in but and written_by_hpmuq(path)]
+
+
+def _data_of_another(result: Result, folder: Path) -> list[Path]:
+    """The data files in a folder, if a page of this result would contradict them."""
+    files = [folder / name for name in DATA_FILES if written_by_hpmuq(folder / name)]
+    saved = []
+    for path in files:
+        with suppress(InputError):  # a table, or a damaged file
+            saved.append(load_result(path))
+        if saved and _is_part(result, saved[-1]):
+            return []
+    return files if saved else []
+
+
+def _is_part(result: Result, saved: Result) -> bool:
+    """Whether a result is the saved one, one of its stages, or its posterior at any level."""
+    whole, posterior, other = saved.to_dict(), posterior_of(result), posterior_of(saved)
+    if isinstance(result, Calibration) and posterior and other:
+        return repr(posterior.record) == repr(other.record)
+    return result.to_dict() in (whole, *whole.values())

@@ -20,13 +20,15 @@ from hpmuq.analysis.simulation.command import Simulation
 from hpmuq.analysis.sweeps import Sweep
 from hpmuq.calibration.posterior import Posterior, posterior_in
 from hpmuq.files.formats import check_format
-from hpmuq.files.netcdf import RECORD, read_stored, write_stored
+from hpmuq.files.netcdf import KIND, RECORD, read_stored, write_stored
 from hpmuq.files.reading import read_bytes
-from hpmuq.files.writing import replacing
+from hpmuq.files.writing import finish_interrupted, updating
 from hpmuq.messages.errors import InputError, located
 from hpmuq.results.base import Result
+from hpmuq.saving.destination import check_replaceable
+from hpmuq.saving.earlier import keep_calibrations
 from hpmuq.saving.export import write_csv
-from hpmuq.saving.file_types import RESULT_TYPES, check_replaceable, type_of
+from hpmuq.saving.file_types import RESULT_TYPES, type_of
 
 _TYPES = (
     Run,
@@ -39,10 +41,11 @@ _TYPES = (
     Reproduction,
     Comparison,
 )
+_LEVEL_OF_A_POSTERIOR = 0.95
 _LARGEST_JSON = 500_000_000
 
 
-def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+def save_result(result: Result, path: str | os.PathLike[str], *, force: bool = False) -> None:
     """Save a result as one file. A failure leaves an earlier file of that name whole.
 
     Parameters
@@ -53,6 +56,9 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
         The file, whose ending chooses its type. ``.json`` holds the result without its draws, and
         ``.nc`` (netCDF) holds the draws too; `load_result` reads both. ``.csv`` holds the main
         table alone. Missing folders are made.
+    force : bool, default False
+        Whether to replace a file that hpmuq did not write. An input of the result is never
+        replaced, and a file with another calibration moves to ``earlier/`` beside it.
 
     Raises
     ------
@@ -70,14 +76,27 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     if type_of(path) not in RESULT_TYPES:
         raise InputError(f"{path}: name the file .json, .nc or .csv")
-    check_replaceable(path)
-    with replacing(path) as scratch:
-        if type_of(path) == "json":
-            scratch.write_text(result.to_json() + "\n", encoding="utf-8")
-        elif type_of(path) == "csv":
-            write_csv(result, scratch)
-        else:
-            write_stored(scratch, _tree(result), "result")
+    check_replaceable([path], force, digests=input_digests(result))
+    with updating(path.parent) as scratch:
+        write_result(result, scratch / path.name)
+        keep_calibrations([path], scratch, posterior_of(result))
+
+
+def write_result(result: Result, path: Path) -> None:
+    """Write a new file, of the type that its ending names."""
+    if type_of(path) == "json":
+        path.write_text(result.to_json() + "\n", encoding="utf-8")
+    elif type_of(path) == "csv":
+        write_csv(result, path)
+    else:
+        write_stored(path, _tree(result), "result")
+
+
+def input_digests(result: Result) -> set[str]:
+    """The SHA-256 of each file that a result says it was computed from."""
+    if isinstance(result, Run):
+        return set(result.provenance.data.values())
+    return {result.reports.sha256} if isinstance(result, Calibration) else set()
 
 
 def posterior_of(result: Result) -> Posterior | None:
@@ -125,14 +144,16 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     True
     """
     path = Path(path)
-    if path.is_dir():
+    is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises for a denied folder)
+    finish_interrupted(path if is_folder else path.parent)
+    if is_folder:
         path /= "results.nc" if (path / "results.nc").exists() else "results.json"
     content = read_bytes(path, _LARGEST_JSON) if type_of(path) == "json" else read_stored(path)
     with located(path):
         if isinstance(content, bytes):
             return _from_json(content)
-        if content.attrs["hpmuq_kind"] == "posterior":
-            return calibration_of(posterior_in(content), None, 0.95)
+        if content.attrs[KIND] == "posterior":
+            return calibration_of(posterior_in(content), None, _LEVEL_OF_A_POSTERIOR)
         return _with_draws(_from_json(content.attrs.get(RECORD, "")), content)
 
 

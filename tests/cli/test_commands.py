@@ -15,6 +15,7 @@ import xarray as xr
 import hpmuq
 from hpmuq.analysis import main_job
 from hpmuq.cli.main import main
+from hpmuq.saving.authorship import written_by_hpmuq
 from tests.support import COMMAND, ROOT, expected, reference_path
 
 FIVE, TABLE = reference_path("five_inputs"), reference_path("table2")
@@ -209,6 +210,7 @@ def test_sweep_writes_a_table_and_figures(tmp_path, cli, axes):
     assert len(table) == 4 + len(axes)
     assert (table["p_total_low"] < table["p_total"]).all()
     assert "dwell.time (s)" in set(table) and (tmp_path / "figures" / "p_total.svg").exists()
+    assert all(written_by_hpmuq(path) for path in tmp_path.rglob("*.*"))
 
 
 @pytest.mark.parametrize(
@@ -224,6 +226,7 @@ def test_each_result_is_shown_drawn_and_loads_again(tmp_path, cli, cli_json, arg
     code, out, _ = cli(*arguments, FIVE, "-o", tmp_path)
     assert (code, "P_kill,tot" in out) == (0, True)
     assert hpmuq.load_result(tmp_path).to_dict() == cli_json(*arguments, FIVE)
+    assert all(written_by_hpmuq(path) for path in tmp_path.rglob("*.*"))
 
 
 def test_progress_shows_on_a_terminal_only():
