@@ -28,7 +28,27 @@ def ends(interval: tuple[float, float] | None) -> dict[str, float | None]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """The base of all results. The fields of a result are the keys of its JSON."""
+    """The base of all results. A result never changes, and its fields are the keys of its JSON.
+
+    Printed or in a notebook, a result shows its main table and its warnings. `hpmuq.plot` draws
+    it, and `hpmuq.save_result` saves it.
+
+    Attributes
+    ----------
+    title : str
+        What was analysed: the title of the study, if there is one.
+    warnings : tuple of ResultWarning
+        The reasons to doubt its numbers, each with a stable ``code`` and a ``message``.
+    kind : str
+        The name of this kind of result, such as ``"propagation"``.
+
+    Examples
+    --------
+    >>> import hpmuq
+    >>> result = hpmuq.evaluate(hpmuq.load_study(hpmuq.write_starter(".", "uncertain")[0]))
+    >>> isinstance(result, hpmuq.Result), result.kind
+    (True, 'evaluation')
+    """
 
     title: str
     warnings: tuple[ResultWarning, ...]
@@ -40,15 +60,59 @@ class Result:
         cls.kind = cls.__name__.lower()
 
     def to_json(self, indent: int | None = 1) -> str:
-        """`to_dict` as strict JSON."""
+        """Return `to_dict` as strict JSON, in which a number that is not finite is ``null``.
+
+        Parameters
+        ----------
+        indent : int or None, default 1
+            The spaces for each level of nesting. ``None`` gives one line.
+
+        Returns
+        -------
+        str
+            The text that ``--json`` prints.
+
+        Examples
+        --------
+        >>> import hpmuq
+        >>> result = hpmuq.evaluate(hpmuq.load_study(hpmuq.write_starter(".", "uncertain")[0]))
+        >>> '"kind": "evaluation"' in result.to_json()
+        True
+        """
         return json.dumps(self.to_dict(), indent=indent, allow_nan=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that ``--json`` prints."""
+        """Return the result as plain dicts, lists, numbers and text, without its draws.
+
+        Returns
+        -------
+        dict
+            The fields, beside ``format`` (the version of this layout) and ``kind``.
+
+        Examples
+        --------
+        >>> import hpmuq
+        >>> result = hpmuq.evaluate(hpmuq.load_study(hpmuq.write_starter(".", "uncertain")[0]))
+        >>> result.to_dict()["p_total"] == result.p_total
+        True
+        """
         return json_object(self.kind, self)
 
     def to_pandas(self) -> "pd.DataFrame":
-        """The main table. Its ``attrs["warnings"]`` holds the warnings."""
+        """Return the main table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its ``attrs["warnings"]`` lists the warnings, each with ``code`` and ``message``.
+
+        Examples
+        --------
+        >>> import hpmuq
+        >>> result = hpmuq.evaluate(hpmuq.load_study(hpmuq.write_starter(".", "uncertain")[0]))
+        >>> len(result.to_pandas().attrs["warnings"]) == len(result.warnings)
+        True
+        """
         import pandas as pd
 
         index, rows = self._rows()
@@ -58,7 +122,20 @@ class Result:
         return frame
 
     def to_xarray(self) -> "xr.Dataset":
-        """The draws, if the result has any, or else the main table; ``attrs`` has the warnings."""
+        """Return the draws if the result has any, and otherwise the main table.
+
+        Returns
+        -------
+        xarray.Dataset
+            Its ``attrs`` hold the ``title``, and the ``warnings`` as one line each.
+
+        Examples
+        --------
+        >>> import hpmuq
+        >>> result = hpmuq.evaluate(hpmuq.load_study(hpmuq.write_starter(".", "uncertain")[0]))
+        >>> result.to_xarray().attrs["title"] == result.title
+        True
+        """
         warnings = "\n".join(printable(f"{n.code}: {n.message}") for n in self.warnings)
         return self._dataset().assign_attrs(title=printable(self.title), warnings=warnings)
 

@@ -20,11 +20,40 @@ _BATCHES = 8
 def delta_indices(
     model: Model, inputs: Inputs, *, samples: int = 2**14, level: float = 0.95, seed: int = 0
 ) -> Measures[DeltaIndex]:
-    """Return the δ of each input.
+    """Return Borgonovo's δ: how far knowing an input moves the output's density, from 0 to 1.
 
-    δ does not change under a rising transform of the output, so it is estimated on normal scores,
-    with ties broken at random. Kernel densities then also suit outputs that pile up at 0 and 1.
-    SALib's estimator is called directly, because its ``analyze`` changes global state.
+    Parameters
+    ----------
+    model : callable
+        Takes a dict of equally long arrays, one for each input. Returns an array with one value a
+        sample, which is named ``y``, or a dict of such arrays.
+    inputs : Inputs
+        The joint distribution of the inputs.
+    samples : int, default 16384
+        The number of model runs, at least 256. It is rounded up to a power of two.
+    level : float, default 0.95
+        The confidence level of the intervals.
+    seed : int, default 0
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Measures
+        ``indices[output][input]`` has ``delta``, ``delta_interval``, and ``dummy``, which is the
+        estimate for an input that has no effect. An output that does not vary has ``None``.
+
+    References
+    ----------
+    Borgonovo (2007), A new uncertainty importance measure, Reliability Engineering & System Safety
+    92(6), 771–784.
+
+    Examples
+    --------
+    >>> from hpmuq import uq
+    >>> inputs = uq.Inputs({name: uq.distribution("uniform", low=0, high=1) for name in "ab"})
+    >>> found = uq.delta_indices(lambda x: x["a"] + 3 * x["b"], inputs, samples=1024).indices["y"]
+    >>> found["b"].delta > found["a"].delta
+    True
     """
     check_level(level)
     rng = stream(seed, "delta")

@@ -161,7 +161,34 @@ def check_parameter_names(kind: str, names: set[str]) -> None:
 
 
 def distribution(kind: str, **parameters: float) -> Distribution:
-    """Return a checked distribution, such as ``distribution("uniform", low=1, high=3)``."""
+    """Return a checked distribution of one of the kinds that a study file knows.
+
+    Parameters
+    ----------
+    kind : str
+        ``"normal"`` takes ``mean`` and ``sd``, and is cut off at ``low`` or ``high`` if they are
+        given. ``"lognormal"`` takes ``median`` and ``sigma_ln``, or ``p10`` and ``p90``.
+        ``"uniform"`` and ``"loguniform"`` take ``low`` and ``high``, ``"triangular"`` takes
+        ``low``, ``mode`` and ``high``, and ``"gamma"`` takes ``mean`` and ``sd``.
+    **parameters : float
+        Those parameters, in the unit of the input. ``sigma_ln`` has no unit.
+
+    Returns
+    -------
+    Distribution
+        It has ``ppf``, ``cdf``, ``median`` and ``support``, like a frozen ``scipy.stats`` law.
+
+    Raises
+    ------
+    InputError
+        If the kind is unknown, or the parameters are missing or impossible.
+
+    Examples
+    --------
+    >>> from hpmuq import uq
+    >>> uq.distribution("uniform", low=1, high=3).median()
+    2.0
+    """
     check_parameter_names(kind, set(parameters))
     p = {name: float(value) for name, value in parameters.items()}
     problems = []

@@ -15,13 +15,31 @@ from hpmuq.uq.distributions import Marginal, check_marginal
 
 
 class Inputs:
-    """Named uncertain inputs.
+    """The joint distribution of a model's named inputs.
 
-    Args:
-        marginals: A distribution for each name, from `distribution` or frozen from ``scipy.stats``.
-        correlations: Gaussian-copula correlations: ``{("a", "b"): 0.5}``, or a matrix for more
-            names. Pairs that are not mentioned are uncorrelated.
-        draws: Inputs known through joint draws, as ``{label: {name: array}}``.
+    Parameters
+    ----------
+    marginals : mapping of str to distribution, optional
+        The distribution of each input, from `distribution` or frozen from ``scipy.stats``.
+    correlations : mapping of tuple of str to float or matrix, optional
+        Correlations of a Gaussian copula: ``{("a", "b"): 0.5}``, or a matrix for more names. Pairs
+        that are not mentioned are uncorrelated.
+    draws : mapping of str to mapping of str to array, optional
+        Inputs known through at least 200 joint draws, such as a posterior, as
+        ``{label: {name: array}}``. Every sample is one whole draw.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The inputs, with those that depend on each other side by side.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from hpmuq import uq
+    >>> laws = {"a": stats.norm(), "b": stats.gamma(2), "c": stats.uniform()}
+    >>> uq.Inputs(laws, correlations={("a", "b"): 0.5}).factors()
+    {'a + b': ('a', 'b'), 'c': ('c',)}
     """
 
     def __init__(

@@ -18,10 +18,44 @@ _LEVELS = 8
 def morris_screening(
     model: Model, inputs: Inputs, *, samples: int = 256, level: float = 0.95, seed: int = 0
 ) -> Measures[MorrisEffect]:
-    """Return the elementary effects of each factor over ``samples`` trajectories.
+    """Rank the inputs cheaply, by the change in the output when one input moves at a time.
 
     The grid's eight levels are the middles of eight equally likely slices of each input, so that
     unbounded inputs stay finite. Dependent inputs move together as one factor.
+
+    Parameters
+    ----------
+    model : callable
+        Takes a dict of equally long arrays, one for each input. Returns an array with one value a
+        sample, which is named ``y``, or a dict of such arrays.
+    inputs : Inputs
+        The joint distribution of the inputs.
+    samples : int, default 256
+        The number of trajectories. Each takes one model run more than there are factors.
+    level : float, default 0.95
+        The confidence level of the intervals.
+    seed : int, default 0
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Measures
+        ``indices[output][factor]`` has ``mu_star`` (the mean size of the effects) with
+        ``mu_star_interval``, ``mu`` (their mean) and ``sigma`` (their standard deviation), all in
+        standard deviations of the output. An output that does not vary has ``None``.
+
+    References
+    ----------
+    Morris (1991), Factorial sampling plans for preliminary computational experiments,
+    Technometrics 33(2), 161–174.
+
+    Examples
+    --------
+    >>> from hpmuq import uq
+    >>> inputs = uq.Inputs({name: uq.distribution("uniform", low=0, high=1) for name in "ab"})
+    >>> found = uq.morris_screening(lambda x: x["a"] + 3 * x["b"], inputs).indices["y"]
+    >>> round(found["b"].mu_star / found["a"].mu_star, 2)
+    3.0
     """
     check_level(level)
     if not 4 <= samples <= MOST_TRAJECTORIES:

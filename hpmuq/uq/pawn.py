@@ -14,7 +14,42 @@ from hpmuq.uq.sampling import Model
 def pawn_indices(
     model: Model, inputs: Inputs, *, samples: int = 2**14, seed: int = 0
 ) -> Measures[PawnIndex]:
-    """Return the median and largest Kolmogorov–Smirnov distance over ten slices of each input."""
+    """Return PAWN indices: how far knowing an input moves the output's distribution function.
+
+    Each input is cut into ten equally likely slices. In each, the Kolmogorov–Smirnov distance is
+    taken between the output's distribution there and its distribution overall.
+
+    Parameters
+    ----------
+    model : callable
+        Takes a dict of equally long arrays, one for each input. Returns an array with one value a
+        sample, which is named ``y``, or a dict of such arrays.
+    inputs : Inputs
+        The joint distribution of the inputs.
+    samples : int, default 16384
+        The number of model runs, at least 256. It is rounded up to a power of two.
+    seed : int, default 0
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Measures
+        ``indices[output][input]`` has the ``median`` and the ``maximum`` distance, from 0 to 1, and
+        ``dummy``, the median for an input that has no effect. An output that does not vary has
+        ``None``.
+
+    References
+    ----------
+    Pianosi and Wagener (2018), Distribution-based sensitivity analysis from a generic input-output
+    sample, Environmental Modelling & Software 108, 197–207.
+
+    Examples
+    --------
+    >>> from hpmuq import uq
+    >>> inputs = uq.Inputs({name: uq.distribution("uniform", low=0, high=1) for name in "ab"})
+    >>> round(uq.pawn_indices(lambda x: x["a"], inputs).indices["y"]["a"].maximum, 2)
+    0.9
+    """
     return measure_sample(model, inputs, samples, seed, _pawn)
 
 

@@ -43,11 +43,47 @@ def propagate(
     exceedance: Mapping[str, Sequence[float]] | None = None,
     seed: int = 0,
 ) -> Propagated:
-    """Return the distribution of each output of ``model``.
+    """Return the distribution of each output, with the numerical error of each statistic.
 
-    With ``method="pce"`` the ``surrogate`` (by default, one fitted here) is sampled if it passed
-    its check; if not, a warning says so and the model itself is sampled, as with ``"qmc"``.
-    ``exceedance`` maps an output to thresholds t, for Pr(output ≥ t).
+    Parameters
+    ----------
+    model : callable
+        Takes a dict of equally long arrays, one for each input. Returns an array with one value a
+        sample, which is named ``y``, or a dict of such arrays.
+    inputs : Inputs
+        The joint distribution of the inputs.
+    method : {"pce", "qmc"}, default "pce"
+        ``"qmc"`` samples the model. ``"pce"`` samples a chaos expansion if that passed its check.
+        If it did not, a warning says so and the model is sampled.
+    surrogate : Surrogate, optional
+        The expansion, from `fit_surrogate`. By default one is fitted here.
+    samples : int, default 65536
+        The number of quasi-random samples, rounded up to a power of two.
+    level : float, default 0.95
+        The probability that the interval of each output holds.
+    interval : {"equal_tailed", "highest_density"}, default "equal_tailed"
+        Whether that interval leaves equal tails or is the shortest.
+    quantiles : sequence of float, optional
+        Probabilities at which further quantiles are wanted.
+    exceedance : mapping of str to sequence of float, optional
+        Thresholds t by output, in the output's unit, for the probability of output ≥ t.
+    seed : int, default 0
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Propagated
+        ``outputs[name]`` has ``mean``, ``sd``, ``median``, ``interval``, their standard ``errors``,
+        ``quantiles`` and ``exceedance``. ``method`` names the method whose numbers are given,
+        ``validation`` is the check of the expansion, and ``draws`` holds samples.
+
+    Examples
+    --------
+    >>> from hpmuq import uq
+    >>> inputs = uq.Inputs({name: uq.distribution("uniform", low=0, high=1) for name in "ab"})
+    >>> found = uq.propagate(lambda x: x["a"] + x["b"], inputs, exceedance={"y": [1.5]})
+    >>> round(found.outputs["y"].mean, 3), round(found.outputs["y"].exceedance[0].probability, 3)
+    (1.0, 0.125)
     """
     check_level(level)
     for value, known in ((method, METHODS), (interval, INTERVAL_KINDS)):

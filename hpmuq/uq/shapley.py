@@ -30,7 +30,38 @@ MOST_VALUES = 2**23  # samples times inputs
 def shapley_effects(
     model: Model, inputs: Inputs, *, samples: int = 2**16, level: float = 0.95, seed: int = 0
 ) -> Measures[ShapleyEffect]:
-    """Return each input's Shapley effect, from ``samples`` × 2 × inputs runs of the model."""
+    """Share out the variance among the inputs, also where these depend on each other.
+
+    Parameters
+    ----------
+    model : callable
+        Takes a dict of equally long arrays, one for each input. Returns an array with one value a
+        sample, which is named ``y``, or a dict of such arrays.
+    inputs : Inputs
+        The joint distribution of the inputs.
+    samples : int, default 65536
+        The number of base samples, rounded up to a power of two. Each takes about two model runs
+        for each input.
+    level : float, default 0.95
+        The confidence level of the intervals.
+    seed : int, default 0
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Measures
+        ``indices[output][input]`` has ``effect``, the input's share of the variance, and ``alone``,
+        the share that knowing only this input removes, with ``effect_interval`` and
+        ``alone_interval``. The effects sum to 1. An output that does not vary has ``None``.
+
+    Examples
+    --------
+    >>> from hpmuq import uq
+    >>> inputs = uq.Inputs({name: uq.distribution("uniform", low=0, high=1) for name in "ab"})
+    >>> found = uq.shapley_effects(lambda x: x["a"] + 3 * x["b"], inputs, samples=4096)
+    >>> round(found.indices["y"]["b"].effect, 1)
+    0.9
+    """
     check_level(level)
     samples, warnings = power_of_two(samples, least=16)
     width = len(inputs.names)

@@ -113,11 +113,55 @@ def sobol_indices(
     level: float = 0.95,
     seed: int = 0,
 ) -> SobolResult:
-    """Return first-order, second-order and total Sobol indices with confidence intervals.
+    """Return the shares of variance that each input causes, alone and with others.
 
-    Dependent inputs count as one factor. The number of base samples doubles until every
-    first-order and total interval is at most ``width`` wide, or ``max_samples`` is reached;
-    ``samples`` fixes it instead. Estimates are held inside [0, 1].
+    Dependent inputs count as one factor. Estimates are held inside [0, 1].
+
+    Parameters
+    ----------
+    model : callable
+        Takes a dict of equally long arrays, one for each input. Returns an array with one value a
+        sample, which is named ``y``, or a dict of such arrays.
+    inputs : Inputs
+        The joint distribution of the inputs.
+    samples : int, optional
+        A fixed number of base samples, rounded up to a power of two. By default the number doubles
+        until the intervals are narrow enough. Each base sample takes two model runs, and one more
+        for each factor and group.
+    width : float, default 0.05
+        The widest first-order or total interval that is accepted without a warning.
+    max_samples : int, default 131072
+        The number of base samples at which the doubling stops.
+    groups : mapping of str to sequence of str, optional
+        Named sets of inputs whose joint indices are wanted. A member is an input, a factor, or a
+        dotted prefix of names.
+    second_order : bool, default True
+        Whether to estimate the index of each pair, which takes one more run for each factor.
+    level : float, default 0.95
+        The confidence level of the intervals.
+    seed : int, default 0
+        The same seed gives the same result.
+
+    Returns
+    -------
+    SobolResult
+        ``indices[output][factor]`` and ``groups[output][label]`` have ``first``, ``total``,
+        ``first_interval`` and ``total_interval``. ``second_order[output][a][b]`` has ``value`` and
+        ``interval``, and ``convergence`` has the indices at each number of samples. An output that
+        does not vary has ``None``.
+
+    References
+    ----------
+    Saltelli et al. (2010), Variance based sensitivity analysis of model output. Design and
+    estimator for the total sensitivity index, Computer Physics Communications 181(2), 259–270.
+
+    Examples
+    --------
+    >>> from hpmuq import uq
+    >>> inputs = uq.Inputs({name: uq.distribution("uniform", low=0, high=1) for name in "ab"})
+    >>> found = uq.sobol_indices(lambda x: x["a"] + 3 * x["b"], inputs)
+    >>> round(found.indices["y"]["b"].first, 2)
+    0.9
     """
     check_level(level)
     if not width > 0:

@@ -95,14 +95,40 @@ def fit_surrogate(
     max_runs: int = 1024,
     seed: int = 0,
 ) -> Surrogate:
-    """Fit sparse expansions, doubling the design until ``tolerance`` or ``max_runs`` is met.
+    """Fit a sparse polynomial chaos expansion that can stand in for a model, and check it.
 
-    Args:
-        model: Returns the quantities to expand.
-        decode: ``decode(expanded, x)`` turns those into the outputs, where a transform of the
-            outputs is smoother than they are. Errors are always those of the outputs.
-        tolerance: The largest RMS error, as a share of each output's range.
-        max_runs: The largest design. The check takes 512 further runs.
+    The design doubles until ``tolerance`` or ``max_runs`` is met.
+
+    Parameters
+    ----------
+    model : callable
+        Takes a dict of equally long arrays, one for each input. Returns an array with one value a
+        sample, which is named ``y``, or a dict of such arrays.
+    inputs : Inputs
+        The joint distribution of the inputs.
+    decode : callable, optional
+        ``decode(expanded, x)`` turns what ``model`` returns into the outputs. Use it where a
+        transform of the outputs is smoother than they are. Errors are always those of the outputs.
+    tolerance : float, default 0.003
+        The largest root-mean-square error, as a share of each output's range.
+    max_runs : int, default 1024
+        The largest design. The check takes 512 further runs.
+    seed : int, default 0
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Surrogate
+        It is called like the model. ``validation`` says whether it ``passed``, ``shares()`` gives
+        Sobol indices, and ``expansions[name]`` has ``mean`` and ``sd``.
+
+    Examples
+    --------
+    >>> from hpmuq import uq
+    >>> inputs = uq.Inputs({name: uq.distribution("uniform", low=0, high=1) for name in "ab"})
+    >>> surrogate = uq.fit_surrogate(lambda x: x["a"] + 3 * x["b"], inputs)
+    >>> surrogate.validation.passed, round(surrogate.shares()["y"]["b"].first, 6)
+    (True, 0.9)
     """
     if not inputs.names:
         raise InputError("an expansion needs at least one uncertain input")
