@@ -1,4 +1,5 @@
 from .delta import delta_indices as delta_indices
+from .distributions import Categorical as Categorical
 from .distributions import distribution as distribution
 from .inputs import Inputs as Inputs
 from .morris import morris_screening as morris_screening

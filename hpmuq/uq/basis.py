@@ -1,49 +1,63 @@
-"""chaospy's orthonormal polynomials, and sets of multi-indices to choose terms from."""
+"""Products of orthonormal polynomials, and sets of multi-indices to choose terms from."""
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hpmuq.arrays import Array
-from hpmuq.uq.blocks import Family
+from hpmuq.arrays import Array, Mask
+from hpmuq.uq.own_law import HIGHEST_DEGREE, OwnLaw, recurred
 
+#: The law of a standard variable: the standard normal, uniform on [−1, 1], or an input's own.
+Family = Literal["normal", "uniform"] | OwnLaw
 #: One row a term, one column an input; an entry is the degree in that input.
 Indices = NDArray[np.int64]
 
-HIGHEST_DEGREE = 24
+_ROUNDING = 1e-9
+
+
+def chaospy_law(family: Family) -> Any:
+    """The law of a standard variable as a distribution of chaospy."""
+    import chaospy
+
+    if isinstance(family, OwnLaw):
+        return family.to_chaospy()
+    return chaospy.Normal(0, 1) if family == "normal" else chaospy.Uniform(-1, 1)
 
 
 @cache
-def _recurrence(family: Family) -> tuple[Array, Array]:
-    import chaospy
-
-    law = chaospy.Normal(0, 1) if family == "normal" else chaospy.Uniform(-1, 1)
-    alpha, beta = law.ttr(np.arange(HIGHEST_DEGREE + 1))
+def _classical_recurrence(family: Literal["normal", "uniform"]) -> tuple[Array, Array]:
+    alpha, beta = chaospy_law(family).ttr(np.arange(HIGHEST_DEGREE + 1))
     return alpha, np.sqrt(beta)
 
 
-def univariate(points: Array, family: Family, degree: int) -> Array:
-    """The orthonormal polynomials up to ``degree`` at the points, one row a degree.
+def _recurrence(family: Family) -> tuple[Array, Array]:
+    return family.recurrence if isinstance(family, OwnLaw) else _classical_recurrence(family)
 
-    chaospy's recurrence is run on the numbers. Its symbolic polynomials give the same values, but
-    slowly, and they lose digits at high degree.
-    """
-    alpha, root_beta = _recurrence(family)
-    values = np.ones((degree + 1, len(points)))
-    for n in range(degree):
-        before = root_beta[n] * values[n - 1] if n else 0.0
-        values[n + 1] = ((points - alpha[n]) * values[n] - before) / root_beta[n + 1]
-    return values
+
+def highest_degrees(families: Sequence[Family]) -> Indices:
+    """The highest degree that each variable has a polynomial of."""
+    return np.array([len(_recurrence(family)[0]) - 1 for family in families])
+
+
+def unordered(families: Sequence[Family]) -> Mask:
+    """Which variables are categories. All their polynomials count as being of degree one."""
+    return np.array([isinstance(family, OwnLaw) and not family.ordered for family in families])
+
+
+def univariate(points: Array, family: Family, degree: int) -> Array:
+    """The orthonormal polynomials up to ``degree`` at the points, one row a degree."""
+    return recurred(points, *_recurrence(family), degree)
 
 
 def design(germ: Array, families: Sequence[Family], indices: Indices) -> Array:
     """The value of every term (a row) at every point of ``germ`` (a column)."""
     matrix = np.ones((len(indices), len(germ)))
     for points, family, degrees in zip(germ.T, families, indices.T, strict=True):
-        used = np.flatnonzero(degrees)
-        matrix[used] *= univariate(points, family, degrees.max())[degrees[used]]
+        if len(used := np.flatnonzero(degrees)):
+            matrix[used] *= univariate(points, family, degrees.max())[degrees[used]]
     return matrix
 
 
@@ -54,18 +68,30 @@ def hyperbolic(dimensions: int, degree: int, norm: float, most: int) -> Indices 
     costs = np.arange(degree + 1) ** norm
     for _ in range(dimensions):
         spent = costs[indices].sum(axis=1)
-        rows, degrees = np.nonzero(spent[:, None] + costs <= costs[-1] + 1e-9)
+        rows, degrees = np.nonzero(spent[:, None] + costs <= costs[-1] + _ROUNDING)
         if len(rows) > most:
             return None
         indices = np.column_stack([indices[rows], degrees])
     return indices
 
 
-def neighbours(indices: Indices) -> Indices:
-    """The multi-indices one degree above the given ones, in the order of the given ones."""
+def neighbours(indices: Indices, step: int = 1) -> Indices:
+    """The multi-indices ``step`` degrees above the given ones, in the order of the given ones."""
     size = indices.shape[1]
-    raised = (indices[:, None, :] + np.eye(size, dtype=np.int64)).reshape(-1, size)
-    return raised[raised.max(axis=1) <= HIGHEST_DEGREE]
+    return (indices[:, None, :] + step * np.eye(size, dtype=np.int64)).reshape(-1, size)
+
+
+def admissible(indices: Indices, families: Sequence[Family], most: int) -> Indices:
+    """The first ``most`` terms that exist. One contrast between categories brings the rest."""
+    highest, categories = highest_degrees(families), unordered(families)
+    indices = indices[(indices <= highest).all(axis=1)]
+    indices = union(np.where(categories, np.minimum(indices, 1), indices))[:most]
+    for column in np.flatnonzero(categories):
+        copies = np.where(indices[:, column] > 0, highest[column], 1)
+        indices = np.repeat(indices, copies, axis=0)
+        indices[:, column] += np.arange(len(indices)) - np.repeat(copies.cumsum() - copies, copies)
+        indices = indices[:most]
+    return indices
 
 
 def union(*sets: Indices) -> Indices:

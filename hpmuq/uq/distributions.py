@@ -4,7 +4,7 @@
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
@@ -147,6 +147,74 @@ class Restricted:
         return float(self.ppf(0.0)), float(self.ppf(1.0))
 
 
+@dataclass(frozen=True, init=False)
+class Categorical:
+    """A choice among labels that have no order. The model receives whole-number codes.
+
+    Parameters
+    ----------
+    labels : sequence of str
+        The names of the choices. The first has the code 0, the second 1, and so on.
+    weights : sequence of float, optional
+        How likely each is, on any scale. By default all are equally likely.
+
+    Attributes
+    ----------
+    labels : tuple of str
+        The names, by code.
+    weights : tuple of float
+        The probabilities, which sum to 1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from hpmuq import uq
+    >>> inputs = uq.Inputs({"soil": uq.Categorical(["sand", "clay"], [1, 3])})
+    >>> found = uq.propagate(lambda x: np.array([2.0, 6.0])[x["soil"]], inputs)
+    >>> round(found.outputs["y"].mean, 3)
+    5.0
+    """
+
+    labels: tuple[str, ...]
+    weights: tuple[float, ...]
+
+    def __init__(self, labels: Sequence[str], weights: Sequence[float] | None = None) -> None:
+        names = tuple(map(str, labels)) if np.iterable(labels) else ()
+        if isinstance(labels, str) or not names or len(set(names)) < len(names):
+            raise InputError("give the labels as a list of different names")
+        try:
+            given = np.ones(len(names)) if weights is None else np.array(weights, dtype=float)
+        except (TypeError, ValueError):
+            given = np.empty(0)
+        if given.shape != (len(names),) or (given < 0).any() or not 0 < given.sum() < math.inf:
+            raise InputError("give one weight for each label, none below 0 and not all 0")
+        object.__setattr__(self, "labels", names)
+        object.__setattr__(self, "weights", tuple((given / given.sum()).tolist()))
+
+    @property
+    def probabilities(self) -> Array:
+        """The weights as an array."""
+        return np.array(self.weights)
+
+    def ppf(self, q: Any) -> Any:
+        """Return the codes at probabilities ``q``, as if the labels were in order."""
+        used = np.flatnonzero(self.weights)
+        return used[np.searchsorted(np.cumsum(self.probabilities[used])[:-1], q)]
+
+    def cdf(self, x: Any) -> Array:
+        """Return the probabilities of codes up to ``x``."""
+        codes_below = np.searchsorted(np.arange(len(self.labels)), x, side="right")
+        return np.append(0.0, np.cumsum(self.weights))[codes_below]
+
+    def median(self) -> int:
+        """Return the code of the likeliest label, the first among equals. There is no middle."""
+        return int(np.argmax(self.weights))
+
+    def support(self) -> tuple[int, int]:
+        """Return the first code and the last."""
+        return 0, len(self.labels) - 1
+
+
 def check_parameter_names(kind: str, names: set[str]) -> None:
     """Refuse an unknown kind, or a set of parameters that does not define it."""
     if kind not in PARAMETERS:
@@ -190,7 +258,10 @@ def distribution(kind: str, **parameters: float) -> Distribution:
     2.0
     """
     check_parameter_names(kind, set(parameters))
-    p = {name: float(value) for name, value in parameters.items()}
+    try:
+        p = {name: float(value) for name, value in parameters.items()}
+    except (TypeError, ValueError):
+        raise InputError(f"the parameters of a {kind} must be numbers") from None
     problems = []
     for name, value in p.items():
         if not math.isfinite(value):

@@ -1,25 +1,30 @@
-"""A polynomial chaos expansion on an orthonormal basis."""
+"""A polynomial chaos expansion, with the moments and Sobol indices that its coefficients give."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from hpmuq.arrays import Array
-from hpmuq.uq.basis import Indices, design
-from hpmuq.uq.blocks import Family
+from hpmuq.uq.basis import Family, Indices, chaospy_law, design, union
 from hpmuq.uq.records import Shares
 
-_CHUNK = 1024
+_CHUNK = 1024  # points at a time, so that the terms stay in the processor's cache
+
+#: The columns of standard variables that depend on each other, and a large sample of them.
+Entangled = tuple[list[int], Array]
 
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """Σ c_α Ψ_α in independent standard variables. The first term is the constant."""
+    """Σ c_α Ψ_α in standard variables. The first term is the constant."""
 
     families: tuple[Family, ...]
     indices: Indices
     coefficients: Array
+    entangled: tuple[Entangled, ...] = ()
 
     def __call__(self, germ: Array) -> Array:
         """The value at each row of ``germ``."""
@@ -31,16 +36,55 @@ class Expansion:
     @property
     def mean(self) -> float:
         """The mean: the constant term."""
-        return float(self.coefficients[0])
+        return float(self._orthonormal[1][0])
 
     @property
     def sd(self) -> float:
         """The standard deviation: the length of the other coefficients."""
-        return float(np.hypot.reduce(self.coefficients[1:], initial=0.0))
+        return float(np.hypot.reduce(self._orthonormal[1][1:], initial=0.0))
 
     def shares(self, columns: Sequence[int]) -> Shares:
         """The Sobol indices of a set of variables."""
-        parts = (self.coefficients[1:] / self.sd) ** 2
-        inside = self.indices[1:, columns].sum(axis=1)
-        only = inside == self.indices[1:].sum(axis=1)
+        indices, coefficients = self._orthonormal
+        parts = (coefficients[1:] / self.sd) ** 2
+        inside = indices[1:, columns].sum(axis=1)
+        only = inside == indices[1:].sum(axis=1)
         return Shares(float(parts[only].sum()), float(parts[inside > 0].sum()))
+
+    @cached_property
+    def _orthonormal(self) -> tuple[Indices, Array]:
+        """The same function in terms that are orthonormal where variables are entangled too."""
+        indices, coefficients = self.indices, self.coefficients
+        for columns, sample in self.entangled:
+            own = union(indices[:, columns])
+            values = design(sample, [self.families[i] for i in columns], own)
+            # Each of the block's terms is a sum of orthonormal ones, the first of them constant.
+            factor: Any = np.linalg.qr(values.T / np.sqrt(len(sample)), mode="r")
+            factor *= np.sign(factor[0, 0])
+            place = (indices[:, None, columns] == own).all(axis=2).argmax(axis=1)
+            spread = np.repeat(indices, len(own), axis=0)
+            spread[:, columns] = np.tile(own, (len(indices), 1))
+            indices, merged = np.unique(spread, axis=0, return_inverse=True)
+            parts = coefficients[:, None] * factor.T[place]
+            coefficients = np.bincount(merged.ravel(), parts.ravel()).astype(float)
+        return indices, coefficients
+
+    def to_chaospy(self) -> tuple[Any, Any]:
+        """chaospy's polynomial, and the joint distribution of its variables."""
+        import chaospy
+
+        terms = chaospy_terms(self.families, self.indices)
+        return chaospy.sum(terms * self.coefficients), chaospy.J(*map(chaospy_law, self.families))
+
+
+def chaospy_terms(families: Sequence[Family], indices: Indices) -> Any:
+    """The terms of a basis as an array of chaospy's symbolic polynomials."""
+    import chaospy
+
+    variables = chaospy.variable(len(families), asarray=True)
+    terms = chaospy.polynomial(np.ones(len(indices)))
+    for family, variable, degrees in zip(families, variables, indices.T, strict=True):
+        if highest := int(degrees.max()):
+            alone = chaospy.generate_expansion(highest, chaospy_law(family), normed=True)
+            terms = terms * alone(variable)[degrees]
+    return chaospy.set_dimensions(terms, len(families))

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,9 +10,13 @@ from scipy.sparse.csgraph import connected_components
 
 from hpmuq.arrays import Array
 from hpmuq.messages.errors import InputError, located, suggest
-from hpmuq.uq.blocks import Block, Copula, JointDraws
+from hpmuq.uq.basis import Family
+from hpmuq.uq.blocks import Block, Copula, Single
 from hpmuq.uq.correlations import Correlations, correlation_matrix
-from hpmuq.uq.distributions import Marginal, check_marginal
+from hpmuq.uq.distributions import Marginal
+from hpmuq.uq.foreign import as_marginal
+from hpmuq.uq.joint_draws import JointDraws
+from hpmuq.uq.levels import Levels
 
 
 class Inputs:
@@ -20,13 +25,16 @@ class Inputs:
     Parameters
     ----------
     marginals : mapping of str to distribution, optional
-        The distribution of each input, from `distribution` or frozen from ``scipy.stats``.
+        The distribution of each input, from `distribution`, `Categorical`, ``scipy.stats`` (frozen,
+        or a random variable such as ``Normal``) or chaospy. It may be discrete. A model receives
+        an input that takes only whole numbers as an array of integers.
     correlations : mapping of tuple of str to float or matrix, optional
         Correlations of a Gaussian copula: ``{("a", "b"): 0.5}``, or a matrix for more names. Pairs
         that are not mentioned are uncorrelated.
     draws : mapping of str to mapping of str to array, optional
         Inputs known through at least 200 joint draws, such as a posterior, as
-        ``{label: {name: array}}``. Every sample is one whole draw.
+        ``{label: {name: array}}``. Every sample is one whole draw. The draws count as independent
+        of each other, so thin a chain that moves slowly.
 
     Attributes
     ----------
@@ -44,7 +52,7 @@ class Inputs:
 
     def __init__(
         self,
-        marginals: Mapping[str, Marginal] | None = None,
+        marginals: Mapping[str, Any] | None = None,
         *,
         correlations: Correlations | None = None,
         draws: Mapping[str, Mapping[str, ArrayLike]] | None = None,
@@ -52,14 +60,20 @@ class Inputs:
         marginals = dict(marginals or {})
         for name, marginal in marginals.items():
             with located(name):
-                check_marginal(marginal)
+                marginals[name] = as_marginal(marginal)
         self.blocks: tuple[Block, ...] = (
-            *_copulas(marginals, correlations or {}),
-            *(_draws(label, columns) for label, columns in (draws or {}).items()),
+            *_blocks(marginals, correlations or {}),
+            *(JointDraws(label, columns) for label, columns in (draws or {}).items()),
         )
         self.names = tuple(name for block in self.blocks for name in block.names)
         if len(set(self.names)) < len(self.names) or len(self.factors()) < len(self.blocks):
             raise InputError("an input's name or a label of draws is used twice")
+        self._whole = {
+            name
+            for block in self.blocks
+            for name, whole in zip(block.names, block.whole, strict=True)
+            if whole
+        }
 
     @property
     def dependent(self) -> bool:
@@ -96,11 +110,32 @@ class Inputs:
             values = block.from_unit(u[:, start : start + len(block.names)])
             x.update(zip(block.names, np.ascontiguousarray(values.T), strict=True))
             start += len(block.names)
-        return x
+        return self.typed(x)
 
-    def standardise(self, x: Mapping[str, Array]) -> Array:
-        """Map values of the inputs to independent standard variables, one column each."""
-        return np.hstack([block.standardise(columns_of(block, x)) for block in self.blocks])
+    def typed(self, x: Mapping[str, Array]) -> dict[str, Array]:
+        """The same values, as integers for the inputs that take only whole numbers."""
+        return {
+            name: np.asarray(values, dtype=np.int64 if name in self._whole else float)
+            for name, values in x.items()
+        }
+
+    def levels(self) -> list[Levels | None]:
+        """The levels of each input that is discrete, in the order of ``names``."""
+        return [levels for block in self.blocks for levels in block.levels]
+
+    def families(self, own_laws: bool = False) -> tuple[Family, ...]:
+        """The law of each standard variable; ``own_laws`` prefers those of the inputs."""
+        return tuple(family for block in self.blocks for family in block.families(own_laws))
+
+    def fewest_draws(self) -> float:
+        """The size of the smallest set of joint draws; infinite if there is none."""
+        sizes = (len(block.rows) for block in self.blocks if isinstance(block, JointDraws))
+        return min(sizes, default=np.inf)
+
+    def standardise(self, x: Mapping[str, Array], own_laws: bool = False) -> Array:
+        """Map values of the inputs to the standard variables of `families`, one column each."""
+        parts = [block.standardise(columns_of(block, x), own_laws) for block in self.blocks]
+        return np.hstack(parts, dtype=float)
 
     def part(self, index: int, count: int) -> "Inputs":
         """The same inputs with joint draws cut to one of ``count`` disjoint batches."""
@@ -117,22 +152,15 @@ def columns_of(block: Block, x: Mapping[str, Array]) -> Array:
     return np.column_stack([x[name] for name in block.names]).astype(float, copy=False)
 
 
-def _copulas(marginals: Mapping[str, Marginal], correlations: Correlations) -> Iterator[Copula]:
+def _blocks(marginals: Mapping[str, Marginal], correlations: Correlations) -> Iterator[Block]:
     names = list(marginals)
     full = correlation_matrix(names, correlations)
     count, component = connected_components(full != 0)
     for label in range(count):
         rows = np.flatnonzero(component == label)
-        yield Copula({names[i]: marginals[names[i]] for i in rows}, full[np.ix_(rows, rows)])
-
-
-def _draws(label: str, columns: Mapping[str, ArrayLike]) -> JointDraws:
-    arrays = [np.ravel(np.asarray(column, dtype=float)) for column in columns.values()]
-    if len({array.size for array in arrays}) != 1 or arrays[0].size < JointDraws.FEWEST:
-        raise InputError(
-            f"draws '{label}': give arrays of one length, at least {JointDraws.FEWEST}"
+        members = {names[i]: marginals[names[i]] for i in rows}
+        yield (
+            Copula(members, full[np.ix_(rows, rows)])
+            if rows[1:].size
+            else Single(*members.popitem())
         )
-    rows = np.column_stack(arrays)
-    if not np.isfinite(rows).all() or (np.ptp(rows, axis=0) == 0).any():
-        raise InputError(f"draws '{label}': every input must be finite and must vary")
-    return JointDraws(label, tuple(columns), rows)

@@ -13,9 +13,9 @@ from scipy.linalg import lapack
 
 from hpmuq.arrays import Array
 from hpmuq.uq import basis
-from hpmuq.uq.basis import Indices
-from hpmuq.uq.blocks import Family
+from hpmuq.uq.basis import Family, Indices
 from hpmuq.uq.expansion import Expansion
+from hpmuq.uq.own_law import HIGHEST_DEGREE
 from hpmuq.uq.sampling import standardiser, varies
 
 _NORMS = (1.0, 0.75, 0.6, 0.5, 0.4, 0.25)
@@ -52,12 +52,13 @@ def select(germ: Array, y: Array, families: tuple[Family, ...], weights: Array) 
     root = np.sqrt(weights / weights.mean())
     best = _Trial(constant, np.zeros(1), math.inf, scaled)
     most, stalled = min(count, _MOST_CANDIDATES), 0
-    for degree in range(1, basis.HIGHEST_DEGREE + 1):
+    for degree in range(1, HIGHEST_DEGREE + 1):
         # Beside a shell of low order, offer the neighbours of the terms that matter most so far.
         shells = (basis.hyperbolic(dimensions, degree, norm, most // 2) for norm in _NORMS)
         shell = next((found for found in shells if found is not None), constant)
         strongest = best.indices[np.argsort(-np.abs(best.coefficients), kind="stable")]
-        candidates = basis.union(best.indices, shell, basis.neighbours(strongest))[:most]
+        offered = basis.union(best.indices, shell, basis.neighbours(strongest))
+        candidates = basis.admissible(offered, families, most)
         trial = _pursue(basis.design(germ, families, candidates) * root, scaled * root, candidates)
         stalled = 0 if trial.loo_error < 0.8 * best.loo_error else stalled + 1
         best = min(best, trial, key=lambda fit: fit.loo_error)

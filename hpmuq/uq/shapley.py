@@ -119,4 +119,4 @@ def _redrawn(
             rows = partly[codes == code]
             values[rows] = block.redraw(old[rows], kept[rows[0]], new[rows], rng)
         result.update(zip(block.names, values.T, strict=True))
-    return result
+    return inputs.typed(result)

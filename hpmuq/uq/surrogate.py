@@ -13,7 +13,7 @@ from hpmuq.compute.threads import serial_blas
 from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning
-from hpmuq.uq.blocks import Family
+from hpmuq.uq.basis import Family
 from hpmuq.uq.distributions import inside
 from hpmuq.uq.expansion import Expansion
 from hpmuq.uq.inputs import Inputs
@@ -137,7 +137,7 @@ def fit_surrogate(
     if not tolerance > 0:
         raise InputError("the tolerance must be above 0")
     budget = 2 ** int(math.log2(max_runs))
-    families = tuple(block.family for block in inputs.blocks for _ in block.names)
+    families = inputs.families()
     points, source = sequence(len(families), seed, "design"), inputs.part(0, 2)
     fresh = draw_sample(inputs.part(1, 2), _VALIDATION_RUNS, seed, "validation")
     exact = cache(lambda: decode(run(model, fresh, _VALIDATION_RUNS), fresh))
@@ -184,7 +184,7 @@ def widened(u: Array, families: Sequence[Family]) -> tuple[Array, Array]:
 
     Polynomials in a normal variable go wrong first where a plain design has no points.
     """
-    normal = np.array(families) == "normal"
+    normal = np.array([family == "normal" for family in families])
     variance = min(1 + 4 / max(normal.sum(), 1), 2.5)
     z = ndtri(inside(u))
     weights = np.exp((1 - variance) / 2 * np.sum(z[:, normal] ** 2, axis=1))

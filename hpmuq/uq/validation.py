@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from hpmuq.arrays import Array
-from hpmuq.uq.blocks import JointDraws
 from hpmuq.uq.inputs import Inputs
+from hpmuq.uq.joint_draws import JointDraws
 from hpmuq.uq.records import Miss, TransportCheck
 from hpmuq.uq.sampling import Sample
 
@@ -34,7 +34,9 @@ def within(misses: Mapping[str, Miss], tolerance: float) -> bool:
 def transport_checks(inputs: Inputs) -> dict[str, TransportCheck]:
     """The check of each block of joint draws."""
     fitted = {
-        block.label: block.transport for block in inputs.blocks if isinstance(block, JointDraws)
+        block.label: block.transport
+        for block in inputs.blocks
+        if isinstance(block, JointDraws) and not any(block.levels)
     }
     return {
         label: TransportCheck(found.distance, found.limit, found.distance <= found.limit)
