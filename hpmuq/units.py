@@ -30,29 +30,47 @@ _COMMON = {
     "dB/km": ("dB/m", 1e-3, 0.0),
 }
 _DECIBEL_WATTS = {"dBW": 0.0, "dBm": -30.0}
+_MOST_DECIBELS = 3000  # a float ends at 3,083 dB
+_LONGEST = 400  # characters, which is room for the 309 digits of the largest float
 _ALIASES = {
     "°": "deg",
-    "degree": "deg",
-    "degrees": "deg",
-    "°C": "degC",
-    "°F": "degF",
-    "° C": "degC",
-    "deg C": "degC",
     "deg_C": "degC",
-    "sec": "s",
     "msec": "ms",
     "usec": "us",
-    "mm/hr": "mm/h",
-    "hr/mm": "h/mm",
+    "kph": "km/h",
+    "mph": "mi/h",
+    "dB(W)": "dBW",
+    "dB(mW)": "dBm",
+    "dBmW": "dBm",
 }
+#: Units in words, which may have any letter case, a plural s and a prefix in words.
+_WORDS = {
+    **{"meter": "m", "metre": "m", "foot": "ft", "feet": "ft", "inch": "inch", "inches": "inch"},
+    **{"yard": "yd", "mile": "mi", "nautical mile": "nmi", "knot": "kn"},
+    **{"second": "s", "sec": "s", "minute": "min", "hour": "h", "hr": "h", "hertz": "Hz"},
+    **{"watt": "W", "joule": "J", "pascal": "Pa", "bar": "bar", "gram": "g", "decibel": "dB"},
+    **{"radian": "rad", "degree": "deg", "kelvin": "K", "percent": "%"},
+    **{"celsius": "degC", "centigrade": "degC", "fahrenheit": "degF"},
+}
+_PREFIX_WORDS = {"pico": "p", "nano": "n", "micro": "u", "milli": "m", "centi": "c", "hecto": "h"}
+_PREFIX_WORDS |= {"kilo": "k", "mega": "M", "giga": "G", "": ""}
+_IN_WORDS = re.compile(rf"({'|'.join(_PREFIX_WORDS)})[ -]?({'|'.join(_WORDS)})s?")
 # Letter case is mended only where it cannot mix up two units that people use, like mW and MW.
 _UNMISTAKABLE = "W kW GW Hz kHz GHz km hPa dB dBW dBm dB/km deg rad"
 _ANY_CASE = {name.lower(): name for name in _UNMISTAKABLE.split()}
 
 
+def with_plain_powers(text: str) -> str:
+    """Write 10⁻² as 10^-2, before Unicode's normalisation can make 10-2 of it."""
+    return re.sub(r"[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
+
+
 def split_quantity(text: str) -> tuple[float, str]:
     """Split ``"1.2×10^-2 mJ"`` into its number and its unit, which may be empty."""
-    tidy = re.sub(r"[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
+    if len(text) > _LONGEST:
+        raise InputError(f"'{text[:_LONGEST]}…' is too long for a number and its unit")
+    text = re.sub(r"(?<=\d) ?[·⋅] ?(?=10[\^⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺])", "×", text)
+    tidy = re.sub(r"^ *10 ?\^", "1×10^", with_plain_powers(text))
     tidy = unicodedata.normalize("NFKC", tidy.translate(_SPELLINGS)).translate(_SPELLINGS)
     match = _QUANTITY.fullmatch(" ".join(tidy.split()))
     if match is None:
@@ -69,7 +87,7 @@ def convert(number: float, unit: str, target: str) -> float:
     """Return ``number`` ``unit`` in the ``target`` unit."""
     unit = _canonical(unit)
     if unit in _DECIBEL_WATTS and target == "W":
-        if number > 3000:
+        if number > _MOST_DECIBELS:
             raise InputError(f"{number:g} {unit} is too large")
         return 10 ** ((number + _DECIBEL_WATTS[unit]) / 10)
     if unit in _COMMON and _COMMON[unit][0] == target:
@@ -98,8 +116,17 @@ def parse_quantity(text: str, target: str, *, difference: bool = False) -> float
 
 
 def _canonical(unit: str) -> str:
-    unit = re.sub(r" ?/ ?", "/", unit.strip().replace("µ", "u").replace("μ", "u"))
+    unit = re.sub(r" ?/ ?| per ", "/", unit.strip().replace("µ", "u").replace("μ", "u"))
+    unit = "/".join(map(_symbol, unit.replace("dB (", "dB(").split("/")))
     return _ALIASES.get(unit) or _ANY_CASE.get(unit.lower(), unit)
+
+
+def _symbol(unit: str) -> str:
+    """The symbol of a unit that is written in words; any other unit as it is."""
+    if scale := re.fullmatch(r"(?:°|deg(?:rees?)?) ?(c|f|celsius|fahrenheit)", unit.lower()):
+        return f"deg{scale[1][0].upper()}"
+    words = _IN_WORDS.fullmatch(unit.lower())
+    return _PREFIX_WORDS[words[1]] + _WORDS[words[2]] if words else unit
 
 
 @lru_cache(maxsize=256)

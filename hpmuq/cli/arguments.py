@@ -52,7 +52,7 @@ _COMMANDS: dict[str, tuple[str, list[Option]]] = {
     "calibrate": (
         "calibrate the response curve from reports",
         [
-            option("reports", type=Path, help="a CSV or xlsx file"),
+            option("reports", type=Path, help="a CSV, text, xlsx, xls or ods file"),
             option("--check", action="store_true", help="only show how the file is read"),
             option("--class", dest="class_name", metavar="NAME", help="the class to report on"),
             option("--heavy-tails", action="store_true", default=None, help="resist outliers"),
@@ -60,6 +60,13 @@ _COMMANDS: dict[str, tuple[str, list[Option]]] = {
             option("--sheet", help="of a workbook"),
             option("--decimal", choices=("point", "comma"), help="where the file is ambiguous"),
             option("--encoding", help="of a CSV file, where it is not detected"),
+            option(
+                "--column",
+                action="append",
+                default=[],
+                metavar="HEADING=NAME",
+                help="say what a heading means, like 'Level=energy' or 'Year=ignore'",
+            ),
             SET,
             SEED,
             LEVEL,

@@ -44,7 +44,13 @@ def _calibration_options(a: Namespace) -> dict[str, Any]:
 
     names = ("heavy_tails", "unit", "sheet", "decimal", "encoding")
     flags = {name: value for name in names if (value := getattr(a, name)) is not None}
-    return options_from_overrides(_overrides(a)) | flags
+    options = options_from_overrides(_overrides(a)) | flags
+    for text in a.column:
+        heading, _, name = (part.strip() for part in text.rpartition("="))
+        if not heading or not name:
+            raise InputError(f"--column {text}: write HEADING=NAME, like --column Level=energy")
+        options["columns"] = options.get("columns", {}) | {heading: name}
+    return options
 
 
 def _calibrate(a: Namespace) -> Result:

@@ -1,5 +1,6 @@
 """What a user may choose about how a reports file is read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 
@@ -11,3 +12,5 @@ class Reading:
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    #: What other headings mean, such as ``{"Level": "energy"}``.
+    columns: Mapping[str, str] | None = None

@@ -1,68 +1,146 @@
-"""Read a measured antenna pattern: a table of angle and relative gain."""
+"""Read a measured antenna pattern: a table of angle and gain."""
 
+import math
 from pathlib import Path
 
-from hpmuq.messages.errors import InputError, located
+from hpmuq.messages.errors import InputError, collecting, located
+from hpmuq.messages.warnings import ResultWarning
 from hpmuq.model.patterns import MeasuredPattern
-from hpmuq.tabular.cells import NumberReader, split_header
+from hpmuq.tabular.body import Column, name_split_numbers, name_unused, until_too_many, usable_rows
+from hpmuq.tabular.findings import Findings
+from hpmuq.tabular.header import Located, locate
+from hpmuq.tabular.headings import Vocabulary
+from hpmuq.tabular.notation import bare_number, is_blank
+from hpmuq.tabular.numbers import NumberReader, check_short, check_single
 from hpmuq.tabular.reader import read_sheets
-from hpmuq.tabular.sheet import Row
+from hpmuq.tabular.sheet import Row, quoted
 from hpmuq.units import convert
 
-_ANGLE = ("angle", "theta", "θ")
-_GAIN = ("gain", "relativegain")
+_HEADINGS = dict.fromkeys(("angle", "theta", "θ", "offaxisangle"), "angle")
+_HEADINGS |= dict.fromkeys(("gain", "relativegain", "normalisedgain", "normalizedgain"), "gain")
+_NAMES = ("angle", "gain")
+_NEEDS = "It must name one angle and one gain. For instance: angle (deg),gain (dB)"
+_MESSAGES = {
+    "pattern_rescaled": "The gains were taken relative to their peak of {}, which was not used: "
+    "the peak gain comes from the diameter and the efficiency. Check that those agree with it.",
+    "pattern_off_axis": "The gain peaks at {}, not at 0, so the target is taken to be that far off "
+    "the beam's axis. If it is not, measure the angles from the peak.",
+}
+_MOST_ANGLES = 100_000
+_FEWEST_ANGLES = 3
 _PEAK = (0.8, 1.05)  # room for measurement noise, and for a grid that misses boresight
+_ROUND_THE_CIRCLE = math.radians(270)
+_ABSOLUTE = ("dbi", "dbd")  # gains over a reference antenna, whose peak may be anything
+_MOST_DECIBELS = 300  # far above any gain, and far below where a float overflows
 
 
-def read_pattern(path: Path) -> tuple[MeasuredPattern, str]:
-    """Return the pattern in a file, and its SHA-256. Angles from 0 up are mirrored."""
-    (table, *_), sha256 = read_sheets(path, lambda cells: _columns(cells) is not None)
+def read_pattern(
+    path: Path, warnings: list[ResultWarning] | None = None
+) -> tuple[MeasuredPattern, str]:
+    """Return the pattern in a file and its SHA-256, and add to ``warnings`` what was noticed."""
+    vocabulary = Vocabulary(_HEADINGS, _NAMES, lambda names: set(_NAMES) <= set(names), _NEEDS)
+    findings = Findings(_MESSAGES)
+    sheets, sha256 = read_sheets(path, vocabulary, _MOST_ANGLES)
     with located(path):
-        return _pattern(table.rows, table.delimiter), sha256
+        table = locate(sheets, vocabulary, None, findings, "")
+        points = _points(table, _columns(table, vocabulary), findings)
+        pattern = _pattern(points, findings)
+    if warnings is not None:
+        warnings += (
+            ResultWarning(w.code, f"{path.name}: {w.message}") for w in findings.warnings()
+        )
+    return pattern, sha256
 
 
-def _columns(cells: list[str]) -> list[tuple[int, str]] | None:
-    headers = [split_header(cell, (*_ANGLE, *_GAIN)) for cell in cells]
-    found = [
-        [(index, unit) for index, (name, unit) in enumerate(headers) if name in names]
-        for names in (_ANGLE, _GAIN)
-    ]
-    return [places[0] for places in found] if all(len(places) == 1 for places in found) else None
+def _columns(table: Located, vocabulary: Vocabulary) -> list[Column]:
+    columns = []
+    for name in _NAMES:
+        found = [(i, h) for i, h in enumerate(table.header.cells) if vocabulary.name(h) == name]
+        if len(found) != 1:
+            raise InputError(f"{table.header.place} has {len(found)} columns of {name}. {_NEEDS}")
+        columns.append(Column(*found[0], vocabulary.split(found[0][1])[1]))
+    return columns
 
 
-def _pattern(rows: list[Row], delimiter: str) -> MeasuredPattern:
-    start = next((i for i, row in enumerate(rows) if _columns(row.cells)), None)
-    columns = None if start is None else _columns(rows[start].cells)
-    if start is None or columns is None:
-        raise InputError("no header with one angle and one gain; write: angle (deg),gain (dB)")
-    body = rows[start + 1 :]
-    numbers = NumberReader((row.cell(i) for row in body for i, _ in columns), delimiter)
+def _points(table: Located, columns: list[Column], findings: Findings) -> dict[float, float]:
+    """The gain, as a power ratio to the peak, at each angle in rad."""
+    places = [column.index for column in columns]
+    cells = (row.cell(i) for row in table.body for i in places if i not in row.exact)
+    numbers = NumberReader(cells, table.sheet.delimiter)
     points: dict[float, float] = {}
-    for row in body:
-        with located(f"row {row.number}"):
-            row.check_width(len(rows[start].cells))
-            (angle, angle_unit), (gain, gain_unit) = (
-                numbers.quantity(row, index, unit) for index, unit in columns
-            )
-            if not angle_unit:
-                raise InputError("the angle has no unit; name it in the header: angle (deg)")
-            gain = _linear(gain, gain_unit)
-            if points.setdefault(convert(angle, angle_unit, "rad"), gain) != gain:
-                raise InputError("this angle already has another gain")
-    if len(points) < 3:
+    rows, units, problems = [], set(), list[str]()
+    for row in until_too_many(usable_rows(table, columns, findings, problems, {}), problems):
+        if is_blank(row.cell(places[1])):
+            findings.add("rows_skipped", f"{row.place} (no gain in {quoted(' '.join(row.cells))})")
+            continue
+        with collecting(problems), located(row.place):
+            angle, gain = (_quantity(row, column, numbers, findings) for column in columns)
+            if points.setdefault(_radians(*angle), _linear(*gain)) != _linear(*gain):
+                raise InputError("this angle already has another gain; keep one")
+            rows.append(row)
+            units.add(gain[1].lower())
+    name_split_numbers(table, rows, places, findings)
+    name_unused(table, rows, places, [], findings)
+    if len(points) < _FEWEST_ANGLES:
         raise InputError("a pattern needs at least three angles")
-    if not _PEAK[0] <= (peak := max(points.values())) <= _PEAK[1]:
-        raise InputError(f"the gain peaks at {peak:.3g}; give it relative to its peak (1, or 0 dB)")
-    if min(points) >= 0:
-        points |= {-angle: gain for angle, gain in points.items()}
-    elif max(points) <= 0:
-        raise InputError("all the angles are negative; give both sides, or the angles from 0 up")
-    return MeasuredPattern(tuple(sorted(points)), tuple(points[a] for a in sorted(points)))
+    peak = max(points.values())
+    if units & set(_ABSOLUTE) and peak > 0:
+        if len(units) > 1:
+            raise InputError("the gains have different units; give them all in dBi, or all in dB")
+        findings.add("pattern_rescaled", f"{10 * math.log10(peak):.3g} dB{units.pop()[-1]}")
+        return {angle: gain / peak for angle, gain in points.items()}
+    if not _PEAK[0] <= peak <= _PEAK[1]:
+        raise InputError(
+            f"the gain peaks at {peak:.3g}; give it relative to its peak (1, or 0 dB), or say in "
+            "the header that it is in dBi"
+        )
+    return points
+
+
+def _quantity(
+    row: Row, column: Column, numbers: NumberReader, findings: Findings
+) -> tuple[float, str]:
+    check_short(typed := row.cell(column.index))
+    if (text := bare_number(typed)) != typed:
+        findings.add("cell_simplified", f"{row.place} ({quoted(typed)} as {text})")
+    number, unit = numbers.number(text, column.index in row.exact)
+    check_single(text, unit)
+    return number, unit or column.unit
+
+
+def _radians(angle: float, unit: str) -> float:
+    if not unit:
+        raise InputError("the angle has no unit; name it in the header: angle (deg)")
+    return convert(angle, unit, "rad")
 
 
 def _linear(gain: float, unit: str) -> float:
-    if unit.lower() == "db":
-        return 10 ** (min(gain, 300) / 10)
+    if unit.lower() in ("db", *_ABSOLUTE):
+        return 10 ** (min(gain, _MOST_DECIBELS) / 10)
     if gain < 0:
         raise InputError("a gain below 0 must be in dB; say so in the header: gain (dB)")
-    return convert(gain, "" if unit.lower() == "linear" else unit, "")
+    return convert(gain, "" if unit.lower() in ("linear", "-") else unit, "")
+
+
+def _pattern(points: dict[float, float], findings: Findings) -> MeasuredPattern:
+    """Angles from 0 up are mirrored, unless they go round the circle and so give both sides."""
+    if min(points) >= 0 and max(points) > _ROUND_THE_CIRCLE:
+        behind = {a - 2 * math.pi: gain for a, gain in points.items() if math.pi < a < 2 * math.pi}
+        points = {angle: gain for angle, gain in points.items() if angle <= math.pi} | behind
+    peak = max(points.values())
+    where = math.degrees(min((angle for angle, gain in points.items() if gain == peak), key=abs))
+    mirrored = min(points) >= 0
+    if mirrored:
+        points |= {-angle: gain for angle, gain in points.items()}
+    elif max(points) <= 0:
+        raise InputError("all the angles are negative; give both sides, or the angles from 0 up")
+    pattern = MeasuredPattern(tuple(sorted(points)), tuple(points[a] for a in sorted(points)))
+    on_axis = float(pattern.gain(0.0)) / peak
+    if mirrored and on_axis < 1 / 2:  # outside the main lobe
+        raise InputError(
+            f"the gain peaks at {where:.4g} deg, not at 0; measure the angles from the peak, by "
+            f"taking {where:.4g} deg from each"
+        )
+    if on_axis < _PEAK[0]:
+        findings.add("pattern_off_axis", f"{where:.4g} deg")
+    return pattern

@@ -15,6 +15,8 @@ READING_KEYS = (
         example="point", kind="choice", choices=("point", "comma")),
     Key("calibration.encoding", "Encoding of a CSV file, where it is not detected",
         example="cp1251", kind="text"),
+    Key("calibration.columns", "What other headings of the reports mean",
+        example={"Level": "energy", "Year": "ignore"}, kind="texts"),
 )
 # fmt: on
 

@@ -1,1 +1,1 @@
-"""CSV files and xlsx workbooks as rows of text, however they were saved."""
+"""Tables as people keep them, in text files, workbooks and DataFrames, as rows of text."""

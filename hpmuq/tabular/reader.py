@@ -1,40 +1,73 @@
-"""Tell a CSV file from a workbook by its content, and read it."""
+"""Tell the kinds of table file apart by their content, and read each."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hpmuq.files.digests import sha256
 from hpmuq.files.reading import decode, read_bytes
 from hpmuq.messages.errors import InputError, located
+from hpmuq.tabular.archive import unpacked
 from hpmuq.tabular.csv_file import read_csv
 from hpmuq.tabular.frame import read_frame
+from hpmuq.tabular.headings import Vocabulary
+from hpmuq.tabular.limits import LARGEST_FILE
 from hpmuq.tabular.sheet import Sheet
-from hpmuq.tabular.workbook import read_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_LARGEST_FILE = 10_000_000
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+#: What some programs export under the name of a workbook.
+_MARKUP = ("<!doctype html", "<html", "<table", "<?xml", "%pdf")
+
+
+def name_of(source: "Path | pd.DataFrame") -> Path:
+    """What messages call a file or a DataFrame."""
+    return source if isinstance(source, Path) else Path("DataFrame")
 
 
 def read_sheets(
     source: "Path | pd.DataFrame",
-    is_header: Callable[[list[str]], bool],
+    vocabulary: Vocabulary,
+    most_rows: int,
     encoding: str | None = None,
 ) -> tuple[list[Sheet], str]:
     """Return the tables in a file or a DataFrame, and the SHA-256 of what they were read from."""
     if not isinstance(source, Path):
-        sheet = read_frame(source)
+        with located(name_of(source)):
+            sheet = read_frame(source, most_rows)
         return [sheet], sha256(repr([row.cells for row in sheet.rows]).encode())
-    path = source
-    content = read_bytes(path, _LARGEST_FILE)
-    with located(path):
-        if content.startswith(b"PK\x03\x04"):
-            return read_workbook(content), sha256(content)
-        if content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("an old or password-protected workbook; save it as plain xlsx or CSV")
-        return [read_csv(*_decoded(content, encoding), is_header)], sha256(content)
+    content = read_bytes(source, LARGEST_FILE)
+    with located(source):
+        if content.startswith((_ZIP, _OLD_EXCEL)):
+            return _workbook(content, most_rows), sha256(content)
+        text, encoding = _decoded(content, encoding)
+        if text.lstrip().lower().startswith(_MARKUP):
+            raise InputError("is a web page, XML or PDF; save its table as xlsx or CSV")
+        return [read_csv(text, encoding, vocabulary, most_rows)], sha256(content)
+
+
+def _workbook(content: bytes, most_rows: int) -> list[Sheet]:
+    """Each library is imported only for its own kind of workbook."""
+    try:
+        if content.startswith(_OLD_EXCEL):
+            from hpmuq.tabular.xls import read_xls
+
+            return read_xls(content, most_rows)
+        parts = unpacked(content)
+        if b"opendocument" in parts.get("mimetype", b""):
+            from hpmuq.tabular.ods import read_ods
+
+            return read_ods(content, parts, most_rows)
+        from hpmuq.tabular.xlsx import read_xlsx
+
+        return read_xlsx(parts, most_rows)
+    except (InputError, ImportError, MemoryError):
+        raise
+    except Exception as error:  # the libraries raise whatever their parsers meet in a damaged file
+        raise InputError(
+            f"not a readable xlsx, xls or ods workbook ({error}); save it as xlsx or CSV"
+        ) from None
 
 
 def _decoded(content: bytes, encoding: str | None) -> tuple[str, str]:

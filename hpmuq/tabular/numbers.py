@@ -1,35 +1,19 @@
-"""Headings and numbers in the cells of a table."""
+"""The numbers in the cells of a table."""
 
 import re
-import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from hpmuq.messages.errors import InputError
-from hpmuq.tabular.sheet import Row
+from hpmuq.tabular.notation import LONGEST_VALUE
+from hpmuq.tabular.sheet import quoted
 from hpmuq.units import split_quantity
 
 _DIGITS = re.compile(
     r"(?P<sign>[^\d.,]*)(?P<digits>[\d.,]+(?:[ '’]\d{3}(?!\d)[\d.,]*)*)(?P<rest>.*)"
 )
 _GROUPED = r"[1-9]\d{{0,2}}(?:[{}' ’]\d{{3}})+"
-_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_FULL_WIDTH = {ord("！") - ord("!") + code: code for code in range(ord("!"), ord("~") + 1)}
 _MARKS = {"point": ".", "comma": ","}
-
-
-def split_header(text: str, names: Collection[str]) -> tuple[str, str]:
-    """Split ``E_10 (mJ)`` into ``e10`` and ``mJ``; both are empty if it is none of ``names``."""
-    text = unicodedata.normalize("NFKC", text).strip("#*:' ")
-    forms = (r"(.*)()", r"(.*?) ?[(\[](.*)[)\]]", r"(.*?)(?: in | ?[/,] ?|[_ ])([^\s_/,]+)")
-    for form in forms:
-        if match := re.fullmatch(form, text):
-            name, unit = re.sub(r"[\s_\-.{}$]", "", match[1]).lower(), match[2].strip()
-            if name in names and (form != forms[-1] or _could_be_unit(unit)):
-                return name, unit
-    return "", ""
-
-
-def _could_be_unit(word: str) -> bool:
-    return bool(re.fullmatch(r".?[Jj]|\w*joules?|m?rad|deg|°|d[Bb]", word))
 
 
 def _reading(digits: str, mark: str) -> str | None:
@@ -47,10 +31,13 @@ class NumberReader:
     ``1,234`` and ``1.234`` are numbers under either mark, so only other cells can settle them.
     """
 
-    def __init__(self, cells: Iterable[str], delimiter: str, decimal: str | None = None) -> None:
+    def __init__(
+        self, cells: Iterable[str], delimiter: str, decimal: str | None = None, remedy: str = ""
+    ) -> None:
         proven: set[str] = set()
+        self._remedy = remedy or "write it so that it can be read in one way only, as in 1.2340"
         for cell in cells:
-            match = _DIGITS.fullmatch(cell)
+            match = _DIGITS.fullmatch(cell[:LONGEST_VALUE])
             marks = [mark for mark in ".," if match and _reading(match["digits"], mark)]
             proven.update(marks if len(marks) == 1 else ())
         self._stated = decimal is not None
@@ -69,7 +56,8 @@ class NumberReader:
         if self._stated:
             readings = {mark: found for mark, found in readings.items() if mark == self.mark}
         if not readings:
-            raise InputError(f"'{text}' is not a number" + self._stated * " with that decimal mark")
+            mark = " with that decimal mark" if self._stated else ""
+            raise InputError(f"'{text}' is not a number{mark}; correct it")
         if len(set(readings.values())) > 1:
             # One separator before three digits. It is never taken for a thousands separator
             # unless the user has stated the decimal mark.
@@ -77,16 +65,27 @@ class NumberReader:
             if shown != (self.mark or ("." if self._point_by_default else None)):
                 first, second = (f"{float(found):g}" for found in readings.values())
                 raise InputError(
-                    f"'{text}' is ambiguous: it may be {first} or {second}; rewrite it, or state "
-                    "the decimal mark (--decimal point or comma; calibration.decimal in a study)"
+                    f"'{text}' is ambiguous: it may be {first} or {second}; {self._remedy}"
                 )
             readings = {shown: readings[shown]}
         try:
             return split_quantity(match["sign"] + readings.popitem()[1] + match["rest"])
         except InputError:
-            raise InputError(f"'{text}' is not a number") from None
+            raise InputError(f"'{text}' is not a number; correct it") from None
 
-    def quantity(self, row: Row, index: int, default_unit: str) -> tuple[float, str]:
-        """Return the number in a cell, and its own unit or else the default."""
-        number, unit = self.number(row.cell(index), index in row.exact)
-        return number, unit or default_unit
+
+def check_single(text: str, unit: str) -> None:
+    """Refuse a cell in which what follows the first number is more than a unit."""
+    if re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d+:\d\d:\d\d", text):
+        raise InputError(
+            f"'{text}' is a date or a time, which a spreadsheet may have made of a number or a "
+            "range; format the cell as text, and type it again"
+        )
+    if re.match(r"[-+±/:]|to ", unit):
+        raise InputError(f"'{text}' is not a single number; give one")
+
+
+def check_short(text: str) -> None:
+    """Refuse a cell that is too long to be a number."""
+    if len(text) > LONGEST_VALUE:
+        raise InputError(f"{quoted(text)} is not a number; move remarks to a column of notes")

@@ -1,0 +1,38 @@
+"""The words and signs in a reports table that stand for a bound or for an outcome."""
+
+import re
+
+_BOUND = re.compile(
+    r"(?:(?P<above>[>≥＞⩾]=?|=>|(?:above|over|at least|(?:more|greater) than|gte?)\b)"
+    r"|(?P<below>[<≤＜⩽]=?|=<|(?:below|under|at most|up to|less than|lte?)\b)) ?",
+    re.IGNORECASE,
+)
+_NO_BOUND = ("=", "==", "'=", "~", "≈", "eq", "exact", "equal")
+#: Not "pass" and "fail": it is unclear whether the test or the device failed.
+_YES_NO = dict.fromkeys(("yes", "y", "true", "✓", "✔"), True)
+_YES_NO |= dict.fromkeys(("no", "n", "false"), False)
+_RESPONDED = dict.fromkeys(
+    ("dead", "died", "kill", "killed", "response", "responded", "affected", "effect"), True
+)
+_RESPONDED |= dict.fromkeys(
+    ("alive", "survived", "unaffected", "no response", "no effect", "no kill"), False
+)
+
+
+def split_bound(text: str) -> tuple[str, str]:
+    """Split ``>5`` into ``above`` and ``5``. The first is empty for a text that is no bound."""
+    bound = _BOUND.match(text)
+    return (str(bound.lastgroup), text[bound.end() :]) if bound else ("", text.removeprefix("="))
+
+
+def is_sign(text: str) -> bool:
+    """Whether a cell says only how a threshold relates to the number beside it."""
+    return text.lower() in _NO_BOUND or bool(_BOUND.fullmatch(text))
+
+
+def outcome_count(text: str, column: str) -> int | None:
+    """What the outcome of one trial adds to ``responses`` or ``survivors``, if it is an outcome."""
+    word = text.lower()
+    if word in _RESPONDED:
+        return int(_RESPONDED[word] == (column == "responses"))
+    return int(_YES_NO[word]) if word in _YES_NO else None
