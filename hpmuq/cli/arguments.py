@@ -20,6 +20,7 @@ from hpmuq.cli.options import (
     option,
     output,
 )
+from hpmuq.problem.methods import method_choices
 from hpmuq.version import VERSION
 
 #: For each command, what it does and its options.
@@ -83,8 +84,8 @@ _COMMANDS: dict[str, tuple[str, list[Option]]] = {
             *STUDY,
             option(
                 "--method",
-                default="sobol",
-                help="sobol (default), pce, shapley, morris, pawn, delta or all",
+                default=method_choices()[0],
+                help=f"one of {', '.join(method_choices())} (default: %(default)s)",
             ),
             SAMPLES,
             LEVEL,

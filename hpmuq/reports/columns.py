@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from hpmuq.messages.errors import InputError, suggest
-from hpmuq.reports.headings import COUNTS, IGNORE, IN_JOULES, OWN, VALUES
+from hpmuq.messages.text import listed
+from hpmuq.reports.headings import COUNTS, EVIDENCE, IGNORE, IN_JOULES, OWN, VALUES
 from hpmuq.reports.records import ENERGIES
 from hpmuq.reports.words import is_sign
 from hpmuq.tabular.body import Column
@@ -49,6 +50,9 @@ def settle_columns(
     columns = {name: _only(name, found, table) for name, found in (own | stated).items()}
     guessed = _guessed(table, columns, usual)
     columns |= guessed
+    if not columns.keys() & set(EVIDENCE):
+        found = listed(map(quoted, filter(None, table.header.cells)))
+        raise InputError(f"the header in {table.header.place} has {found}. {vocabulary.needs}")
     if "source" not in columns and (first := _unnamed_names(table, columns, waived)):
         columns["source"] = guessed["source"] = first
     for name in ("source", "class"):

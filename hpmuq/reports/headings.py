@@ -37,7 +37,7 @@ _USUAL = {
     "notested numberoftrials nooftrials samplesize",
     "responses": "dead deaths died killed kills responded responding responders affected response "
     "outcome result ndead nkilled nresponses numberdead numberkilled numberresponding "
-    "numberofresponses noofresponses",
+    "numberofresponses noofresponses killedtotal deadtotal responsestrials",
     "survivors": "survivors survived alive unaffected",
 }
 _NAMES = {key: name for name, keys in _USUAL.items() for key in keys.split()} | OWN
@@ -50,17 +50,20 @@ _NEEDS = (
 def vocabulary_with(mapped: Mapping[str, tuple[str, str]]) -> Vocabulary:
     """The vocabulary of a reports table, with the headings that a user has `mapped`."""
     own = {key: name for key, (name, _) in mapped.items()}
-    return Vocabulary(_NAMES | own, VALUES, _suffices, _NEEDS)
+    return Vocabulary(_NAMES | own, VALUES, IN_JOULES, _suffices, _NEEDS)
 
 
 def _suffices(names: list[str]) -> bool:
     """Whether a row names a column of evidence, and is not a title that merely uses such a word."""
-    return bool(set(names) & set(EVIDENCE)) and (len(names) == 1 or sum(map(bool, names)) > 1)
+    has_evidence = bool(set(names) & set(IN_JOULES)) or {"trials", "responses"} <= set(names)
+    return has_evidence and (len(names) == 1 or sum(map(bool, names)) > 1)
 
 
 def parse_mapping(columns: Mapping[str, str]) -> dict[str, tuple[str, str]]:
     """The name and the unit for the key of each heading that a user maps, either way round."""
-    targets = Vocabulary({key_of(n): n for n in (*NAMES, IGNORE)}, VALUES, _suffices, _NEEDS)
+    targets = Vocabulary(
+        {key_of(n): n for n in (*NAMES, IGNORE)}, VALUES, IN_JOULES, _suffices, _NEEDS
+    )
     mapped = {}
     for heading, target in columns.items():
         if not targets.name(target) and targets.name(heading):

@@ -13,7 +13,7 @@ from hpmuq.reports.naming import with_names_settled
 from hpmuq.reports.reading import Reading
 from hpmuq.reports.records import Report, Reports
 from hpmuq.reports.rows import RowReader
-from hpmuq.reports.warnings import MESSAGES, check_content
+from hpmuq.reports.warnings import MESSAGES, check_content, check_titles
 from hpmuq.tabular.body import Column, name_split_numbers, name_unused, until_too_many, usable_rows
 from hpmuq.tabular.findings import Findings
 from hpmuq.tabular.header import Located, locate
@@ -54,7 +54,8 @@ def read_reports(source: "str | os.PathLike[str] | pd.DataFrame", reading: Readi
         places = [column.index for name, column in columns.items() if name in VALUES]
         cells = (row.cell(i) for row in table.body for i in places if i not in row.exact)
         numbers = NumberReader(cells, table.sheet.delimiter, reading.decimal, _STATE_DECIMAL)
-        reports, rows = _read_rows(table, RowReader(columns, numbers, reading.unit, findings))
+        reader = RowReader(columns, numbers, reading.unit, findings)
+        reports, rows = _read_rows(table, reader)
         check_limit(len({report.source.casefold() for report in reports}), MOST_SOURCES, "sources")
         check_limit(len({r.class_name.casefold() for r in reports} - {""}), MOST_CLASSES, "classes")
         reports = with_names_settled(reports, findings)
@@ -62,6 +63,7 @@ def read_reports(source: "str | os.PathLike[str] | pd.DataFrame", reading: Readi
     used = {column.index for column in columns.values()} | waived
     name_split_numbers(table, rows, places, findings)
     name_unused(table, rows, used, [name for name in _HINTED if name not in columns], findings)
+    check_titles(table, reader.units_used, findings)
     check_content(table, reports, reading.encoding is not None, findings)
     layout = _layout(table, columns, numbers)
     return Reports(name_of(source).name, sha256, layout, tuple(reports), findings.warnings())

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from hpmuq.messages.errors import InputError, collecting, located
@@ -35,6 +35,8 @@ class RowReader:
     numbers: NumberReader
     default_unit: str | None
     findings: Findings
+    #: The joules in each unit that has been applied so far.
+    units_used: set[float] = field(default_factory=set)
 
     def text(self, row: Row, name: str) -> str:
         """The text in a column, or ``""``."""
@@ -117,6 +119,10 @@ class RowReader:
         }
 
     def _unit(self, row: Row, name: str, own: str) -> float:
+        self.units_used.add(joules := self._stated_unit(row, name, own))
+        return joules
+
+    def _stated_unit(self, row: Row, name: str, own: str) -> float:
         """The joules in the unit of a cell: its own, that of its row or heading, or the default."""
         beside, heading = self.text(row, "unit"), self.columns[name].unit
         stated = [unit for unit in (beside, heading) if unit and not is_blank(unit)]

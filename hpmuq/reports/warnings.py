@@ -3,10 +3,12 @@
 import re
 
 from hpmuq.files.reading import GUESSED
+from hpmuq.reports.energies import joules_per
 from hpmuq.reports.headings import HOW_TO_MAP
 from hpmuq.reports.records import Report
 from hpmuq.tabular.findings import Findings
 from hpmuq.tabular.header import Located
+from hpmuq.tabular.sheet import quoted
 
 #: The messages beside those that any table can draw. ``{}`` stands for the places.
 MESSAGES = {
@@ -18,10 +20,10 @@ MESSAGES = {
     "footnote mark was left out. Give an uncertainty in the column sd_ln, where 0.2 is about 20 %.",
     "cells_filled": "Empty cells and ditto marks were read as the cell above: {}. If that is "
     "wrong, fill them in.",
-    "source_unnamed": "These rows name no source: {}. Each counts as a source of its own, but "
-    "counts as one together. Name their sources.",
-    "no_source_column": "With no source column, each row counts as a source of its own, but rows "
-    "of counts as one together. Add the column if that is wrong.",
+    "source_unnamed": "These rows name no source: {}. Each was taken for a source of its own, "
+    "except that rows of counts were taken for one series. Name their sources.",
+    "no_source_column": "With no source column, each row was taken for a source of its own, except "
+    "that rows of counts were taken for one series. Add the column if that is wrong.",
     "summary_suspected": "These were read as sources, but may sum up other rows: {}. If so, "
     "delete them.",
     "e50_unused": "E50 was left out of {}, where the other values set the curve. To use E50 "
@@ -43,6 +45,9 @@ MESSAGES = {
 }
 _USUAL_ENERGIES = (1e-12, 1e3)  # J
 _LARGEST_USUAL_SD_LN = 2  # a factor of 7
+_UNIT_IN_TITLE = re.compile(
+    r"(?:\bin |[(\[:] ?)([pnuµμmk]?J|(?:milli|micro|nano|)joules?)\b(?!\. \w)"
+)
 _DENIED = r"(?<!not )(?<!non-)(?<!non )(?<!no )(?<!than )(?<!nothing )(?<!n't )"
 #: In a title, the word is about the data unless it is the start of another term.
 _SYNTHETIC = re.compile(
@@ -73,6 +78,14 @@ def check_content(
             findings.add("encoding_guessed", report.source)
     if _marked_synthetic(table, reports):
         findings.add("synthetic_data")
+
+
+def check_titles(table: Located, units_used: set[float], findings: Findings) -> None:
+    """Note a title that states a unit which no value was read in."""
+    for row in table.above:
+        text = " ".join(filter(None, row.cells))
+        if any(joules_per(unit) not in units_used for unit in _UNIT_IN_TITLE.findall(text)):
+            findings.add("note_ignored", f"{row.place} ({quoted(text)})")
 
 
 def _marked_synthetic(table: Located, reports: list[Report]) -> bool:

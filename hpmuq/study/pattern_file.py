@@ -38,7 +38,7 @@ def read_pattern(
     path: Path, warnings: list[ResultWarning] | None = None
 ) -> tuple[MeasuredPattern, str]:
     """Return the pattern in a file and its SHA-256, and add to ``warnings`` what was noticed."""
-    vocabulary = Vocabulary(_HEADINGS, _NAMES, lambda names: set(_NAMES) <= set(names), _NEEDS)
+    vocabulary = Vocabulary(_HEADINGS, _NAMES, _NAMES, set(_NAMES).issubset, _NEEDS)
     findings = Findings(_MESSAGES)
     sheets, sha256 = read_sheets(path, vocabulary, _MOST_ANGLES)
     with located(path):

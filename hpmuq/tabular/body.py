@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from hpmuq.messages.errors import InputError
+from hpmuq.messages.text import listed
 from hpmuq.tabular.findings import Findings
 from hpmuq.tabular.header import Located
 from hpmuq.tabular.headings import key_of
@@ -65,6 +66,9 @@ def usable_rows(
             )
         elif _repeats(row, table.header):
             findings.add("rows_skipped", f"{row.place} (the header again)")
+        elif problem := _stray_headings(row, table):
+            problems.append(problem)
+            return
         else:
             faults = list(_faults(row, headings))
             # In a workbook nothing can slip, and a remark may stand beside the table.
@@ -96,6 +100,22 @@ def until_too_many(rows: Iterable[Row], problems: list[str]) -> Iterator[Row]:
 def _repeats(row: Row, header: Row) -> bool:
     pairs = zip_longest(row.cells, header.cells, fillvalue="")
     return all(cell.casefold() == heading.casefold() for cell, heading in pairs)
+
+
+def _stray_headings(row: Row, table: Located) -> str:
+    """The problem with a row of headings in the body, if this is one."""
+    if any(re.search(r"(?<![\w.])\d", cell) for cell in row.cells):
+        return ""
+    if len(texts := [cell for cell in row.cells if not is_blank(cell)]) < 2:
+        return ""
+    if row.cells[0] and row.cells[0].casefold() == table.header.cells[0].casefold():
+        return f"{row.place}: a second table starts here; put all rows under one header"
+    if row is table.body[0] and not row.cells[0] and table.header.cells[0]:
+        return (
+            f"{row.place}: {listed(map(quoted, texts))} look like a second row of headings, but "
+            "are not known; rename them"
+        )
+    return ""
 
 
 def _concealment(row: Row, used: Collection[int]) -> str:

@@ -4,9 +4,16 @@ import csv
 import re
 
 from hpmuq.messages.errors import InputError
+from hpmuq.tabular.aligned import aligned_rows
 from hpmuq.tabular.headings import Vocabulary
-from hpmuq.tabular.limits import HEADER_WITHIN, check_length, check_limit, check_size, long_cell
-from hpmuq.tabular.pasted import aligned_rows, is_rule, without_markup
+from hpmuq.tabular.limits import (
+    HEADER_WITHIN,
+    check_length,
+    check_limit,
+    check_size,
+    long_cell,
+)
+from hpmuq.tabular.markup import is_rule, without_markup
 from hpmuq.tabular.sheet import Row, Sheet, tidy
 
 _DELIMITERS = ",;\t|&"  # the last two are those of Markdown and LaTeX
@@ -51,11 +58,11 @@ def _layout(top: list[str], vocabulary: Vocabulary) -> tuple[str, int]:
             if delimiter in line and vocabulary.is_header(cells(line, delimiter)):
                 return delimiter, number
     # A file of one column has no delimiter, and its commas are decimal marks.
-    if any(vocabulary.is_header([line.strip(' "')]) for line in top):
+    if any(vocabulary.is_header([line.strip(' "')]) for line in top if "  " not in line.strip()):
         return ";", 0
     for delimiter in _DELIMITERS:  # the headings may run down the first column
-        lines = (cells(line, delimiter) for line in top if delimiter in line)
-        if vocabulary.is_header([own[0] or (own[1] if delimiter == "|" else "") for own in lines]):
+        rows = [Row(0, cells(line, delimiter)) for line in top if delimiter in line]
+        if vocabulary.heads_side(rows):
             return delimiter, 0
     return "", 0
 

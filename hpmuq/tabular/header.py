@@ -7,7 +7,7 @@ from hpmuq.messages.errors import InputError, suggest
 from hpmuq.messages.text import listed
 from hpmuq.tabular.findings import Findings
 from hpmuq.tabular.headings import MOST_HEADINGS, Vocabulary, unit_in
-from hpmuq.tabular.limits import HEADER_WITHIN, MOST_CELLS, check_limit
+from hpmuq.tabular.limits import HEADER_WITHIN, check_size
 from hpmuq.tabular.notation import is_blank, is_number, is_unit
 from hpmuq.tabular.sheet import Row, Sheet, quoted
 
@@ -68,18 +68,22 @@ def _likely_headings(sheets: list[Sheet]) -> str:
 
 
 def _in_sheet(sheet: Sheet, vocabulary: Vocabulary) -> Located | None:
+    """The table with its headings along the top or, if no numbers stand under those, the side."""
     table = _under_headings(sheet, vocabulary)
-    if not sheet.rows or len(sheet.rows) > HEADER_WITHIN:
+    if (table and _has_numbers(table, vocabulary)) or not 0 < len(sheet.rows) <= HEADER_WITHIN:
         return table
-    first = min(next(i for i, cell in enumerate(row.cells) if cell) for row in sheet.rows)
-    down = [row.cell(first) for row in sheet.rows]
-    across = vocabulary.known(table.header.cells) if table else 0
-    # A row with a heading and no values looks like the header of a table of one column.
-    if across > 1 or vocabulary.known(down) <= across or not vocabulary.is_header(down):
+    if not vocabulary.heads_side(sheet.rows):
         return table
-    width = max(len(row.cells) for row in sheet.rows)
-    check_limit(width * len(sheet.rows), MOST_CELLS, "cells")
-    return _under_headings(sheet.turned(), vocabulary) or table
+    check_size(0, max(len(row.cells) for row in sheet.rows) * len(sheet.rows), 0)
+    turned = _under_headings(sheet.turned(), vocabulary)
+    return turned if turned and (not table or _has_numbers(turned, vocabulary)) else table
+
+
+def _has_numbers(table: Located, vocabulary: Vocabulary) -> bool:
+    headings = enumerate(table.header.cells)
+    places = [i for i, heading in headings if vocabulary.name(heading) in vocabulary.numeric]
+    cells = (row.cell(i) for row in table.body for i in places)
+    return any(is_number(cell) and not vocabulary.name(cell) for cell in cells)
 
 
 def _under_headings(sheet: Sheet, vocabulary: Vocabulary) -> Located | None:
@@ -120,14 +124,19 @@ def _joined(upper: Row, lower: Row, vocabulary: Vocabulary) -> Row | None:
     """Two rows of headings as one. An upper heading spans the empty cells to its right."""
     is_title = not any(upper.cells[1:]) and bool(lower.cell(0))
     has_values = any(is_number(c) and not vocabulary.name(c) for c in upper.cells + lower.cells)
-    if is_title or has_values or not vocabulary.known(lower.cells):
+    names = set(map(vocabulary.name, lower.cells[:MOST_HEADINGS])) - {""}
+    only_units = any(map(is_unit, lower.cells)) and not names & set(vocabulary.numeric)
+    if is_title or has_values or only_units or not names:
         return None
     cells, group = [], ""
     for above, below in zip_longest(upper.cells, lower.cells, fillvalue=""):
         group = above or (group if below else "")
         if vocabulary.name(below):
-            unit = "" if vocabulary.split(below)[1] else group if is_unit(group) else unit_in(group)
-            cells.append(f"{below} ({unit.strip('()[]')})" if unit else below)
+            unit = group.strip("()[]") if is_unit(group) else unit_in(group)
+            lacks_one = (
+                vocabulary.name(below) in vocabulary.measured and not vocabulary.split(below)[1]
+            )
+            cells.append(f"{below} ({unit})" if unit and lacks_one else below)
         else:
             cells.append(f"{group} {below}".strip() if below != above else below)
     return replace(lower, cells=cells, marks=upper.marks + lower.marks)

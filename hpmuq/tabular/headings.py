@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from hpmuq.tabular.notation import LONGEST_VALUE, is_unit, without_footnotes
+from hpmuq.tabular.sheet import Row
 from hpmuq.units import with_plain_powers
 
 _BRACKETED = re.compile(r"(.*?) ?[(\[](.*)[)\]]")
 _TRAILING = re.compile(r"(.*?)(?: in | ?[/,] ?|[_ ])([^\s_/,]+)")
+_DEEPEST_HEADER = 2  # rows or columns of headings
 MOST_HEADINGS = 100  # of a row that are looked at, to tell whether it is the header
 
 
@@ -35,13 +37,15 @@ def _plain(heading: str) -> str:
 class Vocabulary:
     """The headings of one kind of table.
 
-    ``names`` maps the `key_of` each heading to the name of its column, and ``numeric`` lists the
-    columns of numbers. ``suffices`` says whether the names in a row, with ``""`` for unknown
-    headings, make it a header; ``needs`` says that in words.
+    ``names`` maps the `key_of` each heading to the name of its column. ``numeric`` lists the
+    columns of numbers, and ``measured`` those of them that have a unit. ``suffices`` says whether
+    the names in a row, with ``""`` for unknown headings, make it a header; ``needs`` says that in
+    words.
     """
 
     names: Mapping[str, str]
     numeric: Collection[str]
+    measured: Collection[str]
     suffices: Callable[[list[str]], bool]
     needs: str
     _seen: dict[str, tuple[str, str]] = field(default_factory=dict)
@@ -75,6 +79,14 @@ class Vocabulary:
     def is_header(self, cells: list[str]) -> bool:
         """Whether some cells could be the header of this kind of table."""
         return self.suffices(self._names_in(cells))
+
+    def heads_side(self, rows: list[Row]) -> bool:
+        """Whether the headings could run down the side of some rows."""
+        table = (row.cells[:MOST_HEADINGS] for row in rows if any(row.cells[1:]))  # no titles
+        starts = (i for cells in table for i, cell in enumerate(cells) if cell)
+        first = min(starts, default=0)
+        sides = ([row.cell(first + i) for row in rows] for i in range(_DEEPEST_HEADER))
+        return any(map(self.is_header, sides))
 
     def _names_in(self, cells: list[str]) -> list[str]:
         return [self.name(cell) for cell in islice(filter(None, cells), MOST_HEADINGS)]

@@ -73,6 +73,7 @@ def without_footnotes(text: str) -> str:
 def bare_number(text: str) -> str:
     """A number and its unit, without footnotes, "about", an uncertainty or a bracketed remark."""
     text = _ABOUT.sub("", without_footnotes(text))
+    text = re.sub(r"(?<=\d) ?[a-d]$", "", text)  # a footnote's letter that lost its raising
     if both := re.fullmatch(r"\(([^()]*(?:±|\+/?-)[^()]*)\)(.*)", text):  # (10 ± 2) mJ
         return bare_number(both[1]) + both[2]
     if spread := _PLUS_MINUS.search(text):

@@ -49,6 +49,7 @@ class NumberReader:
     def number(self, text: str, exact: bool = False) -> tuple[float, str]:
         """Return the number in a text and the unit after it, which may be empty."""
         text = text.removeprefix("'").translate(_FULL_WIDTH)
+        text = re.sub(r"^10(?=\^|[⁻⁺])", "1×10", text)
         match = None if exact else _DIGITS.fullmatch(text)
         if match is None:
             return split_quantity(text)

@@ -110,4 +110,5 @@ class Survey:
     def _cell(self, reference: str) -> None:
         self._cells += 1
         letters = reference.rstrip("0123456789")
+        self._row = int(reference.removeprefix(letters) or self._row)
         self._column = column_index_from_string(letters) - 1 if letters else self._column + 1

@@ -59,7 +59,7 @@ def test_every_output_carries_the_warnings(folder, cli):
 
 
 def test_report_rebuilds_the_same_page_without_computing(folder, tmp_path, cli, monkeypatch):
-    monkeypatch.setattr("hpmuq.study.binding.state_of", pytest.fail)
+    monkeypatch.setattr("hpmuq.model.chain.Chain.__init__", pytest.fail)
     assert cli("report", folder / "results.json", "-o", tmp_path, "--figures", "pdf")[0] == 0
     assert (tmp_path / "report.html").read_text() == (folder / "report.html").read_text()
     assert (tmp_path / "figures" / "dwell.pdf").read_bytes().startswith(b"%PDF")

@@ -13,6 +13,7 @@ from hpmuq.reports.columns import NUMERIC
 from hpmuq.reports.reader import read_reports
 from hpmuq.reports.reading import Reading
 from tests.support import codes
+from tests.tabular.reading import read
 
 CLEAN = "source,e10,e90,threshold,above,unit\nA,1.5,12,,,mJ\nB,,,8.25,,mJ\nC,,,,5,mJ\n"
 MEANT = [
@@ -20,12 +21,6 @@ MEANT = [
     ("B", {"threshold": 0.00825}),
     ("C", {"above": 0.005}),
 ]
-
-
-def read(folder, content, **options):
-    path = folder / "reports.csv"
-    path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return hpmuq.check_reports(path, **options)
 
 
 def meaning(reports):
