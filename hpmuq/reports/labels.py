@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from hpmuq.messages.errors import InputError
 from hpmuq.reports.records import Kind, Report
+from hpmuq.reports.words import is_no_name
 from hpmuq.tabular.body import Column
 from hpmuq.tabular.findings import Findings
-from hpmuq.tabular.notation import LONGEST_VALUE, is_blank, is_ditto, without_footnotes
+from hpmuq.tabular.notation import LONGEST_VALUE, is_ditto, without_footnotes
 from hpmuq.tabular.sheet import Row, quoted
 
 _CENTRE = (
@@ -87,7 +88,7 @@ class SourceNamer:
     def open_block(self, row: Row) -> None:
         """Take note of a row without values, whose name may head the rows after it."""
         if self._column and (name := row.cell(self._column.index)):
-            self._block = ("" if is_blank(name) else name, None)
+            self._block = ("" if is_no_name(name) else name, None)
 
     def named(self, report: Report, row: Row) -> Report:
         """The report with its source."""
@@ -100,7 +101,7 @@ class SourceNamer:
             if not name or kind not in (None, report.kind):
                 raise InputError(f"{place}: empty; name the source")
             self._findings.add("cells_filled", f"{place} as {quoted(name)}")
-        elif is_blank(name):
+        elif is_no_name(name) or name.lower() == "unknown":
             self._findings.add("source_unnamed", f"{row.place} ({quoted(name)})")
             name = self._stand_in(report, row)
         self._block = (name, report.kind)

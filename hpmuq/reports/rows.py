@@ -10,7 +10,7 @@ from hpmuq.messages.errors import InputError, collecting, located
 from hpmuq.reports.energies import energy_of, joules_per
 from hpmuq.reports.headings import COUNTS, HOW_TO_MAP, IN_JOULES, PAIRS, VALUES
 from hpmuq.reports.records import Kind, Report
-from hpmuq.reports.words import is_sign, outcome_count, split_bound
+from hpmuq.reports.words import is_no_name, is_sign, outcome_count, split_bound
 from hpmuq.tabular.body import Column
 from hpmuq.tabular.findings import Findings
 from hpmuq.tabular.notation import bare_number, is_blank, split_range
@@ -60,7 +60,7 @@ class RowReader:
             self._settle_counts(values)
             kind = _kind(values, self.columns)
         class_name = self.text(row, "class")
-        return Report(row.number, "", "" if is_blank(class_name) else class_name, kind, **values)
+        return Report(row.number, "", "" if is_no_name(class_name) else class_name, kind, **values)
 
     def _cell(self, row: Row, name: str, typed: str) -> dict[str, float]:
         """The fields that a cell gives."""

@@ -1,4 +1,4 @@
-"""The words and signs in a reports table that stand for a bound or for an outcome."""
+"""The words and signs in a reports table that stand for a bound, an outcome or no name."""
 
 import re
 
@@ -17,6 +17,13 @@ _RESPONDED = dict.fromkeys(
 _RESPONDED |= dict.fromkeys(
     ("alive", "survived", "unaffected", "no response", "no effect", "no kill"), False
 )
+#: Fewer marks than mean no value: "NM" may be initials, and "[3]" a citation.
+_NO_NAME = re.compile(r"[-–—−‒―_.…?/]*|n/[ad]|n\. ?[adr]\.?|na|nan|null|<na>", re.IGNORECASE)
+
+
+def is_no_name(text: str) -> bool:
+    """Whether the cell of a source or a class is empty, or holds a mark for that."""
+    return bool(_NO_NAME.fullmatch(text))
 
 
 def split_bound(text: str) -> tuple[str, str]:

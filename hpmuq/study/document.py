@@ -21,6 +21,7 @@ Document = dict[str, Any]
 PATH_KEYS = ("susceptibility.reports", "susceptibility.posterior", "antenna.pattern")
 #: Tables and lists nest at most this deep. A study needs 4 levels.
 DEEPEST = 16
+_MOST_KEYS = 10_000
 _TEXT_OR_COMMENT = re.compile(
     r'"""(?:[^\\]|\\.)*?(?:"{3,5}|\Z)|"(?:[^"\\\n]|\\.)*+"?|'
     r"'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*",
@@ -33,6 +34,8 @@ _ESCAPES = {"\b": "b", "\t": "t", "\n": "n", "\f": "f", "\r": "r", "\x1b": "e"}
 def check_nesting(text: str) -> None:
     """Refuse TOML that nests so deep that parsing it would take minutes, or all the memory."""
     bare = _TEXT_OR_COMMENT.sub(lambda found: "text" + "\n" * found[0].count("\n"), text)
+    if max(bare.count("="), bare.count("[")) > _MOST_KEYS:
+        raise InputError(f"has more keys or lists than the limit of {_MOST_KEYS:,}; is it a study?")
     depth = 0
     for number, line in enumerate(bare.split("\n"), 1):
         steps = (1 if mark in "[{" else -1 for mark in re.findall(r"[][{}]", line))

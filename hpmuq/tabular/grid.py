@@ -47,6 +47,7 @@ class Cell:
     text: str
     exact: bool = False
     struck: bool = False
+    is_formula: bool = False
     fault: str = ""
     remarks: tuple[str, ...] = ()
 
@@ -109,12 +110,23 @@ class Grid:
 
     def sheet(self, most_rows: int) -> Sheet:
         """The finished sheet."""
+        self._doubt_zeros()
         by_row: dict[int, dict[int, Cell]] = {}
         for (number, column), cell in (self.cells | self._merged_cells()).items():
             by_row.setdefault(number, {})[column] = cell
         check_size(len(by_row), sum(max(cells) + 1 for cells in by_row.values()), most_rows)
         rows = (self._row(number, cells) for number, cells in sorted(by_row.items()))
         return Sheet([row for row in rows if any(row.cells)], name=self.name, hidden=self.hidden)
+
+    def _doubt_zeros(self) -> None:
+        """LibreOffice keeps the zeros of formulas that were never computed, and hides that."""
+        formulas: dict[int, list[Cell]] = {}
+        for (_, column), cell in self.cells.items():
+            if cell.is_formula:
+                formulas.setdefault(column, []).append(cell)
+        for cells in formulas.values():
+            if all(cell.text == "0" for cell in cells):
+                cells[0].remark("and the formulas under it all give 0, so may need recalculating")
 
     def _merged_cells(self) -> dict[tuple[int, int], Cell]:
         """A value that is merged downwards belongs to every row; others under it are not seen."""

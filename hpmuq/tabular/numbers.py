@@ -11,6 +11,8 @@ from hpmuq.units import split_quantity
 _DIGITS = re.compile(
     r"(?P<sign>[^\d.,]*)(?P<digits>[\d.,]+(?:[ '’]\d{3}(?!\d)[\d.,]*)*)(?P<rest>.*)"
 )
+#: Most cells: digits that no decimal mark can turn into another number.
+_PLAIN = re.compile(r"\d{1,15}(?:\.(?:\d\d?|\d{4,20}))?", re.ASCII)
 _GROUPED = r"[1-9]\d{{0,2}}(?:[{}' ’]\d{{3}})+"
 _FULL_WIDTH = {ord("！") - ord("!") + code: code for code in range(ord("!"), ord("~") + 1)}
 _MARKS = {"point": ".", "comma": ","}
@@ -36,7 +38,7 @@ class NumberReader:
     ) -> None:
         proven: set[str] = set()
         self._remedy = remedy or "write it so that it can be read in one way only, as in 1.2340"
-        for cell in cells:
+        for cell in set(cells):
             match = _DIGITS.fullmatch(cell[:LONGEST_VALUE])
             marks = [mark for mark in ".," if match and _reading(match["digits"], mark)]
             proven.update(marks if len(marks) == 1 else ())
@@ -48,6 +50,8 @@ class NumberReader:
 
     def number(self, text: str, exact: bool = False) -> tuple[float, str]:
         """Return the number in a text and the unit after it, which may be empty."""
+        if _PLAIN.fullmatch(text) and not (self._stated and self.mark == ","):
+            return float(text), ""
         text = text.removeprefix("'").translate(_FULL_WIDTH)
         text = re.sub(r"^10(?=\^|[⁻⁺])", "1×10", text)
         match = None if exact else _DIGITS.fullmatch(text)

@@ -48,7 +48,7 @@ def read_ods(content: bytes, parts: dict[str, bytes], most_rows: int) -> list[Sh
 
 def _cell(value: Any, look: Look) -> Cell:
     shown = "".join(run.text for run in look.runs).strip()
-    if value is None and look.is_formula and not look.has_value:
+    if value is None and look.is_formula and not (look.has_value or look.has_text):
         return Cell("(a formula)", fault=UNCOMPUTED)
     if value is None or isinstance(value, str) or look.is_error:
         cell = cell_of_runs(look.runs) if shown else Cell(value or "")
@@ -56,6 +56,7 @@ def _cell(value: Any, look: Look) -> Cell:
         is_number = isinstance(value, int | float) and look.has_text
         cell = cell_of(value, _dress(value, shown, look.is_percentage) if is_number else Dress())
         cell.struck = look.struck
+    cell.is_formula = look.is_formula
     if look.comment:
         cell.comment(look.comment)
     return cell

@@ -11,6 +11,7 @@ from hpmuq.tabular.grid import Area, Grid, Run
 from hpmuq.tabular.limits import MOST_CELLS, check_merged, check_size
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
+_LINE = "style:text-line-through"
 _LAST_COLUMN = 2**14
 _DEEPEST_TEXT = 8  # elements between a comment or a paragraph and its text
 _TAGS_A_CELL = 3  # an ordinary cell has two or three XML elements
@@ -91,7 +92,7 @@ class Survey:
             self._styles[self._style] = self._styles.get(parent, Font())
         elif tag == "style:text-properties" and self._open[-2] == "style:style":
             position = given.get("style:text-position", "0")
-            line = given.get("style:text-line-through-style")
+            line = given.get(f"{_LINE}-style") or given.get(f"{_LINE}-type")
             struck = line != "none" if line else self._styles[self._style].struck
             self._styles[self._style] = Font(not position.startswith(("0", "-", "sub")), struck)
 

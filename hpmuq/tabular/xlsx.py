@@ -92,6 +92,7 @@ def _cell(source: Any, is_formula: bool, stale: bool) -> Cell | None:
         code = source.number_format if isinstance(value, int | float | str) else ""
         cell = cell_of(value, dress_of(value if code else "", code))
         cell.struck = bool(font and font.strike)
+    cell.is_formula = is_formula
     if is_formula and stale:
         cell.remark("is a formula whose saved value may be out of date")
     if source.comment:

@@ -63,6 +63,7 @@ def brief(value):
         ("source,energy (mJ),responses\nA,4,6/50", "A energy=4 trials=50 responses=6"),
         ("source,energy (mJ),outcome\nA,8,No", "A energy=8 trials=1 responses=0"),
         ("source,energy (mJ),survived\nA,8,no", "A energy=8 trials=1 responses=1"),
+        (f"{ONE}\n[3],1\nNM,2", "[3] threshold=1; NM threshold=2"),
         (f"{ONE},note\nA,10,synthetic aperture radar board", "A threshold=10"),
         (f"These data are not synthetic\n{ONE}\nM,1\nN,2", "M threshold=1; N threshold=2"),
     ],

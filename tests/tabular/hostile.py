@@ -91,6 +91,7 @@ FILES = {
     "xls rows": (_xls(rows=10_300), "rows are over"),
     "xls merged": (_xls(merged=[(5, 5, 250, 250)]), "merged or linked"),
     "dotted key": (_study("\n" + "a." * 40_000 + "a = 1"), "16 levels"),
+    "many keys": (_study("".join(f"\nk{n} = 1" for n in range(80_000))), "limit of 10,000"),
     "deep section": (_study("\n[" + "'a'." * 1500 + "a]"), "16 levels"),
     "deep list": (_study("\na = " + "[" * 5000 + "]" * 5000), "16 levels"),
 }

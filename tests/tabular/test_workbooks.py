@@ -10,7 +10,7 @@ import hpmuq
 from hpmuq import InputError
 from hpmuq.tabular.grid import cell_of
 from hpmuq.tabular.number_format import dress_of
-from tests.tabular.books import KINDS, Page, Styled, write_book
+from tests.tabular.books import KINDS, Page, Styled, write_book, write_ods
 from tests.tabular.reading import in_brief, said
 
 HEADER = ["source", "threshold (mJ)"]
@@ -135,3 +135,19 @@ def test_formulas_and_comments_from_a_program_that_computes_nothing(tmp_path):
         read(0)
     assert "may be out of date" in said(read(2))
     assert "has the comment 'really 50'" in said(read(2))
+
+
+def test_formulas_that_all_give_0_are_doubted(tmp_path):
+    def cell(text, formula=""):
+        kind = f'"float" office:value="{text}"' if text.isdigit() else '"string"'
+        return f"<table:table-cell {formula} office:value-type={kind}><text:p>{text}</text:p>"
+
+    def row(*cells):
+        return f"<table:table-row>{'</table:table-cell>'.join([*cells, ''])}</table:table-row>"
+
+    header = row(*map(cell, ("source", "energy (mJ)", "trials", "responses")))
+    body = row(cell("A"), cell("5"), cell("20"), cell("0", 'table:formula="of:=[.C2]/2"'))
+    path = write_ods(
+        tmp_path / "a.ods", f'<table:table table:name="T">{header}{body}</table:table>'
+    )
+    assert "may need recalculating" in said(hpmuq.check_reports(path))
