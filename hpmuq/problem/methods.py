@@ -12,7 +12,7 @@ from hpmuq import uq
 if TYPE_CHECKING:
     from hpmuq.study.study import Study
     from hpmuq.uq.inputs import Inputs
-    from hpmuq.uq.records import Measures
+    from hpmuq.uq.results import Measures
     from hpmuq.uq.sampling import Model
 
 #: What is sampled: the exact model where it is fast, its expansion, or else the slow exact model.

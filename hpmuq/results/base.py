@@ -57,6 +57,7 @@ class Result:
     kind: ClassVar[str]
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         cls.kind = cls.__name__.lower()
 
     def to_json(self, indent: int | None = 1) -> str:
@@ -136,8 +137,11 @@ class Result:
         >>> result.to_xarray().attrs["title"] == result.title
         True
         """
+        return self._described(self._dataset())
+
+    def _described(self, dataset: "xr.Dataset") -> "xr.Dataset":
         warnings = "\n".join(printable(f"{n.code}: {n.message}") for n in self.warnings)
-        return self._dataset().assign_attrs(title=printable(self.title), warnings=warnings)
+        return dataset.assign_attrs(title=printable(self.title), warnings=warnings)
 
     def _rows(self) -> Rows:
         """The main table."""

@@ -81,21 +81,39 @@ def neighbours(indices: Indices, step: int = 1) -> Indices:
     return (indices[:, None, :] + step * np.eye(size, dtype=np.int64)).reshape(-1, size)
 
 
-def admissible(indices: Indices, families: Sequence[Family], most: int) -> Indices:
-    """The first ``most`` terms that exist. One contrast between categories brings the rest."""
+def likeliest(
+    indices: Indices, variances: Array, families: Sequence[Family], most: int
+) -> tuple[Indices, Array]:
+    """The constant and then the terms of most variance that exist, with repeats added up.
+
+    The contrasts between an input's categories come together, and share their variance.
+    """
     highest, categories = highest_degrees(families), unordered(families)
-    indices = indices[(indices <= highest).all(axis=1)]
-    indices = union(np.where(categories, np.minimum(indices, 1), indices))[:most]
+    if categories.any():
+        indices = np.where(categories, np.minimum(indices, 1), indices)
+    # As unsigned bytes, negative degrees are too high as well.
+    exist = (indices.astype(np.uint8) <= highest.astype(np.uint8)).all(axis=1)
+    indices = indices[exist]
+    _, first, repeats = np.unique(_keys(indices), return_index=True, return_inverse=True)
+    variances = np.bincount(repeats, variances[exist]).astype(float)
+    order = np.append(0, 1 + np.argsort(-variances[1:], kind="stable"))[:most]
+    indices, variances = indices[first[order]], variances[order]
     for column in np.flatnonzero(categories):
         copies = np.where(indices[:, column] > 0, highest[column], 1)
         indices = np.repeat(indices, copies, axis=0)
         indices[:, column] += np.arange(len(indices)) - np.repeat(copies.cumsum() - copies, copies)
-        indices = indices[:most]
-    return indices
+        indices, variances = indices[:most], np.repeat(variances / copies, copies)[:most]
+    return indices, variances
 
 
-def union(*sets: Indices) -> Indices:
-    """The multi-indices of all the sets, in order and without repeats."""
-    rows = np.vstack(sets)
-    keys = np.ascontiguousarray(rows, dtype=np.uint8).view(f"V{rows.shape[1]}").ravel()
-    return rows[np.sort(np.unique(keys, return_index=True)[1])]
+def distinct(indices: Indices) -> Indices:
+    """The multi-indices in order and without repeats."""
+    return indices[np.sort(np.unique(_keys(indices), return_index=True)[1])]
+
+
+def _keys(indices: Indices) -> NDArray[Any]:
+    """One sortable value for each multi-index. That of the constant is the lowest."""
+    size, bits = indices.shape[1], HIGHEST_DEGREE.bit_length()
+    if size * bits < np.iinfo(np.int64).bits:  # whole numbers sort much faster than bytes
+        return indices @ (1 << bits * np.arange(size))
+    return np.ascontiguousarray(indices, dtype=np.uint8).view(f"V{size}").ravel()

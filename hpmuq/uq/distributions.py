@@ -197,21 +197,83 @@ class Categorical:
         return np.array(self.weights)
 
     def ppf(self, q: Any) -> Any:
-        """Return the codes at probabilities ``q``, as if the labels were in order."""
+        """Return the codes at some probabilities, as if the labels were in order.
+
+        Parameters
+        ----------
+        q : float or array
+            Probabilities from 0 to 1. Uniform random numbers give a random sample.
+
+        Returns
+        -------
+        int or array
+            The codes.
+
+        Examples
+        --------
+        >>> from hpmuq import uq
+        >>> soil = uq.Categorical(["sand", "clay"], [1, 3])
+        >>> soil.ppf([0.2, 0.3]).tolist()
+        [0, 1]
+        """
         used = np.flatnonzero(self.weights)
         return used[np.searchsorted(np.cumsum(self.probabilities[used])[:-1], q)]
 
     def cdf(self, x: Any) -> Array:
-        """Return the probabilities of codes up to ``x``."""
+        """Return the probability of a code up to ``x``.
+
+        Parameters
+        ----------
+        x : float or array
+            Codes.
+
+        Returns
+        -------
+        float or array
+            The probabilities.
+
+        Examples
+        --------
+        >>> from hpmuq import uq
+        >>> soil = uq.Categorical(["sand", "clay"], [1, 3])
+        >>> soil.cdf([0, 1]).tolist()
+        [0.25, 1.0]
+        """
         codes_below = np.searchsorted(np.arange(len(self.labels)), x, side="right")
         return np.append(0.0, np.cumsum(self.weights))[codes_below]
 
     def median(self) -> int:
-        """Return the code of the likeliest label, the first among equals. There is no middle."""
+        """Return the typical code. Labels without an order have no middle, so it is the likeliest.
+
+        Returns
+        -------
+        int
+            The code of the likeliest label, the first among equals.
+
+        Examples
+        --------
+        >>> from hpmuq import uq
+        >>> soil = uq.Categorical(["sand", "clay"], [1, 3])
+        >>> soil.median()
+        1
+        """
         return int(np.argmax(self.weights))
 
     def support(self) -> tuple[int, int]:
-        """Return the first code and the last."""
+        """Return the range of the codes.
+
+        Returns
+        -------
+        tuple of int
+            The first code and the last.
+
+        Examples
+        --------
+        >>> from hpmuq import uq
+        >>> soil = uq.Categorical(["sand", "clay"], [1, 3])
+        >>> soil.support()
+        (0, 1)
+        """
         return 0, len(self.labels) - 1
 
 

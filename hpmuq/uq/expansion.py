@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hpmuq.arrays import Array
-from hpmuq.uq.basis import Family, Indices, chaospy_law, design, union
+from hpmuq.uq.basis import Family, Indices, chaospy_law, design, distinct
 from hpmuq.uq.records import Shares
 
 _CHUNK = 1024  # points at a time, so that the terms stay in the processor's cache
@@ -56,7 +56,7 @@ class Expansion:
         """The same function in terms that are orthonormal where variables are entangled too."""
         indices, coefficients = self.indices, self.coefficients
         for columns, sample in self.entangled:
-            own = union(indices[:, columns])
+            own = distinct(indices[:, columns])
             values = design(sample, [self.families[i] for i in columns], own)
             # Each of the block's terms is a sum of orthonormal ones, the first of them constant.
             factor: Any = np.linalg.qr(values.T / np.sqrt(len(sample)), mode="r")

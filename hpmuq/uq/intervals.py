@@ -9,7 +9,10 @@ from hpmuq.arrays import Array
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.records import Estimate
 
+#: An error of this many runs makes a 95 % interval reach the three that may go unseen.
+UNSEEN_RUNS = 1.5
 _FEWEST_CARRIERS = 30
+_OF_SHARES = "its shares and their intervals are unreliable. Use more samples, or PAWN or delta"
 
 
 def around(value: float, error: float, level: float) -> Estimate:
@@ -27,10 +30,13 @@ def ratio_error(numerator: Array, denominator: Array) -> float:
     """
     below = denominator.mean()
     influence = numerator - numerator.mean() / below * denominator
-    return float(influence.std() / below / math.sqrt(len(numerator) - 1))
+    error = influence.std() / below / math.sqrt(len(numerator) - 1)
+    return math.hypot(error, UNSEEN_RUNS / len(numerator))
 
 
-def concentration_warnings(name: str, standard: Array) -> tuple[ResultWarning, ...]:
+def concentration_warnings(
+    name: str, standard: Array, remedy: str = _OF_SHARES
+) -> tuple[ResultWarning, ...]:
     """Warn if a handful of samples carry the variance of a standardised output."""
     squares = standard**2
     carriers = squares.sum() ** 2 / np.sum(squares**2)
@@ -38,6 +44,6 @@ def concentration_warnings(name: str, standard: Array) -> tuple[ResultWarning, .
         return ()
     message = (
         f"The variance of {name} rests on about {carriers:.0f} of {len(standard):,} samples, so "
-        "its shares and their intervals are unreliable. Use more samples, or PAWN or delta."
+        f"{remedy}."
     )
     return (ResultWarning("variance_from_few_samples", message),)

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.linalg import hessenberg
 from scipy.special import ndtr, ndtri
 
 from hpmuq.arrays import Array
@@ -13,6 +14,7 @@ from hpmuq.uq.levels import Levels
 
 HIGHEST_DEGREE = 24
 _HIGHEST_FROM_MOMENTS = 14  # moments in double precision determine no higher degree
+_MOST_LEVELS_FROM_MOMENTS = 10
 _ORTHONORMAL_WITHIN = 1e-7
 _NODES = 2001
 
@@ -119,10 +121,19 @@ class DiscreteLaw(OwnLaw):
 
         if len(self.nodes) == 1:
             return np.array([[0.0], [1.0]])
+        if _MOST_LEVELS_FROM_MOMENTS < len(self.nodes) <= HIGHEST_DEGREE + 1:
+            return self._by_reflections()
         centre = self.weights @ self.nodes
         orders = np.arange(2 * min(len(self.nodes), HIGHEST_DEGREE + 1))[:, None]
         alpha, beta = chaospy.modified_chebyshev((self.nodes - centre) ** orders @ self.weights)
         return np.array([alpha + centre, beta])
+
+    def _by_reflections(self) -> Array:
+        """The Jacobi matrix itself, which reaches the last level where moments cannot."""
+        bordered = np.diag(np.append(1.0, self.nodes))
+        bordered[0, 1:] = bordered[1:, 0] = np.sqrt(self.weights)
+        jacobi = hessenberg(bordered)
+        return np.array([np.diag(jacobi)[1:], np.diag(jacobi, -1) ** 2])
 
     def to_chaospy(self) -> Any:
         """The standard variable as a distribution of chaospy."""

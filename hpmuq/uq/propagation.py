@@ -1,33 +1,73 @@
 """Propagate uncertain inputs through a model, by a checked chaos expansion or by sampling."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from typing import Any
 
+import numpy as np
+
+from hpmuq.arrays import Array
 from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError, check_level, suggest
-from hpmuq.messages.warnings import ResultWarning
+from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.uq.inputs import Inputs
-from hpmuq.uq.records import Summary, Validation
-from hpmuq.uq.sampling import Model, Sample, draw_sample, joined, power_of_two, run
-from hpmuq.uq.summary import INTERVAL_KINDS, Request, summarise
+from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.outputs import Axes, gathered, owners, stacked
+from hpmuq.uq.results import Propagated
+from hpmuq.uq.sampling import (
+    Model,
+    Sample,
+    constant_warnings,
+    draw_sample,
+    joined,
+    power_of_two,
+    rows_of,
+    unseen_probability,
+    varies,
+)
+from hpmuq.uq.summary import INTERVAL_KINDS, REPLICATES, Request
 from hpmuq.uq.surrogate import Surrogate, fit_surrogate
+from hpmuq.uq.verification import VERIFYING_RUNS, failure, not_verified, shift_on_few_runs
 
-METHODS = ("pce", "qmc")
-_REPLICATES = 16
+METHODS = ("pce", "qmc", "quadrature")
+_FEWEST_SAMPLES = 8 * REPLICATES
 _KEPT_DRAWS = 2**16
 
 
-@dataclass(frozen=True)
-class Propagated:
-    """The distribution of each output. ``method`` is the one whose numbers are given."""
+class _Replicates:
+    """Independent samples of the inputs, on whose first points any model can be run.
 
-    method: str
-    outputs: dict[str, Summary]
-    validation: Validation | None
-    samples: int
-    warnings: tuple[ResultWarning, ...]
-    #: Up to 65,536 of the samples, inputs and outputs alike.
-    draws: Sample = field(repr=False, compare=False)
+    Each has its own scrambling and its own batch of any joint draws, so their scatter also holds
+    the Monte Carlo error of a posterior.
+    """
+
+    def __init__(self, inputs: Inputs, seed: int) -> None:
+        self._inputs, self._seed = inputs, seed
+        self._kept: dict[int, list[Sample]] = {}
+        self._outputs: dict[tuple[CheckedModel, int], Sample] = {}
+
+    def _part(self, index: int, count: int) -> Sample:
+        part = self._inputs.part(index, REPLICATES)
+        return draw_sample(part, count // REPLICATES, self._seed, f"replicate {index}")
+
+    def points(self, count: int) -> list[Sample]:
+        if count not in self._kept:
+            self._kept[count] = [self._part(index, count) for index in range(REPLICATES)]
+        return self._kept[count]
+
+    def outputs(self, model: CheckedModel, count: int) -> Sample:
+        if (model, count) not in self._outputs:
+            parts = []
+            for index in range(REPLICATES):
+                x = self.points(count)[index] if count <= _KEPT_DRAWS else self._part(index, count)
+                parts.append(model(x, count // REPLICATES))
+                progress.update("Propagating", index + 1, REPLICATES)
+            self._outputs[model, count] = joined(parts)
+        return self._outputs[model, count]
+
+    def draws(self, model: CheckedModel, count: int) -> tuple[Sample, Sample]:
+        kept = min(count, _KEPT_DRAWS)
+        rows = np.arange(count).reshape(REPLICATES, -1)[:, : kept // REPLICATES].ravel()
+        return joined(self.points(kept)), rows_of(self.outputs(model, count), rows)
 
 
 def propagate(
@@ -41,6 +81,8 @@ def propagate(
     interval: str = "equal_tailed",
     quantiles: Sequence[float] = (),
     exceedance: Mapping[str, Sequence[float]] | None = None,
+    verify: bool | None = None,
+    vectorized: bool = True,
     seed: int = 0,
 ) -> Propagated:
     """Return the distribution of each output, with the numerical error of each statistic.
@@ -48,15 +90,17 @@ def propagate(
     Parameters
     ----------
     model : callable
-        Takes a dict of equally long arrays, one for each input. Returns an array with one value a
-        sample, which is named ``y``, or a dict of such arrays.
+        Takes a dict of equally long arrays, one for each input. Returns an array with one value
+        or one row a sample, which is named ``y``, or a dict of such arrays.
     inputs : Inputs
         The joint distribution of the inputs.
-    method : {"pce", "qmc"}, default "pce"
+    method : {"pce", "qmc", "quadrature"}, default "pce"
         ``"qmc"`` samples the model. ``"pce"`` samples a chaos expansion if that passed its check.
-        If it did not, a warning says so and the model is sampled.
+        If it did not, a warning says so and the model is sampled. ``"quadrature"`` does the same
+        with an expansion from chaospy's spectral projection.
     surrogate : Surrogate, optional
-        The expansion, from `fit_surrogate`. By default one is fitted here.
+        The expansion, from `fit_surrogate`. By default one is fitted here. One that was fitted to
+        other inputs or to another model is checked again.
     samples : int, default 65536
         The number of quasi-random samples, rounded up to a power of two.
     level : float, default 0.95
@@ -66,16 +110,23 @@ def propagate(
     quantiles : sequence of float, optional
         Probabilities at which further quantiles are wanted.
     exceedance : mapping of str to sequence of float, optional
-        Thresholds t by output, in the output's unit, for the probability of output ≥ t.
+        Thresholds t by output, in the output's unit, for the probability of output ≥ t. The name
+        of an array output stands for all its entries.
+    verify : bool, optional
+        Whether to compare an expansion's statistics with 65,536 runs of the model. By default that
+        is done if those take under 5 s. If not, a warning says what may have been missed.
+    vectorized : bool, default True
+        Set it to False for a model that takes a dict of numbers, one sample at a time.
     seed : int, default 0
         The same seed gives the same result.
 
     Returns
     -------
-    Propagated
+    Result
         ``outputs[name]`` has ``mean``, ``sd``, ``median``, ``interval``, their standard ``errors``,
         ``quantiles`` and ``exceedance``. ``method`` names the method whose numbers are given,
-        ``validation`` is the check of the expansion, and ``draws`` holds samples.
+        ``validation`` is the check of the expansion, and ``draws`` holds samples. A statistic
+        ± 1.96 errors is a 95 % interval for its true value.
 
     Examples
     --------
@@ -86,45 +137,123 @@ def propagate(
     (1.0, 0.125)
     """
     check_level(level)
+    exact = CheckedModel(model, inputs, vectorized)
     for value, known in ((method, METHODS), (interval, INTERVAL_KINDS)):
         if value not in known:
             raise InputError(f"'{value}' is not known here; {suggest(value, known)}")
+    quantiles = _numbers(quantiles, "quantiles")
     if not all(0 < q < 1 for q in quantiles):
         raise InputError("quantiles must lie between 0 and 1")
-    samples, warnings = power_of_two(samples, least=8 * _REPLICATES)
-    if not inputs.names:
-        warnings += (
-            ResultWarning("nothing_uncertain", "No input is uncertain, so no output varies."),
-        )
+    if not isinstance(exceedance, Mapping | None):
+        raise InputError("exceedance: give the thresholds by output, as in {'y': [2.5]}")
+    thresholds = {name: _numbers(each, "exceedance") for name, each in (exceedance or {}).items()}
+    samples, warnings = power_of_two(samples, least=_FEWEST_SAMPLES)
     if method == "qmc" or not inputs.names:
         surrogate = None
     elif surrogate is None:
-        surrogate = fit_surrogate(model, inputs, seed=seed)
-    trusted = surrogate if surrogate and surrogate.validation.passed else None
-    if surrogate and not trusted:
-        warnings += (surrogate.rejection(),)
+        surrogate = fit_surrogate(model, inputs, method=method, vectorized=vectorized, seed=seed)
+    else:
+        surrogate = surrogate.checked_against(exact, inputs, seed)
 
-    # Each replicate has its own scrambling and its own batch of any joint draws, so their scatter
-    # also holds the Monte Carlo error of a posterior.
-    size, kept, parts = samples // _REPLICATES, [], []
-    for index in range(_REPLICATES):
-        x = draw_sample(inputs.part(index, _REPLICATES), size, seed, f"replicate {index}")
-        parts.append(run(trusted or model, x, size))
-        kept.append({k: v[: _KEPT_DRAWS // _REPLICATES].copy() for k, v in (x | parts[-1]).items()})
-        progress.update("Propagating", index + 1, _REPLICATES)
-    y = joined(parts)
-    if unknown := set(exceedance or ()) - set(y):
-        name = min(unknown)
-        raise InputError(f"exceedance: the model has no output '{name}'; {suggest(name, y)}")
-    outputs = {
-        name: summarise(
-            values.reshape(_REPLICATES, size),
-            Request(level, interval, quantiles, (exceedance or {}).get(name, ())),
-            (trusted.checked[0][name], trusted.checked[1][name]) if trusted else None,
-        )
-        for name, values in y.items()
-    }
+    replicates, distinct = _Replicates(inputs, seed), min(samples, inputs.fewest_draws())
     validation = surrogate.validation if surrogate else None
+
+    def statistics(source: CheckedModel) -> dict[str, tuple[Request, Array, Array]]:
+        y, found = replicates.outputs(source, samples), {}
+        for name, wanted in _thresholds_by_entry(thresholds, y, source.axes).items():
+            request = Request(level, interval, quantiles, wanted)
+            values = request.of(y[name])
+            errors = request.errors(y[name], values, distinct) if inputs.names else 0 * values
+            found[name] = request, values, errors
+        return found
+
+    source, exact_runs = exact, samples
+    if surrogate and not surrogate.validation.passed:
+        warnings += (surrogate.rejection(),)
+    elif surrogate:
+        source = CheckedModel(surrogate, inputs, repeat=False)
+        found = statistics(source)
+        exact.seconds_per_run = min(exact.seconds_per_run, surrogate.seconds_per_run)
+        if exact.is_fast(VERIFYING_RUNS) if verify is None else verify:
+            exact_runs = VERIFYING_RUNS
+            truth, fitted = (replicates.outputs(each, exact_runs) for each in (exact, source))
+            shifts = {}
+            for name, (request, values, errors) in found.items():
+                right = request.of(truth[name])
+                shift = np.abs(
+                    right - (values if samples == exact_runs else request.of(fitted[name]))
+                )
+                shifts[name] = shift, request.scales(right), errors
+                found[name] = request, values, np.hypot(errors, shift)
+            if failed := failure(surrogate.validation, truth, fitted, shifts):
+                validation, warnings = failed[0], (*warnings, failed[1])
+                source, exact_runs = exact, samples
+        else:
+            exact_runs = surrogate.validation.validation_runs
+            warnings += (not_verified(exact_runs),)
+            for name, (request, values, errors) in found.items():
+                shift = shift_on_few_runs(request, *(side[name] for side in surrogate.checked))
+                found[name] = request, values, np.hypot(errors, shift)
+    if source is exact:
+        found = statistics(exact)
+
+    y = replicates.outputs(source, samples)
+    doubts = {
+        name: request.warnings(name, y[name], distinct) for name, (request, *_) in found.items()
+    }
+    if inputs.names:
+        spreads = {name: varies(values) or None for name, values in y.items()}
+        warnings += constant_warnings(spreads, exact_runs, source.axes)
+    else:
+        message = "No input is uncertain, so no output varies."
+        warnings += (ResultWarning("nothing_uncertain", message),)
+    draws, clashes = _named_draws(*replicates.draws(source, samples), source.axes)
     return Propagated(
-        "pce" if trusted else "qmc", outputs, validation, samples, warnings, joined(kept)
+        title="Propagation",
+        method=surrogate.method if surrogate and source is not exact else "qmc",
+        level=level,
+        outputs={name: request.summary(*rest) for name, (request, *rest) in found.items()},
+        validation=validation,
+        samples=samples,
+        exact_runs=exact_runs,
+        unseen_probability=unseen_probability(min(exact_runs, inputs.fewest_draws())),
+        axes=source.axes,
+        warnings=merged(warnings, exact.warnings, gathered(doubts, source.axes), clashes),
+        draws=draws,
     )
+
+
+def _numbers(given: Any, place: str) -> list[float]:
+    try:
+        numbers = np.ravel(np.array(list(given) if np.iterable(given) else given, dtype=float))
+    except (TypeError, ValueError):
+        numbers = np.array([np.nan])
+    if isinstance(given, str) or not np.isfinite(numbers).all():
+        raise InputError(f"{place}: give a finite number or a list of them, not {given!r}")
+    return numbers.tolist()
+
+
+def _thresholds_by_entry(
+    thresholds: Mapping[str, list[float]], y: Sample, axes: Axes
+) -> dict[str, list[float]]:
+    if unknown := set(thresholds) - set(y) - set(axes):
+        name = min(unknown)
+        hint = suggest(name, stacked(y, axes))
+        raise InputError(f"exceedance: the model has no output '{name}'; {hint}")
+    owner = owners(axes)
+    return {name: thresholds.get(name, thresholds.get(owner.get(name, name), [])) for name in y}
+
+
+def _named_draws(x: Sample, flat: Sample, axes: Axes) -> tuple[Sample, list[ResultWarning]]:
+    """Inputs and outputs in one dict, where neither may take the other's place."""
+    y = stacked(flat, axes)
+    warnings = [
+        ResultWarning(
+            "output_named_like_input",
+            f"'{name}' names both an input and an output. In the draws it is the output, and the "
+            f"input is 'input {name}'. Rename one of them; a bare array is the output 'y'.",
+        )
+        for name in x
+        if name in y
+    ]
+    return {f"input {name}" if name in y else name: x[name] for name in x} | y, warnings

@@ -1,9 +1,7 @@
 """The plain records that the methods return. Field names are the keys of the JSON output."""
 
 from dataclasses import dataclass
-from typing import Generic, TypeVar
-
-from hpmuq.messages.warnings import ResultWarning
+from typing import TypeVar
 
 Interval = tuple[float, float]
 Measure = TypeVar("Measure")
@@ -54,7 +52,10 @@ class Summary:
 
 @dataclass(frozen=True)
 class Fit:
-    """One expansion: its size and its corrected leave-one-out error, as a share of variance."""
+    """One expansion: its size and its corrected leave-one-out error, as a share of variance.
+
+    Quadrature can leave no run out, so it gives that share on the runs of the check.
+    """
 
     terms: int
     degree: int
@@ -90,6 +91,8 @@ class Validation:
     outputs: dict[str, Miss]
     expansions: dict[str, Fit]
     transport: dict[str, TransportCheck]
+    #: A region of the inputs with a smaller probability may have been missed by the check.
+    unseen_probability: float | None = None
 
 
 @dataclass(frozen=True)
@@ -138,7 +141,10 @@ class ShapleyEffect:
 
 @dataclass(frozen=True)
 class MorrisEffect:
-    """Elementary effects in standard deviations of the output. A block has only ``mu_star``."""
+    """Elementary effects in standard deviations of the output.
+
+    Dependent inputs and categories move in no one direction, so they have only ``mu_star``.
+    """
 
     mu_star: float
     mu_star_interval: Interval
@@ -165,18 +171,9 @@ class DeltaIndex:
 
 
 @dataclass(frozen=True)
-class Measures(Generic[Measure]):
-    """A sensitivity measure for every output and input."""
+class OutputAxis:
+    """The axis of an array output: its name, its values, and the name of the entry at each."""
 
-    indices: ByOutput[Measure]
-    samples: int
-    warnings: tuple[ResultWarning, ...]
-
-
-@dataclass(frozen=True)
-class SobolResult(Measures[SobolIndex]):
-    """Sobol indices of the factors, of pairs of them and of named groups, with their history."""
-
-    second_order: ByOutput[dict[str, Estimate]]
-    groups: ByOutput[SobolIndex]
-    convergence: tuple[Step, ...]
+    name: str
+    values: tuple[float, ...]
+    entries: tuple[str, ...]

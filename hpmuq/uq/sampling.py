@@ -1,8 +1,10 @@
-"""Quasi-random samples, and checked runs of a model on them."""
+"""Quasi-random samples, and what can be said of the outputs on them."""
 
 import math
 import zlib
 from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +14,15 @@ from hpmuq.arrays import Array
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.inputs import Inputs
+from hpmuq.uq.outputs import Axes, gathered
 
 Sample = dict[str, Array]
 Model = Callable[[Sample], ArrayLike | Mapping[str, ArrayLike]]
 
-#: The name of the output of a model that returns a bare array.
-ONLY_OUTPUT = "y"
 #: The most samples, or base samples of an index, that one request may ask for.
 MOST_SAMPLES = 2**22
-_CHUNK = 2**17
+_ROUNDING = 64 * np.finfo(float).eps  # what a long calculation may leave, relative to its result
+_MISSED_ONCE_IN = 20
 
 
 def stream(seed: int, purpose: str) -> np.random.Generator:
@@ -40,13 +42,24 @@ def draw_sample(inputs: Inputs, count: int, seed: int, purpose: str) -> Sample:
     return inputs.from_unit(sequence(len(inputs.names), seed, purpose).random(count))
 
 
+def count_between(count: Any, least: int, most: int, name: str = "samples") -> int:
+    """A checked count, which may be written like 1e4."""
+    if not isinstance(count, Real) or not least <= float(count) <= most:
+        raise InputError(f"{name} must lie between {least} and the limit of {most:,}")
+    return math.ceil(float(count))
+
+
 def power_of_two(count: int, least: int = 2) -> tuple[int, tuple[ResultWarning, ...]]:
     """Round a number of samples up to a power of two, which a Sobol sequence needs."""
-    if not least <= count <= MOST_SAMPLES:
-        raise InputError(f"samples must lie between {least} and the limit of {MOST_SAMPLES:,}")
+    count = count_between(count, least, MOST_SAMPLES)
     rounded = 2 ** math.ceil(math.log2(count))
     message = f"{count:,} samples were rounded up to {rounded:,}, a power of two."
     return rounded, () if rounded == count else (ResultWarning("samples_rounded", message),)
+
+
+def power_of_two_within(limit: float) -> int:
+    """The largest power of two that is not over the limit."""
+    return 2 ** int(math.log2(max(limit, 1)))
 
 
 def joined(parts: Iterable[Sample]) -> Sample:
@@ -55,59 +68,42 @@ def joined(parts: Iterable[Sample]) -> Sample:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def run(model: Model, x: Sample, count: int) -> Sample:
-    """Run a model on ``count`` samples, a chunk at a time. Every output must be finite."""
-    outputs = joined(
-        _run_chunk(
-            model,
-            {name: values[start : start + _CHUNK].copy() for name, values in x.items()},
-            min(_CHUNK, count - start),
-        )
-        for start in range(0, count, _CHUNK)
-    )
-    for name, values in outputs.items():
-        if (bad := ~np.isfinite(values)).any():
-            where = ", ".join(f"{key} = {column[bad][0]:.4g}" for key, column in x.items())
-            raise InputError(
-                f"the model's output '{name}' is NaN or infinite for {bad.sum():,} of {count:,} "
-                f"samples, for instance at {where or 'its fixed inputs'}; narrow the distributions "
-                "to where the model is defined"
-            )
-    return outputs
+def rows_of(sample: Sample, rows: Any) -> Sample:
+    """Some of the samples."""
+    return {name: values[rows] for name, values in sample.items()}
 
 
-def _run_chunk(model: Model, x: Sample, count: int) -> Sample:
-    result = model(x)
-    outputs = {}
-    for name, values in (result if isinstance(result, Mapping) else {ONLY_OUTPUT: result}).items():
-        array = np.asarray(values, dtype=float)
-        if array.shape not in ((), (count,), (count, 1)):
-            raise InputError(
-                f"the model's output '{name}' has shape {array.shape} for {count} samples; "
-                "return one value a sample, and several outputs as a dict"
-            )
-        outputs[name] = np.broadcast_to(array.reshape(-1), count)
-    return outputs
+def unseen_probability(runs: float) -> float:
+    """The probability of a region that so many runs miss one time in twenty: about 3 / runs."""
+    return -math.expm1(-math.log(_MISSED_ONCE_IN) / runs)
+
+
+def rounding_of(y: Array) -> float:
+    """The largest change in an output that rounding alone explains."""
+    return float(_ROUNDING * np.abs(y).max())
 
 
 def varies(y: Array) -> bool:
     """Whether an output changes by more than rounding does."""
-    return bool(np.ptp(y) > 1e-12 * np.abs(y).max())
+    return bool(np.ptp(y) > rounding_of(y))
 
 
 def standardiser(y: Array) -> Callable[[Array], Array]:
     """The map that gives ``y`` mean 0 and variance 1, even if its squares would underflow."""
-    size = np.abs(y).max()
-    mean, sd = (y / size).mean(), (y / size).std()
-    return lambda values: (values / size - mean) / sd
+    origin, size = y[0], np.ptp(y)
+    mean, sd = ((y - origin) / size).mean(), ((y - origin) / size).std()
+    return lambda values: ((values - origin) / size - mean) / sd
 
 
-def constant_warnings(results: Mapping[str, object]) -> tuple[ResultWarning, ...]:
-    """A warning for every output that has no measure because it does not vary."""
-    return tuple(
-        ResultWarning(
-            "constant_output", f"{name} does not vary, so it has no sensitivity measures."
-        )
-        for name, result in results.items()
-        if result is None
+def constant_warnings(
+    results: Mapping[str, object], runs: int, axes: Axes
+) -> tuple[ResultWarning, ...]:
+    """A warning for every output that has no result because it did not vary."""
+    message = (
+        f"does not vary in {runs:,} runs, so it has no spread and no sensitivity measures. If it "
+        f"should, use more samples: a region with a probability under "
+        f"{unseen_probability(runs):.1g} may have been missed."
     )
+    constant = (name for name, result in results.items() if result is None)
+    found = {name: [ResultWarning("constant_output", f"{name} {message}")] for name in constant}
+    return gathered(found, axes)

@@ -1,11 +1,13 @@
-"""Choose the terms of a sparse expansion, degree by degree, by corrected leave-one-out error.
+"""Choose the terms of a sparse expansion, round by round, by corrected leave-one-out error.
 
-scikit-learn's orthogonal matching pursuit ranks the candidates. One Cholesky factor then gives the
-least-squares fit and the leave-one-out error of every leading part of that ranking.
+Each round offers more candidates than there are runs: the terms that mattered so far, their
+neighbours, and a shell of low order. A ridge regression in which each candidate has its own prior
+variance, re-estimated by MacKay's rule, ranks them all at once. A greedy pursuit would commit to
+wrong terms early when runs are few. One Cholesky factor then gives the least-squares fit and the
+leave-one-out error of every leading part of that ranking.
 """
 
 import math
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,11 +20,20 @@ from hpmuq.uq.expansion import Expansion
 from hpmuq.uq.own_law import HIGHEST_DEGREE
 from hpmuq.uq.sampling import standardiser, varies
 
-_NORMS = (1.0, 0.75, 0.6, 0.5, 0.4, 0.25)
-_MOST_CANDIDATES = 1500
-_MOST_TERMS = 500
+_NORMS = (1.0, 0.75, 0.6, 0.5, 0.4, 0.25)  # of the shells, the fullest first
+_CANDIDATES_A_RUN, _MOST_CANDIDATES = 4, 800
+_PARENTS_A_RUN, _MOST_NEIGHBOURS = 0.5, 8000
+_TERMS_A_RUN, _MOST_TERMS = 0.6, 500
+# Prior variances. A new term gets a share of its parent's, but no more than a share of what is
+# still unexplained. A term of the shell gets a share of that, halved for each degree.
+_INHERITED, _OF_SHELL = 0.1, 0.05
+_NOISE, _LEAST_NOISE = 1e-3, 1e-13  # as shares of what is unexplained, and of the whole
+_REWEIGHTINGS = 2
+_PROGRESS = 0.8  # a round must cut the error to this share
 _PATIENCE = 2  # even or odd functions gain nothing from every second degree
+_LOWEST_LAST_DEGREE = 4
 _EXACT = 1e-20
+_TINY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +43,8 @@ class Selection:
     expansion: Expansion
     loo_error: float
     loo_values: Array
+    #: The candidates of the last round with their variances, and the degree of its shell.
+    reached: tuple[Indices, Array, int] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,72 +55,128 @@ class _Trial:
     loo_residuals: Array
 
 
-def select(germ: Array, y: Array, families: tuple[Family, ...], weights: Array) -> Selection:
-    """Fit a sparse expansion to the values ``y`` at the rows of ``germ``, by weighted squares."""
+def select(
+    germ: Array,
+    y: Array,
+    families: tuple[Family, ...],
+    weights: Array,
+    earlier: Selection | None = None,
+) -> Selection:
+    """Fit a sparse expansion to the values ``y`` at the rows of ``germ``, by weighted squares.
+
+    The search goes on from where an ``earlier`` one on fewer runs ended.
+    """
     count, dimensions = germ.shape
     constant = np.zeros((1, dimensions), dtype=np.int64)
     if not varies(y):
         return Selection(Expansion(families, constant, y[:1].copy()), 0.0, y)
-    scaled = standardiser(y)(y)
-    root = np.sqrt(weights / weights.mean())
-    best = _Trial(constant, np.zeros(1), math.inf, scaled)
-    most, stalled = min(count, _MOST_CANDIDATES), 0
-    for degree in range(1, HIGHEST_DEGREE + 1):
-        # Beside a shell of low order, offer the neighbours of the terms that matter most so far.
-        shells = (basis.hyperbolic(dimensions, degree, norm, most // 2) for norm in _NORMS)
-        shell = next((found for found in shells if found is not None), constant)
-        strongest = best.indices[np.argsort(-np.abs(best.coefficients), kind="stable")]
-        offered = basis.union(best.indices, shell, basis.neighbours(strongest))
-        candidates = basis.admissible(offered, families, most)
-        trial = _pursue(basis.design(germ, families, candidates) * root, scaled * root, candidates)
-        stalled = 0 if trial.loo_error < 0.8 * best.loo_error else stalled + 1
+    scaled, root = standardiser(y)(y), np.sqrt(weights / weights.mean())
+    best, stalled = _Trial(constant, np.zeros(1), math.inf, scaled), 0
+    candidates, variances, first, unexplained = constant, np.ones(1), 2, 1.0
+    if earlier and earlier.reached:
+        (candidates, variances, first), unexplained = earlier.reached, earlier.loo_error
+    for degree in range(first, first + HIGHEST_DEGREE):
+        candidates, variances = _offered(
+            candidates, variances, unexplained, degree, families, count
+        )
+        terms = basis.design(germ, families, candidates) * root
+        coefficients, variances = _reweighted(terms, scaled * root, variances, unexplained)
+        order = np.append(0, 1 + np.argsort(-np.abs(coefficients[1:]), kind="stable"))
+        order = order[: min(int(_TERMS_A_RUN * count), _MOST_TERMS)]
+        trial = _best_leading_part(terms[order], scaled * root, candidates[order])
+        stalled = 0 if trial.loo_error < _PROGRESS * best.loo_error else stalled + 1
         best = min(best, trial, key=lambda fit: fit.loo_error)
-        if best.loo_error < _EXACT or (stalled >= _PATIENCE and degree > 3):
+        unexplained = min(best.loo_error, 1.0)
+        if unexplained < _EXACT or (stalled >= _PATIENCE and degree > _LOWEST_LAST_DEGREE):
             break
     scale = np.ptp(y) / np.ptp(scaled)
     coefficients = scale * best.coefficients
-    coefficients[0] += y.mean()
-    expansion = Expansion(families, best.indices, coefficients)
-    return Selection(expansion, best.loo_error, y - scale * best.loo_residuals / root)
+    coefficients[0] += y[0] - scale * scaled[0]
+    return Selection(
+        Expansion(families, best.indices, coefficients),
+        best.loo_error,
+        y - scale * best.loo_residuals / root,
+        (candidates, variances, degree),
+    )
 
 
-def _pursue(terms: Array, y: Array, candidates: Indices) -> _Trial:
-    order = _ranking(terms, y)
-    chosen = terms[order]
-    factor, failed_at = lapack.dpotrf(chosen @ chosen.T, lower=True, clean=True)
-    if failed_at:  # the terms from there on depend on the earlier ones
-        chosen, factor = chosen[: failed_at - 1], factor[: failed_at - 1, : failed_at - 1]
-    inverse = lapack.dtrtri(factor, lower=True)[0]
-    orthonormal = inverse @ chosen
+def _offered(
+    candidates: Indices,
+    variances: Array,
+    unexplained: float,
+    degree: int,
+    families: tuple[Family, ...],
+    runs: int,
+) -> tuple[Indices, Array]:
+    """The candidates of the next round, the constant first, with their prior variances."""
+    size, most = len(families), min(_CANDIDATES_A_RUN * runs, _MOST_CANDIDATES)
+    strongest = np.argsort(-variances, kind="stable")[: int(_PARENTS_A_RUN * runs)]
+    offers = [(np.zeros((1, size), dtype=np.int64), np.ones(1))]
+    offers.append((candidates[strongest], variances[strongest]))
+    shells = (basis.hyperbolic(size, min(degree, HIGHEST_DEGREE), q, most // 2) for q in _NORMS)
+    if (shell := next((each for each in shells if each is not None), None)) is not None:
+        offers.append((shell, _OF_SHELL * unexplained * 0.5 ** shell.sum(axis=1)))
+    parents = strongest[: max(_MOST_NEIGHBOURS // size, 1)]
+    # A step down fills a gap. Steps up are shared among the inputs, and one of two is rarer.
+    for step, share in ((-1, 1), (1, 1 / size), (2, 1 / size / 3)):
+        inherited = _INHERITED * np.minimum(share * variances[parents], unexplained)
+        offers.append((basis.neighbours(candidates[parents], step), np.repeat(inherited, size)))
+    indices, variances = map(np.concatenate, zip(*offers, strict=True))
+    indices, variances = basis.likeliest(indices, variances, families, most)
+    return indices, np.minimum(variances, 1.0)
+
+
+def _reweighted(
+    terms: Array, y: Array, variances: Array, unexplained: float
+) -> tuple[Array, Array]:
+    """The coefficients of a ridge regression, and the prior variances that they suggest."""
+    # The same regression is solved over the terms or over the runs, whichever is less work.
+    gram = terms @ terms.T if len(terms) < 2 * len(y) else None
+    for _ in range(_REWEIGHTINGS):
+        sd = np.sqrt(variances)
+        if gram is None:
+            scaled = terms * sd[:, None]
+            inverse, _ = _inverse_root(scaled.T @ scaled, unexplained)
+            whitened = inverse @ scaled.T
+            coefficients = sd * (inverse @ y @ whitened)
+            determined = np.einsum("ij,ij->j", whitened, whitened)
+        else:
+            inverse, noise = _inverse_root(gram * sd * sd[:, None], unexplained)
+            coefficients = sd * (inverse @ (sd * (terms @ y)) @ inverse)
+            determined = 1 - noise * np.einsum("ij,ij->j", inverse, inverse)
+        variances = np.clip(coefficients**2 / np.maximum(determined, _TINY), _EXACT**2, 1.0)
+    return coefficients, variances
+
+
+def _inverse_root(matrix: Array, unexplained: float) -> tuple[Array, float]:
+    """The inverse Cholesky factor of a matrix with noise added to its diagonal, and that noise."""
+    noise = _NOISE * unexplained + _LEAST_NOISE * np.trace(matrix) / math.sqrt(len(matrix))
+    matrix[np.diag_indices(len(matrix))] += noise
+    factor, _ = lapack.dpotrf(matrix.T, lower=True, clean=True, overwrite_a=True)
+    return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0], noise
+
+
+def _best_leading_part(terms: Array, y: Array, indices: Indices) -> _Trial:
+    gram = terms @ terms.T
+    factor, failed_at = lapack.dpotrf(gram, lower=True, clean=True)
+    usable = failed_at - 1 if failed_at else len(terms)
+    # A term that is a sum of earlier ones on these runs ends the ranking.
+    fresh = np.diag(factor)[:usable] ** 2 > _TINY * np.diag(gram)[:usable]
+    usable = int(np.logical_and.accumulate(fresh).sum())
+    inverse = lapack.dtrtri(factor[:usable, :usable], lower=True)[0]
+    orthonormal = inverse @ terms[:usable]
     projections = orthonormal @ y
     residuals = y - np.cumsum(orthonormal * projections[:, None], axis=0)
-    residuals /= np.maximum(1 - np.cumsum(orthonormal**2, axis=0), 1e-12)
+    residuals /= np.maximum(1 - np.cumsum(orthonormal**2, axis=0), _TINY)
     # The correction of Chapelle, Vapnik and Bengio for small samples.
-    sizes = np.arange(1, len(chosen) + 1)
+    sizes = np.arange(1, usable + 1)
     correction = len(y) / (len(y) - sizes) * (1 + np.cumsum(np.sum(inverse**2, axis=1)))
     errors = np.mean(residuals**2, axis=1) * correction
     last = int(np.argmin(np.maximum(errors, _EXACT / 10)))
     kept = slice(last + 1)
     return _Trial(
-        candidates[order[kept]],
+        indices[kept],
         projections[kept] @ inverse[kept, kept],
         float(errors[last]),
         residuals[last] * math.sqrt(correction[last]),
     )
-
-
-def _ranking(terms: Array, y: Array) -> Indices:
-    """The constant, then the other terms in the order in which the pursuit takes them."""
-    from sklearn.linear_model import orthogonal_mp_gram
-
-    centred = terms[1:] - np.outer(terms[1:] @ terms[0], terms[0]) / len(y)
-    centred /= np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-300)
-    steps = min(len(centred), len(y) // 3, _MOST_TERMS)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # it stops early once the fit is exact
-        path = orthogonal_mp_gram(
-            centred @ centred.T, centred @ y, n_nonzero_coefs=steps, return_path=True
-        )
-    steps_in = np.count_nonzero(path.reshape(len(centred), -1), axis=1)
-    taken = np.argsort(-steps_in, kind="stable")[: np.count_nonzero(steps_in)]
-    return np.append(0, taken + 1)

@@ -11,45 +11,58 @@ from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError, check_level
 from hpmuq.uq.inputs import Inputs, columns_of
 from hpmuq.uq.intervals import around, concentration_warnings, ratio_error
-from hpmuq.uq.records import ByOutput, Measures, ShapleyEffect
+from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.outputs import gathered
+from hpmuq.uq.records import ByOutput, ShapleyEffect
+from hpmuq.uq.results import Measures, ShapleyResult
 from hpmuq.uq.sampling import (
     Model,
     Sample,
     constant_warnings,
     power_of_two,
-    run,
+    power_of_two_within,
     sequence,
     standardiser,
     stream,
+    unseen_probability,
     varies,
 )
 
 MOST_VALUES = 2**23  # samples times inputs
+_USUAL_SAMPLES, _FEWEST_SAMPLES = 2**16, 16
 
 
 def shapley_effects(
-    model: Model, inputs: Inputs, *, samples: int = 2**16, level: float = 0.95, seed: int = 0
+    model: Model,
+    inputs: Inputs,
+    *,
+    samples: int = _USUAL_SAMPLES,
+    level: float = 0.95,
+    vectorized: bool = True,
+    seed: int = 0,
 ) -> Measures[ShapleyEffect]:
     """Share out the variance among the inputs, also where these depend on each other.
 
     Parameters
     ----------
     model : callable
-        Takes a dict of equally long arrays, one for each input. Returns an array with one value a
-        sample, which is named ``y``, or a dict of such arrays.
+        Takes a dict of equally long arrays, one for each input. Returns an array with one value
+        or one row a sample, which is named ``y``, or a dict of such arrays.
     inputs : Inputs
         The joint distribution of the inputs.
     samples : int, default 65536
         The number of base samples, rounded up to a power of two. Each takes about two model runs
-        for each input.
+        for each input. With over 128 inputs the default is cut to what memory allows.
     level : float, default 0.95
         The confidence level of the intervals.
+    vectorized : bool, default True
+        Set it to False for a model that takes a dict of numbers, one sample at a time.
     seed : int, default 0
         The same seed gives the same result.
 
     Returns
     -------
-    Measures
+    Result
         ``indices[output][input]`` has ``effect``, the input's share of the variance, and ``alone``,
         the share that knowing only this input removes, with ``effect_interval`` and
         ``alone_interval``. The effects sum to 1. An output that does not vary has ``None``.
@@ -63,8 +76,11 @@ def shapley_effects(
     0.9
     """
     check_level(level)
-    samples, warnings = power_of_two(samples, least=16)
+    run = CheckedModel(model, inputs, vectorized)
     width = len(inputs.names)
+    if samples == _USUAL_SAMPLES:
+        samples = min(_USUAL_SAMPLES, power_of_two_within(MOST_VALUES / max(width, 1)))
+    samples, warnings = power_of_two(samples, least=_FEWEST_SAMPLES)
     if samples * width > MOST_VALUES:
         raise InputError(f"samples times inputs is over the limit of {MOST_VALUES:,}")
     rng = stream(seed, "shapley")
@@ -73,9 +89,9 @@ def shapley_effects(
     place = np.argsort(np.argsort(u[:, 2 * width : 3 * width], axis=1), axis=1)
 
     def knowing(keep: Mask) -> Sample:
-        return run(model, _redrawn(inputs, x, fresh, keep, rng), samples)
+        return run(_redrawn(inputs, x, fresh, keep, rng), samples)
 
-    y, chain, alone = run(model, x, samples), [run(model, fresh, samples)], []
+    y, chain, alone = run(x, samples), [run(fresh, samples)], []
     for step in range(width):
         progress.update("Shapley effects", step, width)
         chain.append(knowing(place <= step) if step < width - 1 else y)
@@ -83,17 +99,26 @@ def shapley_effects(
     progress.update("Shapley effects", width, width)
 
     indices: ByOutput[ShapleyEffect] = dict.fromkeys(y)
+    rough = {}
     for name in (name for name in y if varies(y[name])):
         scaled = standardiser(y[name])
         standard = scaled(y[name])
-        warnings += concentration_warnings(name, standard)
+        rough[name] = concentration_warnings(name, np.append(standard, scaled(chain[0][name])))
         left = np.column_stack([(standard - scaled(other[name])) ** 2 / 2 for other in chain])
         drops = np.take_along_axis(-np.diff(left, axis=1), place, axis=1)
         indices[name] = {
             key: _effect(drop, (standard - scaled(known[name])) ** 2 / 2, left[:, 0], level)
             for key, drop, known in zip(inputs.names, drops.T, alone, strict=True)
         }
-    return Measures(indices, samples, (*warnings, *constant_warnings(indices)))
+    constant = constant_warnings(indices, samples, run.axes)
+    return ShapleyResult(
+        title="Shapley effects",
+        indices=indices,
+        samples=samples,
+        unseen_probability=unseen_probability(2 * samples),
+        axes=run.axes,
+        warnings=(*warnings, *run.warnings, *gathered(rough, run.axes), *constant),
+    )
 
 
 def _effect(drop: Array, left_alone: Array, variance: Array, level: float) -> ShapleyEffect:
@@ -114,7 +139,8 @@ def _redrawn(
         old, new = columns_of(block, x), columns_of(block, fresh)
         values = np.where(kept, old, new)
         partly = np.flatnonzero(kept.any(axis=1) & ~kept.all(axis=1))
-        codes = kept[partly] @ 2 ** np.arange(len(block.names))
+        packed = np.ascontiguousarray(np.packbits(kept[partly], axis=1))
+        codes = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True)[1]
         for code in np.unique(codes):
             rows = partly[codes == code]
             values[rows] = block.redraw(old[rows], kept[rows[0]], new[rows], rng)

@@ -1,6 +1,7 @@
 """Sobol indices by SALib's estimators, on a Saltelli design that doubles until they are precise."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -12,21 +13,28 @@ from hpmuq.messages.errors import InputError, check_level
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.intervals import around, concentration_warnings, ratio_error
-from hpmuq.uq.records import ByOutput, Estimate, SobolIndex, SobolResult, Step
+from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.outputs import gathered
+from hpmuq.uq.records import ByOutput, Estimate, SobolIndex, Step
+from hpmuq.uq.results import SobolResult
 from hpmuq.uq.sampling import (
     Model,
     Sample,
     constant_warnings,
     joined,
     power_of_two,
-    run,
+    power_of_two_within,
     sequence,
     standardiser,
+    unseen_probability,
     varies,
 )
+from hpmuq.uq.verification import not_verified
 
 MOST_RUNS = 2**25
-_FIRST_SAMPLES = 256
+_MOST_VALUES = 2**27  # runs times outputs that the doubling may keep: 1 GB
+_FEWEST_SAMPLES, _FIRST_SAMPLES, _EARLIEST_STOP = 4, 256, 1024
+_SURVEY_RUNS, _SURVEY_CHUNK = 2**17, 2**14
 _Members = Mapping[str, tuple[str, ...]]
 
 
@@ -37,7 +45,7 @@ class _Design:
     runs of the smaller one.
     """
 
-    def __init__(self, model: Model, inputs: Inputs, seed: int) -> None:
+    def __init__(self, model: CheckedModel, inputs: Inputs, seed: int) -> None:
         self._model, self._inputs = model, inputs
         self._points = sequence(2 * len(inputs.names), seed, "sobol")
         self._batches: list[tuple[int, Sample, Sample]] = []
@@ -53,7 +61,7 @@ class _Design:
     def outputs(self, from_b: Sequence[str]) -> list[Sample]:
         done = self._runs.setdefault(frozenset(from_b), [])
         for count, a, b in self._batches[len(done) :]:
-            done.append(run(self._model, a | {name: b[name] for name in from_b}, count))
+            done.append(self._model(a | {name: b[name] for name in from_b}, count))
         return done
 
     def output(self, name: str, from_b: Sequence[str]) -> Array:
@@ -61,21 +69,29 @@ class _Design:
 
 
 class _Estimator:
-    """The indices of one output that varies."""
+    """The indices of one output that varies. ``survey`` holds its values on many more runs."""
 
-    def __init__(self, design: _Design, name: str, names: Sequence[str], level: float) -> None:
+    def __init__(
+        self, design: _Design, name: str, names: Sequence[str], level: float, survey: Array | None
+    ) -> None:
         self._design, self._name, self._names, self._level = design, name, names, level
         both = np.concatenate([design.output(name, ()), design.output(name, names)])
         self._scaled = standardiser(both)
         self.standard = self._scaled(both)
         self._a, self._b = np.split(self.standard, 2)
         self._variance = (self._a**2 + self._b**2) / 2
+        # The variance beyond the largest value that the design has met could be any input's.
+        self._missed = 0.0
+        if survey is not None:
+            beyond = np.maximum(self._scaled(survey) ** 2 - np.max(self.standard**2), 0).mean()
+            self._missed = 1 - 1 / (1 + beyond)
 
     def _crossed(self, members: Sequence[str]) -> Array:
         return self._scaled(self._design.output(self._name, members))
 
     def _estimate(self, value: Array, terms: Array) -> Estimate:
-        return around(float(value), ratio_error(terms, self._variance), self._level)
+        error = math.hypot(ratio_error(terms, self._variance), self._missed)
+        return around(float(value), error, self._level)
 
     def index(self, members: Sequence[str]) -> SobolIndex:
         if len(members) == len(self._names):  # all the inputs explain all the variance
@@ -111,6 +127,8 @@ def sobol_indices(
     groups: Mapping[str, Sequence[str]] | None = None,
     second_order: bool = True,
     level: float = 0.95,
+    verify: bool | None = None,
+    vectorized: bool = True,
     seed: int = 0,
 ) -> SobolResult:
     """Return the shares of variance that each input causes, alone and with others.
@@ -120,8 +138,8 @@ def sobol_indices(
     Parameters
     ----------
     model : callable
-        Takes a dict of equally long arrays, one for each input. Returns an array with one value a
-        sample, which is named ``y``, or a dict of such arrays.
+        Takes a dict of equally long arrays, one for each input. Returns an array with one value
+        or one row a sample, which is named ``y``, or a dict of such arrays.
     inputs : Inputs
         The joint distribution of the inputs.
     samples : int, optional
@@ -131,7 +149,8 @@ def sobol_indices(
     width : float, default 0.05
         The widest first-order or total interval that is accepted without a warning.
     max_samples : int, default 131072
-        The number of base samples at which the doubling stops.
+        The number of base samples at which the doubling stops. With very many inputs or outputs it
+        stops sooner.
     groups : mapping of str to sequence of str, optional
         Named sets of inputs whose joint indices are wanted. A member is an input, a factor, or a
         dotted prefix of names.
@@ -139,12 +158,18 @@ def sobol_indices(
         Whether to estimate the index of each pair, which takes one more run for each factor.
     level : float, default 0.95
         The confidence level of the intervals.
+    verify : bool, optional
+        Whether to survey the model on up to 131,072 further runs (at most ``max_samples``), so
+        that the doubling does not stop before it has met a rare jump. By default that is done if
+        ``samples`` is not given and the runs take under 5 s; a slower model gets a warning.
+    vectorized : bool, default True
+        Set it to False for a model that takes a dict of numbers, one sample at a time.
     seed : int, default 0
         The same seed gives the same result.
 
     Returns
     -------
-    SobolResult
+    Result
         ``indices[output][factor]`` and ``groups[output][label]`` have ``first``, ``total``,
         ``first_interval`` and ``total_interval``. ``second_order[output][a][b]`` has ``value`` and
         ``interval``, and ``convergence`` has the indices at each number of samples. An output that
@@ -164,44 +189,78 @@ def sobol_indices(
     0.9
     """
     check_level(level)
+    checked = CheckedModel(model, inputs, vectorized)
     if not width > 0:
         raise InputError("the target width of the intervals must be above 0")
     factors = inputs.factors()
     named = {label: inputs.check_group(label, names) for label, names in (groups or {}).items()}
-    last, warnings = power_of_two(max_samples if samples is None else samples, least=4)
-    if (runs := last * (2 + len(named) + len(factors) * (1 + second_order))) > MOST_RUNS:
+    last, warnings = power_of_two(max_samples if samples is None else samples, _FEWEST_SAMPLES)
+    runs_each = 2 + len(named) + len(factors) * (1 + second_order)
+    if samples is None:
+        last = min(last, power_of_two_within(MOST_RUNS / runs_each))
+    if last * runs_each > MOST_RUNS:
         raise InputError(
-            f"{last:,} base samples need {runs:,} model runs, over the limit of {MOST_RUNS:,}; "
-            "ask for fewer samples"
+            f"{last:,} base samples need {last * runs_each:,} model runs, over the limit of "
+            f"{MOST_RUNS:,}; ask for fewer samples"
         )
-    design = _Design(model, inputs, seed)
+
+    design = _Design(checked, inputs, seed)
+    design.grow(min(_FIRST_SAMPLES, last))
+    outputs = len(joined([*design.outputs(()), *design.outputs(inputs.names)]))
+    survey_runs = min(_SURVEY_RUNS, power_of_two_within(min(max_samples, _MOST_VALUES / outputs)))
+    if samples is None:
+        last = min(last, power_of_two_within(_MOST_VALUES / runs_each / outputs))
+    undecided = verify is None and samples is None and bool(inputs.names)
+    surveyed = verify or (undecided and checked.is_fast(survey_runs))
+    survey = _survey(checked, inputs, survey_runs, seed) if surveyed else {}
     steps: list[Step] = []
-    while design.size < last:
+    while True:
         progress.update("Sobol indices", design.size, last)
-        design.grow(2 * design.size or min(_FIRST_SAMPLES, last))
         base = joined([*design.outputs(()), *design.outputs(inputs.names)])
         estimators = {
-            name: _Estimator(design, name, inputs.names, level) if varies(y) else None
+            name: _Estimator(design, name, inputs.names, level, survey.get(name))
+            if varies(y)
+            else None
             for name, y in base.items()
         }
         steps.append(Step(design.size, _indices(estimators, factors)))
-        of_indices = _index_warnings(estimators, steps[-1], width)
-        # An output that has not varied yet may still do so in a rare corner.
-        if samples is None and not of_indices and design.size >= 4 * _FIRST_SAMPLES:
+        unmet = [name for name, y in survey.items() if not estimators[name] and varies(y)]
+        doubts = {name: [_unmet_warning(name, design.size)] for name in unmet} | {
+            name: _index_warnings(name, estimator, steps[-1], width)
+            for name, estimator in estimators.items()
+            if estimator
+        }
+        settled = samples is None and design.size >= _EARLIEST_STOP and not any(doubts.values())
+        if settled or design.size >= last:
             break
+        design.grow(2 * design.size)
     pairs = {
         name: estimator.pairs(factors if second_order else {}) if estimator else None
         for name, estimator in estimators.items()
     }
     progress.update("Sobol indices", last, last)
+    seen = 2 * design.size + (survey_runs if surveyed else 0)
+    if undecided and not surveyed:
+        warnings += (not_verified(seen),)
+    others = {name: estimator for name, estimator in estimators.items() if name not in unmet}
+    warnings += (*checked.warnings, *constant_warnings(others, seen, checked.axes))
     return SobolResult(
-        steps[-1].indices,
-        design.size,
-        (*warnings, *constant_warnings(estimators), *of_indices),
-        pairs,
-        _indices(estimators, named),
-        tuple(steps),
+        title="Sobol indices",
+        indices=steps[-1].indices,
+        samples=design.size,
+        unseen_probability=unseen_probability(seen),
+        axes=checked.axes,
+        warnings=(*warnings, *gathered(doubts, checked.axes)),
+        second_order=pairs,
+        groups=_indices(estimators, named),
+        convergence=tuple(steps),
     )
+
+
+def _survey(model: CheckedModel, inputs: Inputs, runs: int, seed: int) -> Sample:
+    """The outputs on a plain sample, which costs one run a point where the design costs many."""
+    points, size = sequence(len(inputs.names), seed, "survey"), min(runs, _SURVEY_CHUNK)
+    return joined(model(inputs.from_unit(points.random(size)), size) for _ in range(runs // size))
 
 
 def _indices(estimators: Mapping[str, _Estimator | None], sets: _Members) -> ByOutput[SobolIndex]:
@@ -213,25 +272,29 @@ def _indices(estimators: Mapping[str, _Estimator | None], sets: _Members) -> ByO
     }
 
 
+def _unmet_warning(name: str, samples: int) -> ResultWarning:
+    return ResultWarning(
+        "variance_from_few_samples",
+        f"{name} varies, but so rarely that {samples:,} base samples never met it, so it has no "
+        "indices. Use more samples.",
+    )
+
+
 def _index_warnings(
-    estimators: Mapping[str, _Estimator | None], step: Step, width: float
+    name: str, estimator: _Estimator, step: Step, width: float
 ) -> list[ResultWarning]:
-    of_indices: list[ResultWarning] = []
-    for name, estimator in estimators.items():
-        indices = step.indices[name]
-        if estimator is None or not indices or len(indices) == 1:
-            continue
-        of_indices += concentration_warnings(name, estimator.standard)
-        widest = max(
-            high - low
-            for i in indices.values()
-            for low, high in (i.first_interval, i.total_interval)
+    indices = step.indices[name] or {}
+    if len(indices) <= 1:
+        return []
+    found = [*concentration_warnings(name, estimator.standard)]
+    widest = max(
+        high - low for i in indices.values() for low, high in (i.first_interval, i.total_interval)
+    )
+    if widest > width:
+        message = (
+            f"With {step.samples:,} base samples the Sobol intervals of {name} are up to "
+            f"{widest:.2g} wide, against a target of {width:g}. Estimates outside [0, 1] were "
+            "moved to its ends. Use more samples to narrow them."
         )
-        if widest > width:
-            message = (
-                f"With {step.samples:,} base samples the Sobol intervals of {name} are up to "
-                f"{widest:.2g} wide, against a target of {width:g}. Estimates outside [0, 1] were "
-                "moved to its ends."
-            )
-            of_indices.append(ResultWarning("sobol_not_converged", message))
-    return of_indices
+        found.append(ResultWarning("sobol_not_converged", message))
+    return found

@@ -1,26 +1,33 @@
-"""Statistics of an output, each with its numerical error."""
+"""Statistics of an output, each with its numerical error.
+
+An error is scaled so that the statistic ± 1.96 errors is a 95 % interval for its true value.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri, stdtrit
 
-from hpmuq.arrays import Array
-from hpmuq.uq.records import Errors, Exceedance, Interval, Quantile, Summary
+from hpmuq.arrays import Array, Mask
+from hpmuq.messages.warnings import ResultWarning
+from hpmuq.uq.intervals import UNSEEN_RUNS, concentration_warnings
+from hpmuq.uq.records import Errors, Exceedance, Quantile, Summary
+from hpmuq.uq.sampling import standardiser, varies
 
 INTERVAL_KINDS = ("equal_tailed", "highest_density")
-
-
-def _interval(y: Array, level: float, kind: str) -> Interval:
-    """The interval that holds ``level`` of the values: equal-tailed, or the shortest."""
-    if kind == "equal_tailed":
-        low, high = np.quantile(y, [(1 - level) / 2, (1 + level) / 2])
-        return float(low), float(high)
-    ordered = np.sort(y)
-    span = math.ceil(level * len(y)) - 1
-    start = int(np.argmin(ordered[span:] - ordered[: len(y) - span]))
-    return float(ordered[start]), float(ordered[start + span])
+#: A sample is made of this many independent parts, whose scatter gives the errors.
+REPLICATES = 16
+_Z = float(ndtri(0.975))
+_STUDENT = float(stdtrit(REPLICATES - 1, 0.975))
+# How far each unit of skewness among the replicates moves that quantile, by Edgeworth's expansion.
+_PER_SKEWNESS = (2 * _Z**2 + 1) / (6 * math.sqrt(REPLICATES))
+_FEWEST_BEYOND = 5  # samples beyond a quantile
+_HEAVY_FROM = 0.45  # the shape of a tail; from 0.5 on, a Pareto tail has no variance
+_FEWEST_FOR_SHAPE = 1024
+# The places in an array of statistics. Further quantiles follow, and then the probabilities.
+_MEAN, _SD, _MEDIAN, _LOW, _HIGH, _FURTHER = range(6)
 
 
 @dataclass(frozen=True)
@@ -28,56 +35,136 @@ class Request:
     """The statistics wanted of one output."""
 
     level: float
-    kind: str
-    quantiles: Sequence[float]
-    thresholds: Sequence[float]
+    kind: str = "equal_tailed"
+    quantiles: Sequence[float] = ()
+    thresholds: Sequence[float] = ()
+
+    @property
+    def probabilities(self) -> Array:
+        """Those of the median, the ends of the equal-tailed interval, and the further quantiles."""
+        return np.array([0.5, (1 - self.level) / 2, (1 + self.level) / 2, *self.quantiles])
+
+    @property
+    def exceedances(self) -> slice:
+        """Where the probabilities stand among the statistics."""
+        return slice(_FURTHER + len(self.quantiles), None)
 
     def of(self, y: Array) -> Array:
         """Mean, sd, median, the interval's ends, the quantiles, the exceedance probabilities."""
-        return np.array(
-            [
-                y[0] + (y - y[0]).mean(),
-                _root_mean_square((y - y[0]) - (y - y[0]).mean()),
-                np.median(y),
-                *_interval(y, self.level, self.kind),
-                *np.quantile(y, self.quantiles),
-                *(np.mean(y >= threshold) for threshold in self.thresholds),
-            ]
+        ordered = np.sort(y)
+        shifted = ordered - ordered[len(y) // 2]
+        values = np.r_[
+            ordered[len(y) // 2] + shifted.mean(),
+            root_mean_square(shifted - shifted.mean()),
+            _quantiles(ordered, self.probabilities),
+            1 - np.searchsorted(ordered, self.thresholds) / len(y),
+        ]
+        if self.kind == "highest_density":
+            span = math.ceil(self.level * len(y)) - 1
+            start = np.argmin(ordered[span:] - ordered[: len(y) - span])
+            values[[_LOW, _HIGH]] = ordered[[start, start + span]]
+        return values
+
+    def scales(self, values: Array) -> Array:
+        """The size against which a change in each statistic is large or small."""
+        scales = np.full(len(values), values[_SD])
+        scales[self.exceedances] = np.minimum(values, 1 - values)[self.exceedances]
+        return scales
+
+    def errors(self, y: Array, values: Array, distinct: float) -> Array:
+        """The sampling errors of the statistics of ``y``, which rests on ``distinct`` points.
+
+        The replicates follow each other in ``y``. Their scatter cannot show what none of them
+        met, so no error is less than the effect of a sample or two.
+        """
+        errors, unseen = np.zeros(len(values)), UNSEEN_RUNS / distinct
+        errors[self.exceedances] = [math.hypot(_scatter(y >= t), unseen) for t in self.thresholds]
+        if not varies(y):
+            return errors
+        standard, sd = standardiser(y)(y), values[_SD]
+        shape = min(_tail_shape(standard), _HEAVY_FROM)
+        for place, power in ((_MEAN, 1), (_SD, 2)):
+            terms = standard**power / power
+            # What a Pareto tail of that shape holds beyond the largest sample.
+            beyond = np.abs(terms).max() / len(y) / (1 - power * shape)
+            errors[place] = sd * math.hypot(_scatter(terms), beyond)
+        # The error of the probability below a quantile, mapped back through the quantile function,
+        # holds in far tails and for discrete outputs too.
+        ordered, wanted = np.sort(y), self.probabilities
+        middle = _quantiles(ordered, wanted)
+        half = _Z * np.hypot([_scatter(y <= value) for value in middle], unseen)
+        low, high = _quantiles(ordered, wanted - half), _quantiles(ordered, wanted + half)
+        errors[_MEDIAN : self.exceedances.start] = np.maximum(middle - low, high - middle) / _Z
+        if self.kind == "highest_density":
+            ends = [_LOW, _HIGH]
+            each = [self.of(part)[ends] for part in np.array_split(y, REPLICATES)]
+            # The shortest interval converges only as the cube root of the number of samples.
+            scatter = root_mean_square(each - values[ends]) / REPLICATES ** (1 / 3)
+            errors[ends] = scatter * _STUDENT / _Z
+        return np.maximum(errors, np.spacing(np.abs(values)) * (errors > 0))
+
+    def warnings(self, name: str, y: Array, distinct: float) -> list[ResultWarning]:
+        """Where the errors of an output's statistics cannot be estimated from its samples."""
+        if not varies(y):
+            return []
+        remedy = "its mean, its sd and their errors are unreliable. Use more samples, or quantiles"
+        found = [*concentration_warnings(name, standard := standardiser(y)(y), remedy)]
+        if not found and _tail_shape(standard) > _HEAVY_FROM:
+            message = f"{name} has a tail so heavy that its variance lies beyond the samples, so"
+            found.append(ResultWarning("heavy_tail", f"{message} {remedy}."))
+        tail = np.minimum(self.probabilities, 1 - self.probabilities)
+        if round(tail.min() * distinct, 1) < _FEWEST_BEYOND:
+            message = (
+                f"Fewer than {_FEWEST_BEYOND} of {distinct:,.0f} samples lie beyond the "
+                f"{self.probabilities[tail.argmin()]:.10g} quantile of {name}, so it may be much "
+                f"further out than its error says. It needs {_FEWEST_BEYOND / tail.min():,.0f} "
+                "samples, and as many of any given draws."
+            )
+            found.append(ResultWarning("quantile_beyond_samples", message))
+        return found
+
+    def summary(self, values: Array, errors: Array) -> Summary:
+        """The statistics and their errors as a record."""
+        v, e = values.tolist(), errors.tolist()
+        further, events = slice(_FURTHER, self.exceedances.start), self.exceedances
+        return Summary(
+            v[_MEAN],
+            v[_SD],
+            v[_MEDIAN],
+            (v[_LOW], v[_HIGH]),
+            Errors(e[_MEAN], e[_SD], e[_MEDIAN], (e[_LOW], e[_HIGH])),
+            tuple(map(Quantile, self.quantiles, v[further], e[further])),
+            tuple(map(Exceedance, self.thresholds, v[events], e[events])),
         )
 
 
-def summarise(replicates: Array, request: Request, checked: tuple[Array, Array] | None) -> Summary:
-    """Summarise independent replicates, one a row, whose scatter gives the sampling error.
-
-    ``checked`` holds a model's and its surrogate's values on the same fresh runs; the difference
-    that the surrogate makes to each statistic there is added to the error.
-    """
-    values = request.of(replicates.ravel())
-    count = len(replicates)
-    each = np.array([request.of(row) for row in replicates])
-    errors = _root_mean_square(each - values) / math.sqrt(count - 1)
-    if request.kind == "highest_density":
-        errors[3:5] *= count ** (1 / 6)  # the shortest interval converges as the cube root
-    if checked is not None:
-        parts = zip(*(np.split(side, 4) for side in checked), strict=True)
-        shifts = np.array([request.of(exact) - request.of(fitted) for exact, fitted in parts])
-        errors = np.hypot(errors, _root_mean_square(shifts))
-    tails = 5 + len(request.quantiles)
-    if np.ptp(replicates) > 0:  # an event that was never seen is not thereby impossible
-        errors[tails:] = np.maximum(errors[tails:], 1 / replicates.size)
-    v, e = values.tolist(), errors.tolist()
-    return Summary(
-        v[0],
-        v[1],
-        v[2],
-        (v[3], v[4]),
-        Errors(e[0], e[1], e[2], (e[3], e[4])),
-        tuple(map(Quantile, request.quantiles, v[5:tails], e[5:tails])),
-        tuple(map(Exceedance, request.thresholds, v[tails:], e[tails:])),
-    )
+def _quantiles(ordered: Array, probabilities: Array) -> Array:
+    below, part = np.divmod(np.clip(probabilities, 0, 1) * (len(ordered) - 1), 1)
+    low, high = ordered.take([below.astype(int), below.astype(int) + 1], mode="clip")
+    return low + part * (high - low)
 
 
-def _root_mean_square(values: Array) -> Array:
+def _tail_shape(standard: Array) -> float:
+    """Hill's estimate of the Pareto shape of the tail, by a median so that one jump is no tail."""
+    if len(standard) < _FEWEST_FOR_SHAPE:
+        return 0.0
+    count = 2 * math.isqrt(len(standard))
+    largest = np.sort(np.partition(np.abs(standard), -count)[-count:])[::-1]
+    # These spacings are exponential, with the shape as their mean.
+    spacings = -np.arange(1, count) * np.diff(np.log(largest + np.finfo(float).tiny))
+    return float(np.median(spacings)) / math.log(2)
+
+
+def _scatter(terms: Array | Mask) -> float:
+    """The error of a mean, from the replicates, allowing for how few and how skewed they are."""
+    means = np.array([part.mean() for part in np.array_split(terms, REPLICATES)])
+    if not (sd := means.std(ddof=1)):
+        return 0.0
+    skewness = np.mean(((means - means.mean()) / sd) ** 3)
+    return float(sd / math.sqrt(REPLICATES) * (_STUDENT + _PER_SKEWNESS * abs(skewness)) / _Z)
+
+
+def root_mean_square(values: Array) -> Array:
     """Along the first axis, without underflow."""
     size = np.maximum(np.abs(values).max(axis=0), np.finfo(float).tiny)
     return size * np.sqrt(np.mean((values / size) ** 2, axis=0))

@@ -9,19 +9,22 @@ from hpmuq.arrays import Array
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.joint_draws import JointDraws
 from hpmuq.uq.records import Miss, TransportCheck
-from hpmuq.uq.sampling import Sample
+from hpmuq.uq.sampling import Sample, rounding_of
+
+_LARGEST_MISS = np.finfo(float).max ** 0.25  # its square can still be summed
 
 
 def misses_of(exact: Sample, predicted: Sample, weights: Array | None = None) -> dict[str, Miss]:
     """The errors of each output, with ``weights`` for a design that is not the inputs' law."""
-    return {name: _miss(values, predicted[name], weights) for name, values in exact.items()}
+    return {name: _miss(exact[name], values, weights) for name, values in predicted.items()}
 
 
 def _miss(exact: Array, predicted: Array, weights: Array | None) -> Miss:
-    largest = np.finfo(float).max ** 0.25
-    span = float(max(np.ptp(exact), 1e-6 * np.abs(exact).max(), np.finfo(float).tiny))
-    with np.errstate(over="ignore"):
-        errors = np.fmin(np.abs(predicted - exact) / span, largest)
+    # An offset is no part of the range. It only sets what rounding may account for.
+    rounding = rounding_of(exact)
+    span = float(max(np.ptp(exact), rounding, np.finfo(float).tiny))
+    with np.errstate(over="ignore", invalid="ignore"):
+        errors = np.fmin(np.maximum(np.abs(predicted - exact) - rounding, 0) / span, _LARGEST_MISS)
     relative = math.sqrt(np.average(errors**2, weights=weights))
     return Miss(relative * span, float(errors.max()) * span, relative)
 
@@ -32,7 +35,7 @@ def within(misses: Mapping[str, Miss], tolerance: float) -> bool:
 
 
 def transport_checks(inputs: Inputs) -> dict[str, TransportCheck]:
-    """The check of each block of joint draws."""
+    """The check of each block of joint draws that an expansion takes to be normal."""
     fitted = {
         block.label: block.transport
         for block in inputs.blocks

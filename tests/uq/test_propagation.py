@@ -80,8 +80,16 @@ def test_leave_one_out_error_against_refitting():
 
 
 def test_the_design_grows_only_as_far_as_needed():
-    loose, tight = (uq.fit_surrogate(ishigami, ISHIGAMI, tolerance=t) for t in (0.05, 1e-6))
+    def ridge(x):
+        return np.exp((x["a"] + x["b"] + x["c"]) / 2)
+
+    loose, tight = (uq.fit_surrogate(ridge, ISHIGAMI, tolerance=t) for t in (0.05, 1e-5))
     assert loose.validation.model_runs < tight.validation.model_runs
+
+
+def test_ishigami_from_128_runs():
+    tight = uq.fit_surrogate(ishigami, ISHIGAMI, tolerance=1e-6, max_runs=128)
+    assert tight.validation.passed
     assert (tight.expansions["y"].mean, tight.expansions["y"].sd ** 2) == pytest.approx(
         (3.5, ISHIGAMI_VARIANCE), rel=1e-5
     )

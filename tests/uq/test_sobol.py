@@ -111,7 +111,8 @@ def test_doubles_until_the_target_and_reuses_runs():
         for step in found.convergence
     ]
     assert widest[-1] <= 0.04 < widest[-2]
-    assert sum(runs) <= 8 * found.samples
+    survey, repeated = 2**17, 32
+    assert sum(runs) <= 8 * found.samples + survey + repeated
     assert found.groups["y"]["ac"].first == pytest.approx(1 - ISHIGAMI_INDICES[1, 0], abs=0.01)
     assert found.second_order["y"]["a"]["c"].value == pytest.approx(problems.ISHIGAMI_AC, abs=0.01)
 
