@@ -5,6 +5,7 @@ from .inputs import Inputs as Inputs
 from .morris import morris_screening as morris_screening
 from .pawn import pawn_indices as pawn_indices
 from .propagation import propagate as propagate
+from .runs import analyse_runs as analyse_runs
 from .shapley import shapley_effects as shapley_effects
 from .sobol import sobol_indices as sobol_indices
 from .surrogate import fit_surrogate as fit_surrogate

@@ -1,0 +1,203 @@
+"""Statistics and sensitivity measures from runs that were made elsewhere."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.stats import rankdata, skew
+
+from hpmuq.arrays import Array
+from hpmuq.compute.threads import serial_blas
+from hpmuq.messages.errors import check_level
+from hpmuq.messages.warnings import ResultWarning
+from hpmuq.uq.delta import delta
+from hpmuq.uq.expansion import Expansion
+from hpmuq.uq.given_data import Column, measures_of, sparse_warnings
+from hpmuq.uq.intervals import around, ratio_error
+from hpmuq.uq.outputs import gathered
+from hpmuq.uq.own_law import ContinuousLaw, DiscreteLaw, OwnLaw
+from hpmuq.uq.pawn import pawn
+from hpmuq.uq.records import ByOutput, SobolIndex
+from hpmuq.uq.results import RunsResult
+from hpmuq.uq.run_table import RunTable, read_runs
+from hpmuq.uq.sampling import constant_warnings, stream, unseen_probability, varies
+from hpmuq.uq.selection import select
+from hpmuq.uq.summary import Request
+from hpmuq.uq.surrogate import unexplained_share
+
+_FITTED_SHARE, _MOST_FITTED = 0.75, 4096  # of the rows; the others check the fit
+_MOST_UNEXPLAINED = 0.05  # of the variance
+# Inputs count as dependent from this rank correlation on, if it is also this many errors from 0.
+_DEPENDENT_FROM, _CLEAR_FROM = 0.1, 4
+_SKEWED_FROM = 1.0
+
+
+def analyse_runs(
+    x: Any, y: Any, *, failed: str | float = "refuse", level: float = 0.95, seed: int = 0
+) -> RunsResult:
+    """Return statistics and sensitivity measures from a table of finished runs.
+
+    The rows are taken as a random sample of the inputs' distribution, in any order. No model is
+    run. Sobol indices come from an expansion that is fitted to three quarters of the rows, and
+    are given only if it explains 95 % of the variance of the others.
+
+    Parameters
+    ----------
+    x : DataFrame, mapping of str to array, or 2-D array
+        The inputs, one row a run, at least 32. A column of text is a category. The columns of an
+        array are named ``x0``, ``x1`` and so on.
+    y : array, DataFrame, or mapping of str to array
+        The outputs in the same order, with one value or one row a run. A bare array is named ``y``.
+    failed : {"refuse", "drop"} or float, default "refuse"
+        What to do with runs in which an output is NaN, infinite or masked: raise `InputError`,
+        leave them out, or give the missing outputs this value. The last two come with a warning.
+    level : float, default 0.95
+        The probability that each interval holds.
+    seed : int, default 0
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Result
+        ``outputs[name]`` is as in `propagate`. ``sobol``, ``pawn`` and ``delta`` hold the indices
+        by output and input, as in `sobol_indices`, `pawn_indices` and `delta_indices`.
+        ``unexplained[name]`` is the share of the variance that the expansion missed. ``samples``
+        counts the rows that were used, and ``failed_runs`` those that failed.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from hpmuq import uq
+    >>> a, b = np.random.default_rng(0).random((2, 2000))
+    >>> found = uq.analyse_runs({"a": a, "b": b}, a + 3 * b)
+    >>> round(found.sobol["y"]["b"].first, 1)
+    0.9
+    """
+    check_level(level)
+    rng, request = stream(seed, "runs"), Request(level)
+    table = read_runs(x, y, failed, rng)
+    count = len(next(iter(table.y.values())))
+    outputs, doubts = {}, {}
+    for name, values in table.y.items():
+        statistics = request.of(values)
+        outputs[name] = request.summary(statistics, request.errors(values, statistics, count))
+        doubts[name] = request.warnings(name, values, count)
+    dummy = rng.random(count)
+    deltas = measures_of(table.x, dummy, table.y, partial(delta, level=level, rng=rng))
+    sobol, unexplained, of_sobol = _sobol(table, level)
+    return RunsResult(
+        title="Finished runs",
+        level=level,
+        samples=count,
+        failed_runs=table.failed,
+        unseen_probability=unseen_probability(count),
+        axes=table.axes,
+        outputs=outputs,
+        sobol=sobol,
+        unexplained=unexplained,
+        pawn=measures_of(table.x, dummy, table.y, pawn),
+        delta=deltas,
+        warnings=(
+            *table.warnings,
+            *gathered(doubts, table.axes),
+            *sparse_warnings(table.x, table.y, table.axes),
+            *of_sobol,
+            *constant_warnings(deltas, count, table.axes),
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class _Observed:
+    """The law of some values, for `ContinuousLaw`, which asks only for its quantiles here."""
+
+    values: Array
+
+    def ppf(self, q: Array) -> Array:
+        return np.quantile(self.values, q, method="inverted_cdf")
+
+
+def _variable(column: Column) -> tuple[OwnLaw, Array]:
+    """An input's standard variable and its values. A long right tail is drawn in by a logarithm."""
+    values = column.values
+    if column.levels:
+        return DiscreteLaw(column.levels), column.levels.rank(values)
+    if values.min() > 0 and skew(values) > max(_SKEWED_FROM, abs(skew(np.log(values)))):
+        values = np.log(values)
+    law = ContinuousLaw(_Observed(values))  # type: ignore[arg-type]
+    return law, law.of(values)
+
+
+def _sobol(
+    table: RunTable, level: float
+) -> tuple[ByOutput[SobolIndex], dict[str, float], tuple[ResultWarning, ...]]:
+    indices: ByOutput[SobolIndex] = dict.fromkeys(table.y)
+    if dependent := _dependence_warnings(table.x):
+        return indices, {}, dependent
+    families, columns = zip(*map(_variable, table.x.values()), strict=True)
+    germ = np.column_stack(columns).astype(float)
+    fitted = min(int(_FITTED_SHARE * len(germ)), _MOST_FITTED)
+    unexplained, rejected = {}, {}
+    for name, y in table.y.items():
+        if not varies(y):
+            continue
+        with serial_blas():
+            expansion = select(germ[:fitted], y[:fitted], families, np.ones(fitted)).expansion
+            # What the other rows show, or the fitted ones if those happen to be all alike.
+            rows = slice(fitted if varies(y[fitted:]) else 0, None)
+            missed = unexplained[name] = unexplained_share(y[rows], expansion(germ[rows]))
+            if missed <= _MOST_UNEXPLAINED:
+                found = (_index(expansion, germ, i, missed, level) for i in range(len(families)))
+                indices[name] = dict(zip(table.x, found, strict=True))
+                continue
+        message = (
+            f"An expansion fitted to these runs misses {missed:.0%} of the variance of {name} on "
+            "the runs held back, so it has no Sobol indices. Use delta or PAWN, or give more runs."
+        )
+        rejected[name] = [ResultWarning("expansion_rejected", message)]
+    return indices, unexplained, gathered(rejected, table.axes)
+
+
+def _index(
+    expansion: Expansion, germ: Array, column: int, missed: float, level: float
+) -> SobolIndex:
+    """The intervals hold what the fit missed, and how roughly the rows give the inputs' law."""
+
+    def squares(terms: Any) -> Array:
+        return (
+            replace(expansion, coefficients=terms * expansion.coefficients / expansion.sd)(germ)
+            ** 2
+        )
+
+    own, degree = expansion.indices[:, column], expansion.indices.sum(axis=1)
+    shares, whole = expansion.shares([column]), squares(degree > 0)
+    first, total = (
+        around(share, math.hypot(ratio_error(squares(terms), whole), missed), level)
+        for share, terms in ((shares.first, (own > 0) & (own == degree)), (shares.total, own > 0))
+    )
+    return SobolIndex(first.value, total.value, first.interval, total.interval)
+
+
+def _dependence_warnings(x: dict[str, Column]) -> tuple[ResultWarning, ...]:
+    """Correlate the inputs' ranks, their distances from the middle rank, and their categories."""
+    features = []
+    for name, column in x.items():
+        if column.levels and not column.levels.ordered:
+            features += [(name, column.values == value) for value in column.levels.values]
+        else:
+            ranks = rankdata(column.values)
+            features += [(name, ranks), (name, np.abs(ranks - ranks.mean()))]
+    names, rows = map(
+        np.array, zip(*((n, v) for n, v in features if v.min() < v.max()), strict=True)
+    )
+    strength = np.abs(np.corrcoef(rows)) * (names[:, None] != names)
+    if strength.max() < max(_DEPENDENT_FROM, _CLEAR_FROM / math.sqrt(rows.shape[1])):
+        return ()
+    first, second = names[list(np.unravel_index(strength.argmax(), strength.shape))]
+    message = (
+        f"{first} and {second} depend on each other in these runs, so there are no Sobol indices. "
+        "Use delta or PAWN, in which an input's measure includes the effect of those it depends on."
+    )
+    return (ResultWarning("dependent_inputs", message),)
