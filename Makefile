@@ -2,13 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench docs
+.PHONY: demo test lowest lint bench docs
 
 demo: $(VENV)/.installed
 	$(BIN)/hpmuq run studies/demo.toml -o out/demo
 
 test: $(VENV)/.installed
 	$(BIN)/pytest -q -n 2 --dist loadgroup $(TESTS)
+
+# The tests that lean most on other libraries, with each at the lowest version that is declared.
+LOWEST ?= .venv-lowest
+LOWEST_TESTS := tests/files tests/tabular tests/reports tests/saving tests/test_units.py \
+	tests/model/test_link.py tests/model/test_pulse.py tests/uq/test_measures.py \
+	tests/uq/test_propagation.py tests/analysis/test_cluster.py::test_local_workers \
+	tests/test_docs.py::test_examples_run[README]
+
+lowest: $(LOWEST)/.pinned
+	$(LOWEST)/bin/pytest -q -n 2 --dist loadgroup $(LOWEST_TESTS)
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .
@@ -29,4 +39,10 @@ docs: $(VENV)/.installed
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install -q -e ".[dev]"
+	touch $@
+
+$(LOWEST)/.pinned: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python -m pip install -q -r $(LOWEST)/lowest.txt -e ".[test]"
 	touch $@

@@ -1,4 +1,4 @@
-"""Print each dependency of hpmuq and of its cluster extra, pinned to its lowest declared version."""
+"""Print each dependency of hpmuq and its cluster extra, pinned to its lowest declared version."""
 
 import re
 import tomllib
