@@ -24,6 +24,10 @@ _NEW, _OLD, _REMOVED, _READY = "new", "replaced", "removed", "ready"
 IN_USE = "cannot be replaced; close it in any program that has it open, and check its permissions"
 
 
+class UnfinishedUpdateError(OSError):
+    """An update of a folder that could be neither finished nor undone."""
+
+
 def check_writable(folder: Path) -> None:
     """Refuse, before long work starts, a folder that its results could not be written to."""
     existing = next(filter(os.path.lexists, (folder, *folder.absolute().parents)), None)
@@ -63,10 +67,14 @@ def updating(folder: Path, outdated: Iterable[Path] = ()) -> Iterator[Path]:
                 os.fsync(file.fileno())
             if (folder / name).is_dir():
                 raise InputError(f"{folder / name}: is a folder; choose another place")
-        if len(written) > 1 or removed:  # one move alone needs no way back
-            for part, names in ((_OLD, written), (_REMOVED, removed)):
-                for name in names:
-                    if os.path.lexists(folder / name):
+        if len(written) == 1 and not removed:  # one move alone needs no way back
+            with _naming_the_file(folder / written[0]):
+                _move(scratch / _NEW / written[0], folder / written[0])
+            return
+        for part, names in ((_OLD, written), (_REMOVED, removed)):
+            for name in names:
+                if os.path.lexists(folder / name):
+                    with _naming_the_file(folder / name):
                         duplicate(folder / name, scratch / part / name)
         with _uninterrupted():
             _commit(scratch, folder, written, removed)
@@ -79,6 +87,10 @@ def finish_interrupted(folder: Path) -> None:
     """Finish any update of a folder that was cut off between two moves, as by a power cut."""
     for mark in sorted(folder.glob(f"{SCRATCH_PREFIX}*/{_READY}")):
         scratch = mark.parent
+        names = [*_files_in(scratch / _NEW), *_files_in(scratch / _REMOVED)]
+        inside = all((folder / n).parent.resolve().is_relative_to(folder.resolve()) for n in names)
+        if scratch.is_symlink() or (scratch / _NEW).is_symlink() or not inside:
+            continue  # the folder may come from someone else, and its links lead anywhere
         # A file that has changed since then is no longer ours to replace or remove.
         for name in _files_in(scratch / _NEW):
             if not os.path.lexists(folder / name) or _same(folder / name, scratch / _OLD / name):
@@ -123,27 +135,32 @@ def _commit(scratch: Path, folder: Path, written: list[Path], removed: list[Path
     """Make every move and removal, or undo those that were made."""
     absent = {part for name in written for part in name.parents if not (folder / part).exists()}
     done: list[Path] = []
-    name = Path()
     (scratch / _READY).touch()
     try:
         for name in (*written, *removed):
-            if name in written:
-                _move(scratch / _NEW / name, folder / name)
-            else:
-                (folder / name).unlink(missing_ok=True)
+            with _naming_the_file(folder / name):
+                if name in written:
+                    _move(scratch / _NEW / name, folder / name)
+                else:
+                    (folder / name).unlink(missing_ok=True)
             done.append(name)
-    except BaseException as error:
+    except BaseException:
         _undo(scratch, folder, done)
         for part in sorted(absent, reverse=True):
             with suppress(OSError):
                 (folder / part).rmdir()
-        if isinstance(error, PermissionError):
-            raise PermissionError(errno.EACCES, IN_USE, str(folder / name)) from error
         raise
-    finally:
-        if len(done) == len(written) + len(removed):
-            with suppress(OSError):  # a mark that stays leaves nothing to finish
-                (scratch / _READY).unlink()
+    with suppress(OSError):  # a mark that stays leaves nothing to finish
+        (scratch / _READY).unlink()
+
+
+@contextmanager
+def _naming_the_file(path: Path) -> Iterator[None]:
+    """Turn a denial, which Windows gives for a file that is open, into advice."""
+    try:
+        yield
+    except PermissionError as error:
+        raise PermissionError(errno.EACCES, IN_USE, str(path)) from error
 
 
 def _undo(scratch: Path, folder: Path, done: list[Path]) -> None:
@@ -163,10 +180,6 @@ def _undo(scratch: Path, folder: Path, done: list[Path]) -> None:
             f"{folder} is partly updated ({error}). Nothing is lost: once the disk works again, "
             "any hpmuq command that reads or writes this folder finishes the update"
         ) from error
-
-
-class UnfinishedUpdateError(OSError):
-    """An update of a folder that could be neither finished nor undone."""
 
 
 @contextmanager

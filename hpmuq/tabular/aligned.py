@@ -5,7 +5,7 @@ from bisect import bisect
 
 from hpmuq.messages.errors import InputError
 from hpmuq.tabular.headings import Vocabulary
-from hpmuq.tabular.limits import HEADER_WITHIN, check_length, check_size
+from hpmuq.tabular.limits import HEADER_WITHIN, check_cells, check_length, check_size
 from hpmuq.tabular.markup import is_rule
 from hpmuq.tabular.notation import is_number, is_unit
 from hpmuq.tabular.sheet import Row, tidy
@@ -53,7 +53,7 @@ def _between_gutters(lines: dict[int, str]) -> list[Row]:
     for start, end in sorted({span.span() for own in several.values() for span in own}):
         starts += [start] if start > reach else []
         reach = max(reach, end)
-    check_size(0, len(starts) * len(lines), 0)
+    check_cells(len(starts) * len(lines))
     rows = []
     for number, line in lines.items():
         cells = [line]

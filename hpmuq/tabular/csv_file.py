@@ -8,6 +8,7 @@ from hpmuq.tabular.aligned import aligned_rows
 from hpmuq.tabular.headings import Vocabulary
 from hpmuq.tabular.limits import (
     HEADER_WITHIN,
+    LAST_ROW,
     check_length,
     check_limit,
     check_size,
@@ -17,14 +18,13 @@ from hpmuq.tabular.markup import is_rule, without_markup
 from hpmuq.tabular.sheet import Row, Sheet, tidy
 
 _DELIMITERS = ",;\t|&"  # the last two are those of Markdown and LaTeX
-_MOST_LINES = 2**20 + 1  # a whole sheet of Excel, whose empty rows may have been exported
 _SEARCHED = 20_000  # characters of a line in which headings are looked for
 
 
 def read_csv(text: str, encoding: str, vocabulary: Vocabulary, most_rows: int) -> Sheet:
     """Return the table in a text. The delimiter is the one under which a header appears."""
     text = text.rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n").rstrip("\n")
-    if text.count("\n") > _MOST_LINES:
+    if text.count("\n") > LAST_ROW:  # Excel may export all the empty rows of a sheet
         check_limit(text.count("\n"), most_rows, "rows")
     lines = text.split("\n")
     top = [line[:_SEARCHED] for line in lines[:HEADER_WITHIN]]

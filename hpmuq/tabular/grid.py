@@ -121,7 +121,7 @@ class Grid:
     def _doubt_zeros(self) -> None:
         """LibreOffice keeps the zeros of formulas that were never computed, and hides that."""
         formulas: dict[int, list[Cell]] = {}
-        for (_, column), cell in self.cells.items():
+        for (_, column), cell in sorted(self.cells.items(), key=lambda item: item[0]):
             if cell.is_formula:
                 formulas.setdefault(column, []).append(cell)
         for cells in formulas.values():

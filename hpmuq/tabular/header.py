@@ -7,7 +7,7 @@ from hpmuq.messages.errors import InputError, suggest
 from hpmuq.messages.text import listed
 from hpmuq.tabular.findings import Findings
 from hpmuq.tabular.headings import MOST_HEADINGS, Vocabulary, unit_in
-from hpmuq.tabular.limits import HEADER_WITHIN, check_size
+from hpmuq.tabular.limits import HEADER_WITHIN, check_cells
 from hpmuq.tabular.notation import is_blank, is_number, is_unit
 from hpmuq.tabular.sheet import Row, Sheet, quoted
 
@@ -74,7 +74,7 @@ def _in_sheet(sheet: Sheet, vocabulary: Vocabulary) -> Located | None:
         return table
     if not vocabulary.heads_side(sheet.rows):
         return table
-    check_size(0, max(len(row.cells) for row in sheet.rows) * len(sheet.rows), 0)
+    check_cells(max(len(row.cells) for row in sheet.rows) * len(sheet.rows))
     turned = _under_headings(sheet.turned(), vocabulary)
     return turned if turned and (not table or _has_numbers(turned, vocabulary)) else table
 

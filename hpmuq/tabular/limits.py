@@ -7,6 +7,10 @@ LARGEST_UNPACKED = 30_000_000  # bytes of a workbook, which is a zip archive
 MOST_CELLS = 500_000  # of one table, counting the empty ones before each row's last value
 MOST_MERGED = 50_000  # cells in the merged or linked areas of one workbook
 LONGEST_CELL = 32_767  # characters, as in Excel
+#: The size of a whole sheet in a spreadsheet program.
+LAST_ROW, LAST_COLUMN = 2**20, 2**14
+#: An ordinary cell of a workbook has two or three XML elements.
+MOST_TAGS = 3 * MOST_CELLS
 #: A header is looked for in this many rows.
 HEADER_WITHIN = 200
 
@@ -20,6 +24,11 @@ def check_limit(count: int, limit: int, what: str, remedy: str = "split the file
 def check_size(rows: int, cells: int, most_rows: int) -> None:
     """Refuse a table that is too large, whatever stands above its header."""
     check_limit(rows - HEADER_WITHIN, most_rows, "rows")
+    check_cells(cells)
+
+
+def check_cells(cells: int) -> None:
+    """Refuse too many cells."""
     check_limit(cells, MOST_CELLS, "cells", "remove what is no part of the table")
 
 

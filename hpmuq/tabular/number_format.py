@@ -10,6 +10,7 @@ _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) ?(-?\d+\.?\d*(?:e[-+]?\d+)?)\]", re
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _COMPARE |= {"=": operator.eq, "<>": operator.ne}
 _PLACEHOLDERS = {"0", "#", "?", "@", "general", "e+", "e-"}
+_TEXT_SECTION = 4  # after those for positive numbers, negative ones and zero
 _LONGEST_CODE = 255  # as in Excel
 
 
@@ -27,7 +28,7 @@ def dress_of(value: float | str, code: str) -> Dress:
     """How a format shows a value. A negative number keeps its own sign, whatever stands for it."""
     sections = _sections(code[:_LONGEST_CODE])
     if isinstance(value, str):
-        return sections[-1] if "@" in code or len(sections) == 4 else Dress()
+        return sections[-1] if "@" in code or len(sections) == _TEXT_SECTION else Dress()
     if any(section.condition for section in sections):
         fitting = (s for s in sections if not s.condition or _holds(s.condition, value))
         return next(fitting, Dress())

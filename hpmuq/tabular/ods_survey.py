@@ -8,13 +8,17 @@ from typing import NamedTuple
 
 from hpmuq.tabular.archive import xml_parser
 from hpmuq.tabular.grid import Area, Grid, Run
-from hpmuq.tabular.limits import MOST_CELLS, check_merged, check_size
+from hpmuq.tabular.limits import (
+    LAST_COLUMN,
+    MOST_TAGS,
+    check_cells,
+    check_merged,
+    check_size,
+)
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _LINE = "style:text-line-through"
-_LAST_COLUMN = 2**14
 _DEEPEST_TEXT = 8  # elements between a comment or a paragraph and its text
-_TAGS_A_CELL = 3  # an ordinary cell has two or three XML elements
 
 
 class Font(NamedTuple):
@@ -65,8 +69,8 @@ class Survey:
 
     def _start(self, tag: str, given: dict[str, str]) -> None:
         self._tags += 1
-        if self._tags > _TAGS_A_CELL * MOST_CELLS:
-            check_size(0, self._tags, self._most_rows)
+        if self._tags > MOST_TAGS:
+            check_cells(self._tags)
         self._open.append(tag)
         if tag in _CELLS:
             self._start_cell(given)
@@ -118,7 +122,7 @@ class Survey:
 
     def _columns(self, given: dict[str, str]) -> None:
         first = len(self._column_styles)
-        count = min(int(given.get("table:number-columns-repeated", 1)), _LAST_COLUMN - first)
+        count = min(int(given.get("table:number-columns-repeated", 1)), LAST_COLUMN - first)
         self._column_styles += [given.get("table:default-cell-style-name", "")] * count
         if given.get("table:visibility", "visible") != "visible":
             self.sheets[-1][0].hidden_columns.update(range(first, first + count))
@@ -147,7 +151,7 @@ class Survey:
         look, end = self._look, self._column + self._repeats
         if look.has_value or look.is_formula or look.runs:
             self._width = max(self._width, end)
-            check_size(0, self._width, self._most_rows)
+            check_cells(self._width)
             self._row_looks |= dict.fromkeys(range(self._column, end), look)
         self._column, self._look = end, Look()
 

@@ -8,7 +8,7 @@ import xlrd
 
 from hpmuq.messages.errors import InputError
 from hpmuq.tabular.grid import Area, Cell, Grid, Run, cell_of, cell_of_runs
-from hpmuq.tabular.limits import check_merged, check_size
+from hpmuq.tabular.limits import check_cells, check_merged, check_size
 from hpmuq.tabular.number_format import Dress, dress_of
 from hpmuq.tabular.sheet import Sheet
 
@@ -29,7 +29,7 @@ def read_xls(content: bytes, most_rows: int) -> list[Sheet]:
             areas = [Area(top + 1, a, bottom, b - 1) for top, bottom, a, b in sheet.merged_cells]
             cells, merged = cells + sum(lengths), merged + sum(area.size for area in areas)
             check_merged(merged)
-            check_size(0, cells, most_rows)
+            check_cells(cells)
             filled = [row for row in range(sheet.nrows) if set(sheet.row_values(row)) - {""}]
             check_size(len(filled), 0, most_rows)
             sheets.append(_grid(book, sheet, filled, areas).sheet(most_rows))

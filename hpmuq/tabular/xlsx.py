@@ -10,7 +10,11 @@ from openpyxl.cell.rich_text import CellRichText
 from hpmuq.messages.errors import InputError
 from hpmuq.tabular.archive import packed
 from hpmuq.tabular.grid import UNCOMPUTED, Cell, Grid, Run, cell_of, cell_of_runs
-from hpmuq.tabular.limits import check_limit, check_merged
+from hpmuq.tabular.limits import (
+    LAST_COLUMN,
+    check_limit,
+    check_merged,
+)
 from hpmuq.tabular.number_format import dress_of
 from hpmuq.tabular.sheet import Sheet
 from hpmuq.tabular.xlsx_survey import Survey, area_of, elements, sheet_parts
@@ -18,7 +22,6 @@ from hpmuq.tabular.xlsx_survey import Survey, area_of, elements, sheet_parts
 _MOST_SHEETS = 250
 #: Of the XML elements outside the sheets, which hold texts and styles and are slow to load.
 _MOST_OTHER_TAGS = 300_000
-_LAST_COLUMN = 2**14
 
 
 def read_xlsx(parts: dict[str, bytes], most_rows: int) -> list[Sheet]:
@@ -72,7 +75,7 @@ def _sheet(sheet: Any, survey: Survey, stale: bool) -> Sheet:
     grid.hidden_rows = {n for n, row in sheet.row_dimensions.items() if row.hidden or row.ht == 0}
     for columns in sheet.column_dimensions.values():
         if (columns.hidden or columns.width == 0) and columns.min:
-            grid.hidden_columns.update(range(columns.min - 1, min(columns.max, _LAST_COLUMN)))
+            grid.hidden_columns.update(range(columns.min - 1, min(columns.max, LAST_COLUMN)))
     grid.merged = [area_of(area.coord) for area in sheet.merged_cells.ranges]
     return replace(grid.sheet(survey.most_rows), refusal=survey.refusal)
 

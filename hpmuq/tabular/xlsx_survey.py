@@ -12,10 +12,16 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from hpmuq.messages.errors import InputError
 from hpmuq.tabular.archive import xml_parser
 from hpmuq.tabular.grid import Area
-from hpmuq.tabular.limits import HEADER_WITHIN, MOST_CELLS, check_merged, check_size
+from hpmuq.tabular.limits import (
+    HEADER_WITHIN,
+    LAST_COLUMN,
+    LAST_ROW,
+    MOST_TAGS,
+    check_cells,
+    check_merged,
+    check_size,
+)
 
-_LAST_ROW, _LAST_COLUMN = 2**20, 2**14
-_TAGS_A_CELL = 3  # an ordinary cell has two or three XML elements
 _MOST_HEAD_TAGS = 20_000
 _EMPTY_SHEET = b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"/>'
 
@@ -44,7 +50,7 @@ def sheet_parts(parts: dict[str, bytes], workbook: str) -> dict[str, str]:
 def area_of(reference: str) -> Area:
     """The cells that a reference such as ``B2:D9`` or ``A:C`` covers."""
     left, top, right, bottom = range_boundaries(reference)
-    return Area(top or 1, (left or 1) - 1, bottom or _LAST_ROW, (right or _LAST_COLUMN) - 1)
+    return Area(top or 1, (left or 1) - 1, bottom or LAST_ROW, (right or LAST_COLUMN) - 1)
 
 
 @dataclass
@@ -83,8 +89,8 @@ class Survey:
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         self._tags += 1
-        if self._tags > _TAGS_A_CELL * MOST_CELLS:
-            check_size(0, self._tags, self.most_rows)
+        if self._tags > MOST_TAGS:
+            check_cells(self._tags)
         match tag.rpartition(":")[2]:
             case "c":
                 self._cell(attributes.get("r", ""))
