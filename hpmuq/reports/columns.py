@@ -86,7 +86,7 @@ def _guessed(
         guessed.pop("survivors", None)
     if "energy" not in every or not every & {"responses", "survivors"}:
         guessed = {n: column for n, column in guessed.items() if n not in ("energy", *COUNTS)}
-    if {"e10", "e90", "threshold"} & set(columns):  # then these may be the ends of an interval
+    if {"e10", "e90", "e50", "threshold"} & every:  # then these may be the ends of an interval
         guessed = {n: c for n, c in guessed.items() if n not in ("above", "below", "bounds")}
     return guessed
 

@@ -19,7 +19,7 @@ HOW_TO_MAP = "--column 'HEADING=NAME'; calibration.columns in a study"
 
 #: The keys of the headings that always mean a column.
 OWN = {key_of(name): name for name in NAMES if name not in ("survivors", "bounds")}
-OWN |= {"units": "unit", "sources": "source", "eth": "threshold"}
+OWN |= {"units": "unit", "sources": "source", "eth": "threshold", "abovebelow": "bounds"}
 #: Other usual headings. One counts only where it is the sole candidate for a missing column.
 _USUAL = {
     "source": "reference ref citation study author authors paper lab laboratory sourcename",
@@ -28,7 +28,7 @@ _USUAL = {
     "e90": "ed90 ld90 e90% 90%",
     "e50": "ed50 ld50 e50% 50%",
     "e10-e90": "e10toe90 ed10ed90 ld10ld90 1090% 10%90%",
-    "bounds": "bounds abovebelow",
+    "bounds": "bounds",
     "threshold": "thresholds thresholdenergy energythreshold",
     "above": "lowerbound",
     "below": "upperbound",

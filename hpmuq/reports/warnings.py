@@ -48,11 +48,12 @@ _LARGEST_USUAL_SD_LN = 2  # a factor of 7
 _UNIT_IN_TITLE = re.compile(
     r"(?:\bin |[(\[:] ?)([pnuµμmk]?J|(?:milli|micro|nano|)joules?)\b(?!\. \w)"
 )
+_DENIALS = ("", "no", "n", "false", "0")
 _DENIED = r"(?<!not )(?<!non-)(?<!non )(?<!no )(?<!than )(?<!nothing )(?<!n't )"
 #: In a title, the word is about the data unless it is the start of another term.
 _SYNTHETIC = re.compile(
     rf"{_DENIED}\bsynthetic\b(?![- ](?:aperture|vision|jet|fib(?:re|er)|rubber|resin|polymer|oil|"
-    r"diamond|material|fabric|composite|quartz|sapphire|leather|biology|\?|: ?(?:no|false)))",
+    r"diamond|material|fabric|composite|quartz|sapphire|leather|biology)|[:?]? (?:no|false)$)",
     re.IGNORECASE,
 )
 #: In a remark on a row, it must stand alone or come before a word for data.
@@ -82,27 +83,22 @@ def check_content(
 
 def check_titles(table: Located, units_used: set[float], findings: Findings) -> None:
     """Note a title that states a unit which no value was read in."""
-    for row in table.above:
-        text = " ".join(filter(None, row.cells))
-        if any(joules_per(unit) not in units_used for unit in _UNIT_IN_TITLE.findall(text)):
-            findings.add("note_ignored", f"{row.place} ({quoted(text)})")
+    for title in table.titles():
+        if any(joules_per(unit) not in units_used for unit in _UNIT_IN_TITLE.findall(title)):
+            findings.add("note_ignored", f"the title {quoted(title)}")
 
 
 def _marked_synthetic(table: Located, reports: list[Report]) -> bool:
     read = {report.row for report in reports}
-    free = [
-        cell for row in (*table.above, *table.body) if row.number not in read for cell in row.cells
-    ]
+    free = [*table.titles(), *(" ".join(row.cells) for row in table.body if row.number not in read)]
     free += [name for report in reports for name in (report.source, report.class_name)]
     for index, heading in enumerate(table.header.cells):
-        denials = ("", "no", "n", "false", "0")
-        if "synthetic" in heading.lower() and any(
-            r.cell(index).lower() not in denials for r in table.body
-        ):
-            free.append(heading.rstrip("?"))
+        cells = (row.cell(index).lower() for row in table.body)
+        if "synthetic" in heading.lower() and any(cell not in _DENIALS for cell in cells):
+            free.append(heading)
     remarks = (cell for row in table.body if row.number in read for cell in row.cells)
-    return any(_says(_SYNTHETIC, cell) for cell in free) or any(
-        _says(_SYNTHETIC_ROW, c) for c in remarks
+    return any(_says(_SYNTHETIC, text) for text in free) or any(
+        _says(_SYNTHETIC_ROW, cell) for cell in remarks
     )
 
 

@@ -9,7 +9,7 @@ from hpmuq.files.digests import file_sha256
 from hpmuq.files.writing import duplicate
 from hpmuq.messages.errors import InputError
 from hpmuq.saving.authorship import written_by_hpmuq
-from hpmuq.saving.file_types import EARLIER
+from hpmuq.saving.file_types import EARLIER, POSTERIOR
 
 _DIGITS = 12  # of the digest that keeps two files of one name apart
 
@@ -25,18 +25,20 @@ def keep_calibrations(
     replaced: Iterable[Path], scratch: Path, new: Posterior | None, staying: Iterable[Path] = ()
 ) -> None:
     """Set aside each file that is about to be replaced and is the last to hold a calibration."""
-    held = {path: found for path in replaced if (found := _posterior_in(path))}
-    if not held:
+    ours = [path for path in replaced if path.suffix.lower() == ".nc" and written_by_hpmuq(path)]
+    if not ours:
         return
     safe = [found.record for found in (new, *map(_posterior_in, staying)) if found]
-    for path, found in held.items():
-        if repr(found.record) not in map(repr, safe):  # by repr, for NaN is not equal to itself
+    for path in ours:
+        found = _posterior_in(path)
+        if found is None and path.name == POSTERIOR:  # damaged, or from a later release
+            set_aside(path, scratch)
+        elif found and repr(found.record) not in map(repr, safe):  # NaN is not equal to itself
             set_aside(path, scratch)
             safe.append(found.record)
 
 
 def _posterior_in(path: Path) -> Posterior | None:
-    if path.suffix.lower() == ".nc" and written_by_hpmuq(path):
-        with suppress(InputError):
-            return load_posterior(path)
+    with suppress(InputError):
+        return load_posterior(path)
     return None

@@ -11,7 +11,7 @@ from hpmuq.messages.text import listed
 from hpmuq.tabular.findings import Findings
 from hpmuq.tabular.header import Located
 from hpmuq.tabular.headings import key_of
-from hpmuq.tabular.notation import LONGEST_VALUE, is_blank, is_error, is_number
+from hpmuq.tabular.notation import LONGEST_VALUE, is_blank, is_error
 from hpmuq.tabular.sheet import Row, column_letters, quoted
 
 _NOTES = re.compile(r"(?:foot)?notes?|remarks?|comments?|descriptions?|details?")
@@ -24,6 +24,8 @@ _TELLING = re.compile(
     r"assum|extrapol|simulat|prelim|surviv|greater|lower|upper|higher|minim|maxim|\blog|unit",
     re.IGNORECASE,
 )
+_VALUE = re.compile(r"[<>]?[\d.,]{1,20} ?\w?J?")
+_FOOTNOTE = re.compile(r"[*†‡§¹²³ᵃᵇᶜ]|(?:Notes?|Sources?): ")
 _MOST_PROBLEMS = 20
 _MOST_HINTS = 50  # columns for which a similar name is looked up
 _SIMILAR = 0.75  # difflib's ratio from which a heading may be a slip for a name
@@ -52,7 +54,7 @@ def usable_rows(
     headings = {column.index: column.heading for column in columns}
     width = max(index for index, cell in enumerate(table.header.cells) if cell) + 1
     for row in table.above:
-        if sum(map(is_number, row.cells[1:])) > 1:
+        if sum(bool(_VALUE.fullmatch(c)) for c in row.cells[1:]) >= (1 if len(columns) <= 2 else 2):
             findings.add("rows_skipped", f"{row.place} (above the header)")
     _note_marks(table.header, headings, findings)
     for row in table.body:
@@ -60,6 +62,8 @@ def usable_rows(
             findings.add("rows_hidden", f"{row.place} ({reason})")
         elif re.match(r"#(\s|$)", row.cells[0]):
             findings.add("rows_skipped", f"{row.place} (a comment)")
+        elif _FOOTNOTE.match(row.cells[0]) and not any(map(_VALUE.fullmatch, row.cells[1:])):
+            findings.add("rows_skipped", f"{row.place} (the note {quoted(' '.join(row.cells))})")
         elif row.number in summaries:
             findings.add(
                 "rows_skipped", f"{row.place} (the summary {quoted(summaries[row.number])})"

@@ -55,7 +55,8 @@ def _layout(top: list[str], vocabulary: Vocabulary) -> tuple[str, int]:
 
     for number, line in enumerate(top):
         for delimiter in _DELIMITERS:
-            if delimiter in line and vocabulary.is_header(cells(line, delimiter)):
+            splits = delimiter in line and (delimiter != "&" or "\\\\" in line)
+            if splits and vocabulary.is_header(cells(line, delimiter)):
                 return delimiter, number
     # A file of one column has no delimiter, and its commas are decimal marks.
     if any(vocabulary.is_header([line.strip(' "')]) for line in top if "  " not in line.strip()):

@@ -1,7 +1,7 @@
 """Find the table among the sheets of a file: its header, however it is laid out, and its body."""
 
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from hpmuq.messages.errors import InputError, suggest
 from hpmuq.messages.text import listed
@@ -20,6 +20,16 @@ class Located:
     above: list[Row]
     header: Row
     body: list[Row]
+
+    def titles(self) -> list[str]:
+        """The lines of text above the table. Turning a table makes empty columns of them."""
+        if not self.header.turned:
+            return [" ".join(filter(None, row.cells)) for row in self.above]
+        before = takewhile(
+            lambda column: not any(row.cell(column) for row in self.body),
+            range(len(self.header.cells)),
+        )
+        return [self.header.cells[column] for column in before]
 
 
 def locate(
@@ -94,8 +104,15 @@ def _under_headings(sheet: Sheet, vocabulary: Vocabulary) -> Located | None:
     ]
     if not places:
         return None
-    # One known word may be a title, so the first row with two is preferred.
-    start = max(places, key=lambda i: vocabulary.known(rows[i].cells) > 1)
+    # A title may use known words too, but seldom two, and it has no numbers under it.
+    ends = dict(zip(places, [*places[1:], len(rows)], strict=True))
+    start = max(
+        places,
+        key=lambda i: (
+            vocabulary.known(rows[i].cells) > 1,
+            any(map(_holds_a_number, rows[i + 1 : ends[i]])),
+        ),
+    )
     choices = [(rows[start], start, start + 1)]
     for upper in (start, start - 1):
         if 0 <= upper < len(rows) - 1 and (
@@ -122,7 +139,11 @@ def _telling(header: Row, vocabulary: Vocabulary) -> tuple[int, int]:
 
 def _joined(upper: Row, lower: Row, vocabulary: Vocabulary) -> Row | None:
     """Two rows of headings as one. An upper heading spans the empty cells to its right."""
-    is_title = not any(upper.cells[1:]) and bool(lower.cell(0))
+    first = next(i for i, cell in enumerate(lower.cells) if cell)
+    over_energy = vocabulary.name(lower.cells[first]) in vocabulary.measured and first > 0
+    is_title = (
+        not any(upper.cells[first + 1 :]) and not any(upper.cells[:first]) and not over_energy
+    )
     has_values = any(is_number(c) and not vocabulary.name(c) for c in upper.cells + lower.cells)
     names = set(map(vocabulary.name, lower.cells[:MOST_HEADINGS])) - {""}
     only_units = any(map(is_unit, lower.cells)) and not names & set(vocabulary.numeric)
