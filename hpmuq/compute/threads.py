@@ -1,10 +1,12 @@
 """Threads for numerical loops that release the interpreter lock."""
 
 import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeVar
+from functools import lru_cache
+from typing import Any, TypeVar
 
 from hpmuq.messages.errors import InputError
 
@@ -38,7 +40,13 @@ def map_threads(function: Callable[[Item], Outcome], items: Sequence[Item]) -> l
 @contextmanager
 def serial_blas() -> Iterator[None]:
     """Keep BLAS on one thread: quicker on small matrices, and the same bits on any core count."""
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(1, user_api="blas"):
+    with _thread_pools(len(sys.modules)).limit(limits=1, user_api="blas"):
         yield
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> Any:
+    """Finding the libraries takes milliseconds, so it is done again only after an import."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -29,6 +29,7 @@ from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations
 from hpmuq.saving.export import write_csv
 from hpmuq.saving.file_types import RESULT_TYPES, type_of
+from hpmuq.uq import results as uq_results
 
 _TYPES = (
     Run,
@@ -40,6 +41,7 @@ _TYPES = (
     Sweep,
     Reproduction,
     Comparison,
+    *uq_results.RESULT_TYPES,
 )
 _LEVEL_OF_A_POSTERIOR = 0.95
 _LARGEST_JSON = 500_000_000
@@ -180,6 +182,8 @@ def _with_draws(result: Any, tree: xr.DataTree) -> Any:
             _with_draws(part, tree) for part in (result.propagate, result.calibrate)
         )
         return replace(result, propagate=propagate, calibrate=calibrate)
+    if isinstance(result, uq_results.ModelResult):
+        return result.with_draws(tree.to_dataset())
     if isinstance(result, Propagation) and "sample" in tree.dims:
         draws = {name: values.to_numpy() for name, values in tree.data_vars.items()}
         return replace(result, draws=draws)
