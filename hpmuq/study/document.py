@@ -14,7 +14,7 @@ import numpy as np
 
 from hpmuq.messages.errors import InputError, located
 from hpmuq.study.schema import AXES, KEYS, SECTIONS
-from hpmuq.uq.distributions import Marginal
+from hpmuq.uq.foreign import is_distribution
 
 Document = dict[str, Any]
 #: The keys that may name a file.
@@ -110,7 +110,7 @@ def _check_depth(depth: int) -> None:
 def is_scaled(value: Any) -> bool:
     """Whether this is a frozen distribution with its unit, as code may give it."""
     is_pair = isinstance(value, tuple) and len(value) == 2
-    return is_pair and isinstance(value[0], Marginal) and isinstance(value[1], str)
+    return is_pair and is_distribution(value[0]) and isinstance(value[1], str)
 
 
 def from_code(name: str, value: Any) -> Any:

@@ -6,15 +6,17 @@ import shutil
 import subprocess
 import sys
 import tracemalloc
+from dataclasses import replace
 
 import h5py
+import msgspec
 import numpy as np
 import pytest
 import xarray as xr
 
 import hpmuq
 from hpmuq.calibration.posterior import load_posterior, save_posterior
-from hpmuq.files.netcdf import read_stored, write_stored
+from hpmuq.files.netcdf import RECORD, read_stored, write_stored
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored" / "format1"
@@ -91,3 +93,23 @@ print(half(), index.stat().st_size)
     *found, size = map(float, out.split())
     assert found == pytest.approx([0.5, 0.25, 0.25])  # by symmetry, P is ½ at the threshold
     assert size > 0
+
+
+def test_a_damaged_cache_entry_is_computed_again(tmp_path, monkeypatch):
+    stored, computed = load_posterior(STORED / "posterior.nc"), []
+
+    def calibrate(reports, settings):
+        computed.append(reports)
+        versions = stored.record.versions | {"hpmuq": hpmuq.__version__}
+        record = replace(stored.record, reports=reports, settings=settings, versions=versions)
+        tree = stored.tree.copy()
+        tree["posterior"].attrs[RECORD] = msgspec.json.encode(record).decode()
+        return replace(stored, record=record, tree=tree)
+
+    monkeypatch.setattr("hpmuq.calibration.workflow.calibrate_reports", calibrate)
+    monkeypatch.setenv("HPMUQ_CACHE", str(tmp_path))
+    study = hpmuq.load_study(STORED / "study.toml")
+    first = hpmuq.evaluate(study)
+    assert (hpmuq.evaluate(study), len(computed)) == (first, 1)
+    zero_draws(next(tmp_path.glob("posteriors/*.nc")), "posterior/new_unit_threshold")
+    assert (hpmuq.evaluate(study), len(computed)) == (first, 2)
