@@ -1,14 +1,18 @@
 """The form of the model: the choices that its inputs leave open, each declared once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from hpmuq.arrays import Array, Real
 from hpmuq.model.correlated import per_pulse_log_hazard
 from hpmuq.model.curves import ResponseCurve
+from hpmuq.model.exact.energy import ROUGH, exact_law
 from hpmuq.model.laws import EnergyLaw
 from hpmuq.model.link import LinkBudget
 from hpmuq.model.mean_response import PulseResponse
+from hpmuq.model.strongest import per_unit_log_hazard
 
 
 @dataclass(frozen=True)
@@ -17,15 +21,21 @@ class LawChoice:
 
     name: str
     build: Callable[[LinkBudget], EnergyLaw]
+    #: A quicker way that is good to 0.01 in P_kill,tot, where ``build`` takes milliseconds.
+    rough: Callable[[LinkBudget], EnergyLaw] | None = None
 
 
 def _closure(link: LinkBudget) -> EnergyLaw:
     return link.closure
 
 
+def _roughly_exact(link: LinkBudget) -> EnergyLaw:
+    return exact_law(link, ROUGH)
+
+
 LOGNORMAL = LawChoice("lognormal", _closure)
 #: Every law by name. The first is the paper's.
-LAWS = {law.name: law for law in (LOGNORMAL,)}
+LAWS = {law.name: law for law in (LOGNORMAL, LawChoice("exact", exact_law, _roughly_exact))}
 
 
 @dataclass(frozen=True)
@@ -35,11 +45,15 @@ class Randomness:
     name: str
     #: The log-hazard of P_kill,tot from the response, N and ρ.
     log_hazard: Callable[[PulseResponse, Real, Real], Array]
+    #: The same for simulated trains: ln(1 − P_kill,tot) from ln(1 − response) of each pulse.
+    log_survival: Callable[..., Array]
 
 
-PER_PULSE = Randomness("per_pulse", per_pulse_log_hazard)
+PER_PULSE = Randomness("per_pulse", per_pulse_log_hazard, np.sum)
 #: Every kind of randomness by name. The first is the paper's.
-RANDOMNESS = {kind.name: kind for kind in (PER_PULSE,)}
+RANDOMNESS = {
+    kind.name: kind for kind in (PER_PULSE, Randomness("per_unit", per_unit_log_hazard, np.min))
+}
 
 
 @dataclass(frozen=True)
@@ -49,3 +63,11 @@ class Form:
     law: LawChoice
     curve: ResponseCurve
     randomness: Randomness
+
+    def names(self) -> dict[str, str]:
+        """The name of each choice, by its kind."""
+        return {kind: choice.name for kind, choice in vars(self).items()}
+
+    def roughly(self) -> "Form":
+        """The same form with the quicker way to its law."""
+        return replace(self, law=replace(self.law, build=self.law.rough or self.law.build))

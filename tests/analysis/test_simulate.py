@@ -61,7 +61,7 @@ def test_raw_mode_has_the_closed_forms_moments(pattern):
 
 
 def test_raw_mode_finds_an_error_in_the_core(monkeypatch):
-    monkeypatch.setattr(antenna, "boresight_gain", lambda d, w, e: e * (3.0 * d / w) ** 2)
+    monkeypatch.setattr(antenna, "boresight_gain", lambda d, w, e=1.0: e * (3.0 * d / w) ** 2)
     found = hpmuq.simulate(reference_study("table2"), pulses=10**5)
     assert "simulation_differs" in codes(found)
 
