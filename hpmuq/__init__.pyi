@@ -20,6 +20,8 @@ from .analysis.simulation.command import simulate as simulate
 from .analysis.sweeps import Sweep as Sweep
 from .analysis.sweeps import sweep as sweep
 from .compute.chunks import Compute as Compute
+from .files.cache import CacheInfo as CacheInfo
+from .files.cache import cache_info as cache_info
 from .messages.errors import InputError as InputError
 from .presentation.figures.render import plot as plot
 from .results.base import Result as Result

@@ -1,7 +1,7 @@
 """The closed form at one point."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hpmuq.arrays import Real
 from hpmuq.messages.warnings import merged
@@ -11,10 +11,12 @@ from hpmuq.model.link import LinkBudget
 from hpmuq.model.lobes import GaussianLobe
 from hpmuq.problem import validity
 from hpmuq.problem.elasticity import elasticities
+from hpmuq.problem.form_costs import FormValue, form_values, form_warnings
 from hpmuq.problem.outputs import (
     carried_by,
     values_from,
 )
+from hpmuq.problem.study_model import StudyModel
 from hpmuq.problem.susceptibility import Calibrated, calibrated
 from hpmuq.problem.validity import checked_chain
 from hpmuq.results.base import Result, Rows
@@ -66,6 +68,12 @@ class Evaluation(Result):
         input.
     paper_sensitivities : dict
         The paper's table for the mean energy: S_R̄ at fixed μ_A, S_μA per dB and S_σA² per dB².
+    form : dict
+        The ``law``, ``curve`` and ``randomness`` of these numbers, each as a list of one name. Of
+        a study's list of choices, this is the first.
+    forms : tuple
+        The ``law``, ``curve``, ``randomness``, ``p_pulse`` and ``p_total`` of every form. For
+        correlated pulses, those that differ from the study's in one choice at most.
 
     Examples
     --------
@@ -102,6 +110,8 @@ class Evaluation(Result):
     p_total_independent: float
     elasticities: dict[str, dict[str, float]]
     paper_sensitivities: dict[str, float]
+    form: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    forms: tuple[FormValue, ...] = ()
 
     def _rows(self) -> Rows:
         numbers = {name: value for name, value in vars(self).items() if isinstance(value, float)}
@@ -143,7 +153,9 @@ def evaluation_of(source: Calibrated, point: dict[str, float] | None = None) -> 
     study, point = source.study, point or source.medians()
     chain = checked_chain(study, point)
     frozen, independent = map(hazard.probability, chain.limits())
-    passed = validity.limits_passed(chain)
+    passed = validity.limits_passed(chain) | validity.beyond_evidence(chain, source.lowest_evidence)
+    own: dict[str, tuple[str, ...]] = {kind: (name,) for kind, name in chain.form.names().items()}
+    (forms,) = form_values(StudyModel.of(source), chain, every=not chain.dwell.exactly_correlated)
     limits = validity.validity_warnings(passed, point.get("exposure.offset"), chain=chain)
     numbers = {
         **({} if chain.link is None else _link_numbers(chain.link)),
@@ -167,7 +179,9 @@ def evaluation_of(source: Calibrated, point: dict[str, float] | None = None) -> 
     }
     return Evaluation(
         title=study.title,
-        warnings=merged(source.warnings, limits),
+        warnings=merged(source.warnings, limits, form_warnings(own, forms)),
+        form=own,
+        forms=forms,
         elasticities=elasticities(study, point),
         paper_sensitivities={} if chain.link is None else printed,
         **{name: float(value) for name, value in numbers.items()},

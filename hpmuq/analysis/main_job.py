@@ -116,14 +116,16 @@ def run(
     with problem_of(source, compute) as problem:
         propagation = propagation_of(problem, method, None, level)
         sensitivity = sensitivity_of(problem, "sobol", None, level)
-    # A limit passed at the medians is already reported, with its share of the draws.
-    overall = merged(propagation.warnings, sensitivity.warnings)
-    told = codes(overall)
-    if "nothing_uncertain" in told:
-        overall = propagation.warnings
+    # What the propagation has warned of, with its share of the draws, is not told again.
+    told = codes(propagation.warnings)
+    stages = (evaluation,) if "nothing_uncertain" in told else (sensitivity, evaluation)
+    warnings = propagation.warnings
+    for stage in stages:
+        further = [each for each in stage.warnings if each.code not in codes(warnings)]
+        warnings = merged(warnings, further)
     return Run(
         title=study.title,
-        warnings=merged(overall, (n for n in evaluation.warnings if n.code not in told)),
+        warnings=warnings,
         evaluate=evaluation,
         calibrate=calibration,
         propagate=propagation,

@@ -9,13 +9,15 @@ from hpmuq.compute.chunks import Compute
 from hpmuq.messages.errors import check_level
 from hpmuq.messages.warnings import merged
 from hpmuq.problem import profiles
+from hpmuq.problem.form_costs import FormSpread
 from hpmuq.problem.outputs import (
     P_TOTAL,
 )
-from hpmuq.problem.problem import Problem, check_slow_runs, problem_of
+from hpmuq.problem.pace import FORMULAS
+from hpmuq.problem.problem import Problem, problem_of
 from hpmuq.problem.profiles import DwellCurve, EnergyCurve
 from hpmuq.problem.susceptibility import calibrated
-from hpmuq.results.bands import Series, Spread
+from hpmuq.results.bands import Series, Spread, spread_of
 from hpmuq.results.base import Result, Rows, ends
 from hpmuq.results.encoding import BULKY
 from hpmuq.study.study import Study
@@ -25,7 +27,6 @@ from hpmuq.uq.records import Summary, Validation
 if TYPE_CHECKING:
     import xarray as xr
 
-_SAMPLES = {True: 2**12, False: 2**16}  # by whether a slow model must be sampled
 _PERCENTILES = np.arange(0.005, 1, 0.01)
 
 
@@ -61,6 +62,14 @@ class Propagation(Result):
         P_kill,tot over dwell times in s, with its credible band.
     energy_curve : record
         The share of pulses above each energy in J, with its credible band.
+    form : dict
+        The names that the study lists for the ``law``, the ``curve`` and the ``randomness``.
+    forms : tuple
+        The ``law``, ``curve`` and ``randomness`` of every form, with the ``median`` and the
+        equal-tailed ``interval`` of P_kill,tot. For correlated pulses, the forms that differ from
+        the study's first in one choice at most.
+    envelope : tuple of float
+        The lowest and the highest end of those intervals.
     draws : dict or None
         Up to 65,536 samples of the inputs and outputs. JSON leaves them out.
 
@@ -85,6 +94,9 @@ class Propagation(Result):
     percentiles: Series
     dwell_curve: DwellCurve
     energy_curve: EnergyCurve
+    form: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    forms: tuple[FormSpread, ...] = ()
+    envelope: tuple[float, float] | None = None
     draws: Any = field(default=None, compare=False, metadata=BULKY)
 
     def _rows(self) -> Rows:
@@ -155,15 +167,14 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
     """Propagate a problem, whose surrogate other analyses may share."""
     study = problem.study
     surrogate = problem.surrogate if method == "pce" and problem.inputs.names else None
-    slow = problem.slow and not (surrogate and surrogate.validation.passed)
-    if slow and samples is not None:
-        check_slow_runs(samples)
+    pace = FORMULAS if surrogate and surrogate.validation.passed else problem.pace
+    pace.check(samples or 0)
     found = generic.propagate(
         problem.model,
         problem.inputs,
         method=method,
         surrogate=surrogate,
-        samples=_SAMPLES[slow] if samples is None else samples,
+        samples=pace.samples if samples is None else samples,
         level=level,
         interval=study.options["analysis.interval"],
         quantiles=study.options["analysis.quantiles"],
@@ -177,9 +188,10 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
     if not correlated and study.options["analysis.interval"] == "equal_tailed":
         total = found.outputs[P_TOTAL.name]  # the same quantity, from many more draws
         bounds["independent"] = Spread(total.median, total.interval)
+    forms = _with_own(problem, level, found)
     return Propagation(
         title=study.title,
-        warnings=merged(problem.warnings, found.warnings),
+        warnings=merged(problem.warnings(level, forms), found.warnings),
         method=found.method,
         level=level,
         interval_kind=study.options["analysis.interval"],
@@ -191,5 +203,20 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         percentiles=tuple(np.quantile(found.draws[P_TOTAL.name], _PERCENTILES).tolist()),
         dwell_curve=profiles.dwell_curve(problem, level),
         energy_curve=profiles.energy_curve(problem, level),
+        form=study.form_names(),
+        forms=forms,
+        envelope=(min(row.interval[0] for row in forms), max(row.interval[1] for row in forms)),
         draws=found.draws,
     )
+
+
+def _with_own(problem: Problem, level: float, found: generic.Propagated) -> tuple[FormSpread, ...]:
+    """The table of forms. A study of one form has its own row from the whole propagation."""
+    rows, total = problem.spreads.at(level), found.outputs[P_TOTAL.name]
+    if any(len(names) > 1 for names in problem.study.form_names().values()):
+        return rows
+    interval = total.interval
+    if problem.study.options["analysis.interval"] != "equal_tailed":
+        interval = spread_of(found.draws[P_TOTAL.name], level).interval
+    own = FormSpread(**problem.centre.form.names(), median=total.median, interval=interval)
+    return tuple(own if row.names() == own.names() else row for row in rows)

@@ -15,7 +15,8 @@ from hpmuq.problem.outputs import (
     OUTPUTS,
     P_TOTAL,
 )
-from hpmuq.problem.problem import Problem, check_slow_runs, problem_of
+from hpmuq.problem.pace import FORMULAS
+from hpmuq.problem.problem import Problem, problem_of
 from hpmuq.problem.ranking import ranking_sentence, variance_reductions
 from hpmuq.problem.susceptibility import calibrated
 from hpmuq.results.base import Result, Rows, ends
@@ -204,12 +205,12 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
     if method in (SOBOL.name, "pce"):
         wanted = [SOBOL.name, SHAPLEY.name] if inputs.dependent else [SOBOL.name]
     model, route, warnings = _route(problem, method)
-    if route == "slow" and samples is not None:
-        check_slow_runs(samples * (2 * len(inputs.names) + 2))
+    pace = problem.pace if route == "slow" else FORMULAS
+    pace.check((samples or 0) * (2 * len(inputs.names) + 2))
     found = {}
     for name in wanted:  # the number of samples that the user gives is for the first measure
         asked = samples if name == wanted[0] else None
-        count = METHODS[name].samples[route] if asked is None else asked
+        count = METHODS[name].samples[route] * pace.multiple if asked is None else asked
         request = Request(model, inputs, count, asked is not None, level, study)
         found[name] = METHODS[name].compute(request)
     own = {each.name for each in dataclasses.fields(Sensitivity)}
@@ -230,7 +231,7 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
             warnings += (problem.surrogate.rejection(),)
     return Sensitivity(
         title=study.title,
-        warnings=merged(problem.warnings, warnings, *(f.warnings for f in found.values())),
+        warnings=merged(problem.warnings(level), warnings, *(f.warnings for f in found.values())),
         method=method,
         level=level,
         model="expansion" if route == "expansion" else "exact",
@@ -248,11 +249,15 @@ def _route(problem: Problem, method: str) -> tuple[Model, Route, tuple[ResultWar
     if not problem.inputs.names:
         message = "No input is uncertain, so there are only elasticities."
         return problem.model, "fast", (ResultWarning("nothing_uncertain", message),)
-    if method != "pce" and not problem.slow:
+    if method != "pce" and problem.pace is FORMULAS:
         return problem.model, "fast", ()
     if problem.surrogate.validation.passed:
         return problem.surrogate, "expansion", ()
-    return problem.model, "slow" if problem.slow else "fast", (problem.surrogate.rejection(),)
+    return (
+        problem.model,
+        "fast" if problem.pace is FORMULAS else "slow",
+        (problem.surrogate.rejection(),),
+    )
 
 
 def _on_expansion(problem: Problem, level: float) -> ByOutput[SobolIndex]:

@@ -3,24 +3,31 @@
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from hpmuq.arrays import Array
 from hpmuq.compute.chunk_store import Chunk
 from hpmuq.compute.chunks import Compute, running
 from hpmuq.files.digests import digest
 from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError, check_level
-from hpmuq.messages.warnings import merged
+from hpmuq.messages.warnings import ResultWarning, merged
+from hpmuq.model.chain import Chain
 from hpmuq.problem import validity
+from hpmuq.problem.form_costs import form_values, form_warnings
 from hpmuq.problem.outputs import (
     OUTPUTS,
+    P_TOTAL,
     carried_by,
     values_from,
 )
-from hpmuq.problem.problem import Problem, check_slow_runs, is_slow
+from hpmuq.problem.pace import pace_of
+from hpmuq.problem.problem import Problem
+from hpmuq.problem.study_model import StudyModel
 from hpmuq.problem.susceptibility import calibrated
 from hpmuq.results.bands import Band, Series, band_quantiles
 from hpmuq.results.base import Result, Rows
@@ -32,8 +39,8 @@ from hpmuq.uq.sampling import Sample, draw_sample, power_of_two
 
 MOST_RUNS = 2**32
 MOST_DRAWS = 2**18
-_RUNS_A_CHUNK = {True: 2**11, False: 2**18}  # by whether the model is slow
-_DRAWS = {True: 256, False: 2048}
+#: The other forms are tried at up to twice this many points, by whether pulses are correlated.
+_PROBES = {False: 24, True: 4}
 
 
 @dataclass(frozen=True)
@@ -151,34 +158,34 @@ def sweep(
     studies = [
         study.with_values({"groups": {}, **dict(zip(grid, c, strict=True))}) for c in corners
     ]
-    study, slow = studies[0], is_slow(studies[0])
+    study, pace = studies[0], pace_of(studies[0], grid)
     if unused := [name for name in grid if name not in study.values]:
         raise InputError(f"{unused[0]}: this study does not use that input")
-    count, rounded = power_of_two(_DRAWS[slow] if samples is None else samples)
+    count, rounded = power_of_two(pace.sweep_draws if samples is None else samples)
     count = count if study.uncertain or study.calibrated else 1
     if count > MOST_DRAWS or count * points > MOST_RUNS:
         raise InputError(
             f"{points:,} points with {count:,} samples each are over the limit of {MOST_DRAWS:,} "
             f"samples and {MOST_RUNS:,} runs"
         )
-    if slow:
-        check_slow_runs(count * points)
+    pace.check(count * points)
 
     problem = Problem(calibrated(study))
     draws = draw_sample(problem.inputs, count, study.seed, "sweep")
     mesh = np.meshgrid(*grid.values(), indexing="ij")
     columns = dict(zip(grid, map(np.ravel, mesh), strict=True))
-    size = max(_RUNS_A_CHUNK[slow] // count, 1)
+    size = max(pace.sweep_chunk // count, 1)
     tasks = ({k: v[i : i + size] for k, v in columns.items()} for i in range(0, points, size))
     parts = []
     with running(compute, digest(f"sweep {study.fingerprint()} {level!r}", draws)) as runner:
-        for part in runner.map(partial(_sweep_chunk, study, draws, level), tasks):
+        for part in runner.map(partial(_sweep_chunk, problem.forms, draws, level), tasks):
             parts.append(part)
             progress.update("Sweeping", min(len(parts) * size, points), points)
     found = {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
     of = "the grid points and draws" if count > 1 else "the grid points"
     offset = None if "exposure.offset" in grid else study.values.get("exposure.offset")
     limits = validity.validity_warnings(found, offset, of)
+    limits += _form_warnings(problem, columns, found[P_TOTAL.name][0])
     return Sweep(
         title=study.title,
         warnings=merged(problem.source.warnings, *(s.warnings for s in studies), rounded, limits),
@@ -189,17 +196,32 @@ def sweep(
     )
 
 
-def _sweep_chunk(study: Study, draws: Sample, level: float, points: Chunk) -> Chunk:
+def _sweep_chunk(forms: StudyModel, draws: Sample, level: float, points: Chunk) -> Chunk:
     """The band of each output, and the share of draws beyond each limit, at some grid points."""
-    values = {name: column[:, None] for name, column in draws.items()} | points
-    shape = np.broadcast_shapes((1, 1), *(column.shape for column in values.values()))
-    chain = chain_of(study, values)
-    outputs = {
-        name: np.broadcast_to(y, shape) for name, y in values_from(carried_by(chain)).items()
-    }
-    if not all(np.isfinite(y).all() for y in outputs.values()):
+
+    def work(chain: Chain) -> dict[str, Any]:
+        return {**values_from(carried_by(chain)), **validity.limits_passed(chain)}
+
+    found = forms.by_form(draws, work, len(next(iter(points.values()))), points)
+    if not all(np.isfinite(found[name]).all() for name in OUTPUTS):
         raise InputError("the model is not finite on part of this grid; narrow the sweep")
-    passed = validity.limits_passed(chain)
-    return {name: np.quantile(y, band_quantiles(level), axis=0) for name, y in outputs.items()} | {
-        code: np.broadcast_to(where, shape).mean(axis=0) for code, where in passed.items()
+    return {
+        name: np.quantile(y, band_quantiles(level), axis=0) if name in OUTPUTS else y.mean(axis=0)
+        for name, y in found.items()
     }
+
+
+def _form_warnings(problem: Problem, grid: Sample, totals: Array) -> tuple[ResultWarning, ...]:
+    """What the form costs at the medians, at points spread over the grid and over P_kill,tot."""
+    steps = np.linspace(0, 1, _PROBES[problem.centre.dwell.exactly_correlated])
+    nearest = [np.argmin(np.abs(totals - totals.min() - step * np.ptp(totals))) for step in steps]
+    probes = np.union1d(nearest, np.rint(steps * (totals.size - 1)).astype(int))
+    point = problem.source.medians() | {name: values[probes] for name, values in grid.items()}
+    chain = chain_of(problem.study, point)
+    chain = replace(chain, dwell=replace(chain.dwell, prf=np.resize(chain.dwell.prf, probes.size)))
+    tables = form_values(problem.forms, chain, every=False)
+    beyond = validity.beyond_evidence(chain, problem.source.lowest_evidence)
+    return (
+        *validity.validity_warnings(beyond, None, "the grid points that were tried"),
+        *form_warnings(problem.study.form_names(), *tables, where=" at one point of the grid"),
+    )

@@ -1,13 +1,14 @@
 """The form of the model: the choices that its inputs leave open, each declared once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from hpmuq.arrays import Array, Real
 from hpmuq.model.correlated import per_pulse_log_hazard
-from hpmuq.model.curves import ResponseCurve
+from hpmuq.model.curves import CURVES, ResponseCurve
 from hpmuq.model.exact.energy import ROUGH, exact_law
 from hpmuq.model.laws import EnergyLaw
 from hpmuq.model.link import LinkBudget
@@ -54,6 +55,10 @@ PER_PULSE = Randomness("per_pulse", per_pulse_log_hazard, np.sum)
 RANDOMNESS = {
     kind.name: kind for kind in (PER_PULSE, Randomness("per_unit", per_unit_log_hazard, np.min))
 }
+
+
+#: The declared choices of each kind. The kinds are the fields of a `Form`.
+CHOICES: dict[str, Mapping[str, Any]] = {"law": LAWS, "curve": CURVES, "randomness": RANDOMNESS}
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,21 @@
 """The sentences that open a report."""
 
-from hpmuq.analysis.propagation import Propagation
-from hpmuq.analysis.sensitivities import Sensitivity
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 from hpmuq.messages.digits import supported, with_prefix
-from hpmuq.presentation.wording import percent
+from hpmuq.presentation.wording import FORM_CHOICES, percent
+from hpmuq.problem.form_costs import FormRow, Listed, compared, departures
 from hpmuq.problem.outputs import P_TOTAL
 from hpmuq.problem.ranking import by_total
+from hpmuq.study.schema import FORM_KEYS
+
+if TYPE_CHECKING:  # a quick command must not load these
+    from hpmuq.analysis.propagation import Propagation
+    from hpmuq.analysis.sensitivities import Sensitivity
 
 
-def interval_sentence(result: Propagation) -> str:
+def interval_sentence(result: "Propagation") -> str:
     """The credible interval on P_kill,tot."""
     total = result.outputs[P_TOTAL.name]
     errors = (total.errors.median, *total.errors.interval)
@@ -33,7 +40,7 @@ def _probability(value: float, error: float) -> str:
     return supported(value, max(error, coarsest)) if value > 0 else "under 1e-300"
 
 
-def bounds_sentence(result: Propagation) -> str:
+def bounds_sentence(result: "Propagation") -> str:
     """What the correlation of the pulses could change."""
     frozen, independent = (f"{result.bounds[k].median:.2g}" for k in ("frozen", "independent"))
     if result.correlated:
@@ -42,12 +49,25 @@ def bounds_sentence(result: Propagation) -> str:
             f"and {frozen} for a channel frozen over the dwell."
         )
     return (
-        "The pulses are taken as independent, which is the upper bound. With the channel frozen "
-        f"over the dwell, the median would be {frozen}."
+        "The pulses are taken as independent, which gives the highest value that this form can. "
+        f"With the channel frozen over the dwell, the median would be {frozen}."
     )
 
 
-def drivers_sentence(result: Sensitivity) -> str | None:
+def forms_sentence(listed: Listed, rows: Sequence[FormRow]) -> str | None:
+    """The choice of form that matters most, and its key."""
+    worst = max(departures(listed, rows), key=lambda each: each.weight, default=None)
+    if worst is None:
+        return None
+    choice = f"{FORM_CHOICES[worst.kind]} ({FORM_KEYS[worst.kind]})"
+    if worst.matters:
+        return f"Of the model's assumptions, {choice} matters most: {compared(worst)}."
+    return (
+        f"No one assumption of the model matters much. The largest is {choice}: {compared(worst)}."
+    )
+
+
+def drivers_sentence(result: "Sensitivity") -> str | None:
     """The inputs that cause most of the variance of P_kill,tot."""
     ranked = list(by_total(result.sobol.get(P_TOTAL.name)).items())
     if not ranked:

@@ -32,6 +32,8 @@ class Outline:
     sections: dict[str, list[Item]]
     summary: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    #: The figures of the first screen.
+    opening: tuple[FigureNamed, ...] = ()
 
 
 def _figures(*names: str) -> list[Item]:
@@ -51,12 +53,20 @@ def _calibration(result: Any) -> Outline:
 
 
 def _propagation(result: Any) -> Outline:
-    from hpmuq.presentation.headline import bounds_sentence, interval_sentence
+    from hpmuq.presentation.headline import bounds_sentence, forms_sentence, interval_sentence
+    from hpmuq.presentation.tables.forms import form_tables
     from hpmuq.presentation.tables.propagation import propagation_tables, validation_tables
 
-    body = [FigureNamed("dwell"), *propagation_tables(result), *_figures("distribution", "energy")]
+    body = [
+        FigureNamed("dwell"),
+        *propagation_tables(result),
+        *form_tables(result.form, result.forms),
+        *_figures("distribution", "energy"),
+    ]
     sections: dict[str, list[Any]] = {"Propagation": body, "Checks": [*validation_tables(result)]}
-    return Outline(sections, (interval_sentence(result),), (bounds_sentence(result),))
+    summary = (interval_sentence(result), forms_sentence(result.form, result.forms))
+    assumptions = (bounds_sentence(result),)
+    return Outline(sections, tuple(filter(None, summary)), assumptions, (FigureNamed("forms"),))
 
 
 def _sensitivity(result: Any) -> Outline:
@@ -88,13 +98,19 @@ def _run(result: Any) -> Outline:
     sections["Provenance"] = [*provenance_tables(result.provenance), settings]
     sections[APPENDIX] = [*evaluation_tables(result.evaluate), *sections.pop(APPENDIX)]
     summary = tuple(sentence for part in parts for sentence in part.summary)
-    return Outline(sections, summary, tuple(each for part in parts for each in part.assumptions))
+    assumptions = tuple(each for part in parts for each in part.assumptions)
+    return Outline(sections, summary, assumptions, tuple(f for part in parts for f in part.opening))
 
 
 def _evaluation(result: Any) -> Outline:
+    from hpmuq.presentation.headline import forms_sentence
     from hpmuq.presentation.tables.evaluation import evaluation_tables
+    from hpmuq.presentation.tables.forms import form_tables
 
-    return Outline({"Results": [*evaluation_tables(result), FigureNamed("elasticities")]})
+    tables = (*evaluation_tables(result), *form_tables(result.form, result.forms))
+    summary = tuple(filter(None, [forms_sentence(result.form, result.forms)]))
+    body: list[Item] = [*tables, FigureNamed("elasticities")]
+    return Outline({"Results": body}, summary, opening=(FigureNamed("forms"),))
 
 
 def _simulation(result: Any) -> Outline:

@@ -8,11 +8,17 @@ from hpmuq.study.schema import KEYS, key_of
 OUTPUT_NAMES = {name: output.heading for name, output in OUTPUTS.items()} | {
     output.expanded: output.expanded_label for output in OUTPUTS.values()
 }
+#: What each kind of choice in the model's form is about.
+FORM_CHOICES = {
+    "law": "the law of the energy",
+    "curve": "the shape of the response curve",
+    "randomness": "the source of the randomness",
+}
 #: What each number of an evaluation or a simulation is, in the order in which they are shown.
 QUANTITY_NAMES = {
     P_TOTAL.name: P_TOTAL.heading,
-    "p_total_frozen": "Lower bound: frozen channel",
-    "p_total_independent": "Upper bound: independent pulses",
+    "p_total_frozen": "This form with a frozen channel",
+    "p_total_independent": "This form with independent pulses",
     P_PULSE.name: "P̄_kill, one pulse",
     "pulses": "Pulses",
     "rho": "Correlation of pulses, ρ",

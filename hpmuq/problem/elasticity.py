@@ -2,7 +2,8 @@
 
 The paper's closed forms are used where it has them. The rest follow by the chain rule from
 five-point differences: of δ, σ, β, N and ρ in each input, and of the outputs in those five, each
-with a step that suits how sharply it bends.
+with a step that suits how sharply it bends. A law that μ and σ do not describe is differenced in
+each input directly.
 """
 
 from collections.abc import Mapping
@@ -13,22 +14,33 @@ import numpy as np
 from hpmuq.arrays import Array, Real
 from hpmuq.model import antenna
 from hpmuq.model.chain import Chain
+from hpmuq.model.forms import LOGNORMAL
 from hpmuq.model.laws import LogNormal
 from hpmuq.model.lobes import GaussianLobe
-from hpmuq.problem.outputs import MEAN_ENERGY, OUTPUTS, P_PULSE, P_TOTAL
+from hpmuq.problem.outputs import MEAN_ENERGY, OUTPUTS, P_PULSE, P_TOTAL, carried_by
 from hpmuq.study.binding import chain_of
+from hpmuq.study.schema import FORM_KEYS
 from hpmuq.study.study import Study
 
 _OFFSETS = np.array([-2.0, -1.0, 1.0, 2.0])
 _INPUT_STEP = 1e-4
 _COORDINATE_STEP = 4e-3
+#: A direct step is at most this, and moves the energy by at most this share of the edge's width.
+_DIRECT_STEP, _OF_EDGE = 4e-3, 0.02
 _PROPORTIONAL = ("transmitter.power", "transmitter.pulse_width", "antenna.efficiency")
 
 
 def elasticities(study: Study, point: Mapping[str, float]) -> dict[str, dict[str, float]]:
     """Return the elasticity of each output in each input at a point."""
     chain = chain_of(study, point)
-    slopes = _through_coordinates(chain, _nudged(study, point, np.full(len(point), _INPUT_STEP)))
+    point = {name: value for name, value in point.items() if name not in FORM_KEYS.values()}
+    nudged = _nudged(study, point, np.full(len(point), _INPUT_STEP))
+    if isinstance(chain.law, LogNormal):
+        slopes = _through_coordinates(chain, nudged)
+    else:
+        sizes = _direct_steps(chain, nudged)
+        moved = carried_by(_nudged(study, point, sizes))
+        slopes = {name: _slope(values, len(point)) / sizes for name, values in moved.items()}
     found = {}
     for name, output in OUTPUTS.items():
         column = output.scale.log_slope(output.carried(chain)) * slopes[name]
@@ -73,9 +85,17 @@ def _coordinates(chain: Chain) -> list[Real]:
     return [chain.margin, *(x if np.isfinite(x).all() else 0.0 for x in logs)]
 
 
+def _direct_steps(chain: Chain, nudged: Chain) -> Array:
+    """For each input, a relative step that is large beside a table's roughness, but smooth."""
+    closure = replace(nudged, form=replace(nudged.form, law=LOGNORMAL))
+    moves = np.abs(_slope(closure.margin, np.shape(nudged.dwell.time)[0])) / _INPUT_STEP
+    edge = 1 / float(chain.susceptibility.slope)
+    return _DIRECT_STEP / np.maximum(moves * _DIRECT_STEP / (_OF_EDGE * edge), 1.0)
+
+
 def _through_coordinates(chain: Chain, nudged: Chain) -> dict[str, Array]:
     """The derivatives of the outputs on their scales, for a law that μ and σ describe."""
-    inputs = len(np.asarray(nudged.dwell.time))
+    inputs = np.shape(nudged.dwell.time)[0]
     through = np.array([_slope(x, inputs) for x in _coordinates(nudged)]) / _INPUT_STEP
     law, slope, dwell = chain.law, chain.susceptibility.slope, chain.dwell
     sizes = _COORDINATE_STEP * np.array([max(1 / float(slope), float(law.sigma)), 1, 1, 1, 1])

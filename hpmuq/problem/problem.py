@@ -1,6 +1,6 @@
 """A study as `hpmuq.uq` sees it: a joint law of inputs, and a function of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
 
@@ -9,42 +9,25 @@ import numpy as np
 from hpmuq.arrays import Array
 from hpmuq.compute.chunks import Compute, Runner, running
 from hpmuq.files.digests import digest
-from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning, merged
+from hpmuq.model.forms import PER_PULSE
 from hpmuq.problem import validity
-from hpmuq.problem.outputs import (
-    OUTPUTS,
-    P_PULSE,
-    P_TOTAL,
-    carried_by,
-    values_from,
-)
+from hpmuq.problem.form_costs import FormSpread, form_warnings
+from hpmuq.problem.form_spreads import FormSpreads
+from hpmuq.problem.outputs import OUTPUTS, P_PULSE, P_TOTAL, carried_by, values_from
+from hpmuq.problem.pace import pace_of
+from hpmuq.problem.study_model import StudyModel
 from hpmuq.problem.susceptibility import Calibrated
-from hpmuq.problem.validity import checked_chain
-from hpmuq.study.binding import chain_of
-from hpmuq.study.steps import GAS_INPUTS
-from hpmuq.study.study import Study
+from hpmuq.study.schema import FORM_KEYS
 from hpmuq.uq.sampling import Sample, draw_sample, joined
 from hpmuq.uq.surrogate import Surrogate, fit_surrogate
 
-#: The most runs of a slow model that one request may ask for.
-MOST_SLOW_RUNS = 2**20
-_CHUNK = {True: 64, False: 2**14}  # by whether the model is slow
-_SURVEY_DRAWS = {True: 256, False: 4096}
+#: The evidence is compared with this many draws of the survey, as each takes a quadrature.
+_EVIDENCE_DRAWS = 512
 
 
-def _carried(study: Study, x: Sample) -> Sample:
-    shape = np.broadcast_shapes(*(values.shape for values in x.values()))
-    return {name: np.broadcast_to(y, shape) for name, y in carried_by(chain_of(study, x)).items()}
-
-
-def is_slow(study: Study) -> bool:
-    """Whether each draw needs an eigenproblem or itur's line-by-line sum, not just formulas."""
-    gas_varies = GAS_INPUTS[-1] in study.scalars and not study.uncertain.keys().isdisjoint(
-        GAS_INPUTS
-    )
-    needs_quadrature = study.curves[0].normal_mean is None
-    return study.steps.dwell(study.medians()).exactly_correlated or gas_varies or needs_quadrature
+def _carried(forms: StudyModel, x: Sample) -> Sample:
+    return forms.by_form(x, carried_by)
 
 
 class Problem:
@@ -52,11 +35,14 @@ class Problem:
 
     def __init__(self, source: Calibrated, runner: Runner | None = None) -> None:
         self.source, self.study, self._runner = source, source.study, runner
-        self.centre = checked_chain(self.study, source.medians())
-        self.inputs = self.study.inputs(source.curve)
-        self.slow = is_slow(self.study)
+        self.centre = validity.checked_chain(self.study, source.medians())
+        self.forms = StudyModel.of(source)
+        self.inputs = self.study.inputs(source.curve, source.curve_weights)
+        self.pace = pace_of(self.study)
+        #: For each listed randomness, whether its P_kill,tot grows as that of N fresh trials.
+        self._adds_up = np.array([each == PER_PULSE for each in self.study.choices["randomness"]])
         #: Whether P_kill,tot follows from P̄_kill and the number of pulses.
-        self._independent = not self.centre.dwell.exactly_correlated
+        self._independent = self._adds_up.all() and not self.centre.dwell.exactly_correlated
 
     def model(self, x: Sample) -> Sample:
         """The exact outputs."""
@@ -78,11 +64,11 @@ class Problem:
     def smooth(self, x: Sample) -> Sample:
         """What is expanded. P_kill,tot is nearly a step, whereas these are nearly linear.
 
-        It enters as the probability per pulse with which as many independent pulses would give the
-        same P_kill,tot, unless that is P̄_kill itself.
+        It enters as the probability per trial with which the dwell's trials, if independent, would
+        give the same P_kill,tot, unless that is P̄_kill itself.
         """
         carried = self._carried(x)
-        carried[P_TOTAL.name] = carried[P_TOTAL.name] - self._log_pulses(x)
+        carried[P_TOTAL.name] = carried[P_TOTAL.name] - self._log_trials(x)
         return {
             output.expanded: output.scale.expand(carried[name])
             for name, output in OUTPUTS.items()
@@ -97,34 +83,49 @@ class Problem:
             if output.expanded in smooth
         }
         each = carried[(P_PULSE if self._independent else P_TOTAL).name]
-        return values_from(carried | {P_TOTAL.name: each + self._log_pulses(x)})
+        return values_from(carried | {P_TOTAL.name: each + self._log_trials(x)})
 
     @cached_property
     def survey(self) -> Sample:
         """A modest sample of the inputs, for warnings, limits and profiles."""
         # The last argument names a stream of random numbers, so results depend on it.
-        return draw_sample(self.inputs, _SURVEY_DRAWS[self.slow], self.study.seed, "scouts")
+        return draw_sample(self.inputs, self.pace.survey, self.study.seed, "scouts")
+
+    def surveyed(self, most: int) -> Sample:
+        """The first draws of the `survey`."""
+        return {name: values[:most] for name, values in self.survey.items()}
 
     @cached_property
-    def warnings(self) -> tuple[ResultWarning, ...]:
-        """The study's warnings, and the share of draws beyond each limit of the model."""
-        x = self.survey
-        passed = validity.limits_passed(chain_of(self.study, x))
-        offset = self.study.values.get("exposure.offset")
-        found = validity.validity_warnings(passed, offset, "draws" if x else "", self.centre)
-        return merged(self.source.warnings, found)
+    def spreads(self) -> FormSpreads:
+        """P_kill,tot over what is not known, in each form."""
+        return FormSpreads(self.forms, self.inputs, self.source.medians())
 
-    def _log_pulses(self, x: Sample) -> Array:
+    def warnings(self, level: float, forms: Sequence[FormSpread] = ()) -> tuple[ResultWarning, ...]:
+        """The study's warnings, what its form costs, and the share of draws beyond each limit."""
+        passed = self.forms.by_form(self.survey, validity.limits_passed)
+        beyond = partial(validity.beyond_evidence, lowest=self.source.lowest_evidence)
+        passed |= self.forms.by_form(self.surveyed(_EVIDENCE_DRAWS), beyond)
+        offset, of = self.study.values.get("exposure.offset"), "draws" if self.survey else ""
+        return merged(
+            self.source.warnings,
+            validity.validity_warnings(passed, offset, of, self.centre),
+            form_warnings(self.study.form_names(), forms or self.spreads.at(level)),
+            self.spreads.warnings,
+        )
+
+    def _log_trials(self, x: Sample) -> Array:
+        """ln of the number of trials in a dwell: one for each pulse, or one for the target."""
         dwell = self.study.steps.dwell({**self.study.values, **x})
-        return np.log(dwell.counted(dwell.pulses, dwell.rho)[0])
+        adds_up = self._adds_up[np.asarray(x.get(FORM_KEYS["randomness"], 0), dtype=int)]
+        return np.where(adds_up, np.log(dwell.counted(dwell.pulses, dwell.rho)[0]), 0.0)
 
     def _carried(self, x: Sample) -> Sample:
+        work = partial(_carried, self.forms)
         if not x:
-            return _carried(self.study, x)
+            return {name: values[0] for name, values in work(x).items()}
         # Chunks of one size wherever they run, so that a result is the same to the last bit.
-        size, count = _CHUNK[self.slow], len(next(iter(x.values())))
+        size, count = self.pace.chunk, len(next(iter(x.values())))
         tasks = ({k: v[i : i + size] for k, v in x.items()} for i in range(0, count, size))
-        work = partial(_carried, self.study)
         return joined(self._runner.map(work, tasks) if self._runner else map(work, tasks))
 
 
@@ -136,12 +137,3 @@ def problem_of(source: Calibrated, compute: Compute | None) -> Iterator[Problem]
         return
     with running(compute, digest(f"design {source.study.fingerprint()}", {})) as runner:
         yield Problem(source, runner)
-
-
-def check_slow_runs(runs: int) -> None:
-    """Refuse more runs of the slow model than finish in about an hour."""
-    if runs > MOST_SLOW_RUNS:
-        raise InputError(
-            f"{runs:,} runs of this slow model are over the limit of {MOST_SLOW_RUNS:,}; "
-            "ask for fewer"
-        )

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from hpmuq.arrays import Array, Real
 from hpmuq.model import hazard
+from hpmuq.model.chain import Chain
 from hpmuq.problem.problem import Problem
 from hpmuq.results.bands import Band, Series, Spread, band_of, spread_of
-from hpmuq.study.binding import chain_of
+from hpmuq.uq.sampling import Sample
 
 _BOUND_DRAWS = 1024
 _DWELL_TIMES, _ENERGIES = 61, 121  # the points of each profile
@@ -39,26 +41,50 @@ class EnergyCurve:
 
 def bounds(problem: Problem, level: float) -> dict[str, Spread]:
     """P_kill,tot for a frozen channel and for independent pulses."""
-    x = {name: values[:_BOUND_DRAWS] for name, values in problem.survey.items()}
-    limits = zip(("frozen", "independent"), chain_of(problem.study, x).limits(), strict=True)
-    return {name: spread_of(hazard.probability(found), level) for name, found in limits}
+
+    def limits(chain: Chain) -> dict[str, Array]:
+        return dict(zip(("frozen", "independent"), chain.limits(), strict=True))
+
+    found = problem.forms.by_form(problem.surveyed(_BOUND_DRAWS), limits)
+    return {name: spread_of(hazard.probability(each), level) for name, each in found.items()}
 
 
 def dwell_curve(problem: Problem, level: float) -> DwellCurve:
     """From a hundredth of the study's dwell time, or one pulse, to ten times it."""
-    dwell, prf = float(problem.centre.dwell.time), float(problem.centre.dwell.prf)
-    time = np.geomspace(min(max(dwell / 100, 1 / prf), dwell), 10 * dwell, _DWELL_TIMES)
-    chain = chain_of(problem.study, {name: v[:, None] for name, v in problem.survey.items()})
-    total = np.atleast_2d(hazard.probability(chain.over(time).total))
+    dwell = float(problem.centre.dwell.time)
+    time = dwell_times(problem, _DWELL_TIMES)
+    total = over_dwell(problem, problem.survey, time)
     return DwellCurve(tuple(time.tolist()), band_of(total, level), dwell)
+
+
+def dwell_times(problem: Problem, count: int) -> Array:
+    """The times (s) of a profile over the dwell."""
+    dwell, prf = float(problem.centre.dwell.time), float(problem.centre.dwell.prf)
+    return np.geomspace(min(max(dwell / 100, 1 / prf), dwell), 10 * dwell, count)
+
+
+def over_dwell(problem: Problem, x: Sample, time: Array) -> Array:
+    """P_kill,tot with one row a draw and one column a dwell time."""
+    found = problem.forms.by_form(x, lambda chain: {"total": chain.over(time).total}, time.size)
+    return hazard.probability(found["total"])
 
 
 def energy_curve(problem: Problem, level: float) -> EnergyCurve:
     """Over the energies that nearly all pulses of nearly all draws lie between."""
-    chain = chain_of(problem.study, problem.survey)
-    lows, highs = np.moveaxis(chain.law.quantile(np.array([-_REACH, _REACH])), -1, 0)
-    low, high = np.quantile(lows, 0.01) - _MARGIN, np.quantile(highs, 0.99) + _MARGIN
+
+    def ends(chain: Chain) -> dict[str, Real]:
+        low, high = (chain.law.quantile(z)[..., 0] for z in (-_REACH, _REACH))
+        return {"low": low, "high": high, "threshold": chain.susceptibility.threshold}
+
+    def above(chain: Chain) -> dict[str, Array]:
+        return {"share": ndtr(-chain.law.score(grid[:, None])[..., 0])}
+
+    found = problem.forms.by_form(problem.survey, ends)
+    low, high = (
+        np.quantile(found["low"], 0.01) - _MARGIN,
+        np.quantile(found["high"], 0.99) + _MARGIN,
+    )
     grid = np.linspace(max(low, -_LARGEST), np.clip(high, 1 - _LARGEST, _LARGEST), _ENERGIES)
-    exceeding = band_of(np.atleast_2d(ndtr(-chain.law.score(grid))), level)
-    threshold = spread_of(np.exp(chain.response.log_threshold), level)
+    exceeding = band_of(problem.forms.by_form(problem.survey, above, grid.size)["share"], level)
+    threshold = spread_of(found["threshold"], level)
     return EnergyCurve(tuple(np.exp(grid).tolist()), exceeding, threshold)

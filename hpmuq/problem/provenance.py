@@ -7,6 +7,7 @@ from hpmuq.files.digests import sha256
 from hpmuq.problem.susceptibility import Calibrated
 from hpmuq.study.document import as_typed, is_scaled
 from hpmuq.study.schema import FORM_KEYS, KEYS
+from hpmuq.study.values import is_calibration
 from hpmuq.uq.distributions import Distribution, Marginal
 from hpmuq.version import versions
 
@@ -36,7 +37,7 @@ def provenance_of(source: Calibrated) -> Provenance:
         and (not name.startswith("calibration.") or "susceptibility.reports" in study.options)
     }
     data = dict(study.digests)
-    if "susceptibility.posterior" in study.options:
+    if isinstance(study.options.get("susceptibility.posterior"), str):
         path = study.path("susceptibility.posterior")
         data[path.name] = sha256(path.read_bytes())
     libraries = versions(*_LIBRARIES)
@@ -45,13 +46,15 @@ def provenance_of(source: Calibrated) -> Provenance:
         data[record.reports.file] = record.reports.sha256
         libraries = record.versions | libraries
     # A choice of form that a study leaves to the paper does not change the study's digest.
-    unstated = {name for name in FORM_KEYS if study.typed.get(name) == KEYS[name].default}
+    unstated = {name for name in FORM_KEYS.values() if study.typed.get(name) == KEYS[name].default}
     text = "\n".join(f"{name} = {value}" for name, value in used.items() if name not in unstated)
     return Provenance(used, sha256(text.encode()), data, study.seed, libraries)
 
 
 def _spelt_out(value: Any, unit: str) -> Any:
     """A value, with any distribution that was given in code as a table like those of a file."""
+    if is_calibration(value):
+        return f"{value.title}, in memory, with seed {value.settings.seed}"
     if is_scaled(value):
         return _spelt_out(*value)
     if isinstance(value, list):

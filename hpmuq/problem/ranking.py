@@ -17,8 +17,12 @@ def ranking_sentence(
     factors: Mapping[str, tuple[str, ...]],
 ) -> str | None:
     """A sentence on the highest-ranking pair that local and global measures put in other orders."""
-    local = {label: max(abs(elasticities[n]) for n in names) for label, names in factors.items()}
-    for higher, lower in itertools.combinations(by_total(sobol), 2):
+    local = {
+        label: max(abs(elasticities[name]) for name in names)
+        for label, names in factors.items()
+        if set(names) <= set(elasticities)  # a choice of form has none
+    }
+    for higher, lower in itertools.combinations((n for n in by_total(sobol) if n in local), 2):
         distinct = sobol[higher].total_interval[0] > sobol[lower].total_interval[1]
         if distinct and local[lower] > 1.05 * local[higher]:
             return (

@@ -12,7 +12,9 @@ from hpmuq.messages.warnings import ResultWarning
 from hpmuq.model import antenna, hazard, itu
 from hpmuq.model.air import Gases
 from hpmuq.model.chain import Chain
+from hpmuq.model.curves import LN_9
 from hpmuq.model.exposure import LN_PER_DB
+from hpmuq.model.forms import LOGNORMAL
 from hpmuq.model.patterns import MeasuredPattern
 from hpmuq.problem.outputs import (
     LARGEST_LOG,
@@ -40,11 +42,17 @@ MESSAGES = {
     "the gain is taken as 0",
     "few_pulses": "The dwell holds less than one pulse",
     "gauss_hermite_error": "The Gauss–Hermite rule is over 0.1 % off the accurate P̄_kill",
+    "mean_energy_unbounded": "The range scatters so much (C_R² > 0.3) that the mean energy rests "
+    "on rare pulses next to the antenna; the probabilities do not, so use those",
+    "curve_extrapolated": "Most of P̄_kill comes from pulses weaker than any that the evidence "
+    "covers, so it rests on the assumed tail of the response curve",
     "n_eff_approximation": "N_eff is the paper's approximation and can be many times too low; "
     'dwell.method = "exact" has no such error',
 }
 _SATURATION = 1e-6
-_SATURATED_SHARE = 0.25  # a wide distribution always has some draws at its ends
+#: A wide distribution always has some draws in a tail, so these need this share of them.
+_OF_TAILS, _TAIL_SHARE = ("saturated", "curve_extrapolated"), 0.25
+_MEAN_VARIATION = 0.3  # the mean of 1 / R² under a Gamma law is infinite from 0.5 on
 _RULE_ERROR = 1e-3
 _RANGE_VARIATION = 0.2  # the paper's limit on C_R²
 _JITTER_IN_BEAMWIDTHS = 0.2
@@ -77,17 +85,30 @@ def limits_passed(chain: Chain) -> dict[str, Real | Mask | bool]:
     far_field = antenna.far_field_distance(link.diameter, link.wavelength)
     if isinstance(link.lobe, MeasuredPattern):
         found["pattern_too_narrow"] = link.lobe.mass_outside(link.jitter) > _OUTSIDE_PATTERN
+    variation = (geometry.range_sd / geometry.range_mean) ** 2
+    if chain.form.law == LOGNORMAL:
+        found["range_spread"] = variation > _RANGE_VARIATION
+        found["large_jitter"] = link.jitter > _JITTER_IN_BEAMWIDTHS * link.lobe.beamwidth
+        scatters = link.air_sd > _SLIGHT_SCATTER
+        found["negative_attenuation"] = (below_zero > _MASS_BELOW_ZERO) & scatters
+    else:
+        found["mean_energy_unbounded"] = variation > _MEAN_VARIATION
     return found | {
         "exposure_offset": link.offset != 0,
-        "range_spread": (geometry.range_sd / geometry.range_mean) ** 2 > _RANGE_VARIATION,
-        "large_jitter": link.jitter > _JITTER_IN_BEAMWIDTHS * link.lobe.beamwidth,
         "near_field": geometry.range_mean < far_field,
         "energy_exceeds_transmitted": chain.law.log_mean > np.log(link.pulse_energy),
-        "negative_attenuation": (below_zero > _MASS_BELOW_ZERO) & (link.air_sd > _SLIGHT_SCATTER),
         "frequency_out_of_range": uses_itu & extrapolated,
         "duty_cycle": link.pulse_width * dwell.prf > _DUTY_CYCLE,
         "below_horizon": geometry.elevation < 0,
     }
+
+
+def beyond_evidence(chain: Chain, lowest: float | None) -> dict[str, Mask]:
+    """Where most of P̄_kill comes from curve scores under the ``lowest`` of the evidence, or E10."""
+    response = chain.response.accurate
+    limit = response.normal_score(-LN_9 if lowest is None else lowest)[..., 0]
+    log_share = response.log_moment(below=limit) - hazard.log_probability(response.log_hazard)
+    return {"curve_extrapolated": log_share > -math.log(2)}
 
 
 def validity_warnings(
@@ -100,7 +121,7 @@ def validity_warnings(
     size, warnings = f" of {offset:.4g} dB" if offset else "", []
     for code, text in MESSAGES.items():
         share = float(np.mean(shares.get(code, 0.0)))
-        if share > (_SATURATED_SHARE if code == "saturated" and of else 0):
+        if share > (_TAIL_SHARE if code in _OF_TAILS and of else 0):
             extent = f" ({100 * share:.3g} % of {of})" if of else ""
             margin = _margin(chain, at_medians=bool(of)) if chain and code == "saturated" else ""
             warnings.append(ResultWarning(code, f"{text.format(offset=size)}{extent}{margin}."))

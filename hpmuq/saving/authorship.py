@@ -8,7 +8,7 @@ from pathlib import Path
 from hpmuq.saving.file_types import FIGURE_TYPES, type_of
 
 _CALIBRATION = {"response", "sources", "predictive"}
-_PROPAGATION = {"dwell", "distribution", "energy"}
+_PROPAGATION = {"dwell", "forms", "distribution", "energy"}
 _SENSITIVITY = {"indices", "convergence", "shapley", "morris", "pawn", "delta"}
 #: The figures that each kind of result may have, so that a clash is found before computing.
 FIGURE_NAMES = {
@@ -16,7 +16,7 @@ FIGURE_NAMES = {
     "calibration": _CALIBRATION,
     "propagation": _PROPAGATION,
     "sensitivity": _SENSITIVITY,
-    "evaluation": {"elasticities"},
+    "evaluation": {"elasticities", "forms"},
     "simulation": {"simulation"},
     "sweep": {"mean_energy", "p_pulse", "p_total"},
     "reproduction": {"quadrature", "threshold", "dwell", "histograms", "power", "diameter"}

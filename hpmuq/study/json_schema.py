@@ -33,6 +33,7 @@ def _scalar(number: Schema) -> Schema:
 
 def _key(key: Key) -> Schema:
     scalar = {"$ref": "#/definitions/" + ("quantity" if key.unit else "number")}
+    choice: Schema = {"enum": list(key.choices)}
     shapes: dict[str, Schema] = {
         "quantity": {"allOf": [scalar]},
         "prior": {"allOf": [scalar, {"type": "object"}]},
@@ -44,7 +45,8 @@ def _key(key: Key) -> Schema:
         "flag": {"type": "boolean"},
         "text": {"type": "string"},
         "texts": {"type": "object", "additionalProperties": {"type": "string"}},
-        "choice": {"enum": list(key.choices)},
+        "choice": choice,
+        "choices": {"anyOf": [choice, _list_of(choice) | {"minItems": 1, "uniqueItems": True}]},
     }
     limits = key.range.describe(key.unit)
     schema = {

@@ -10,7 +10,8 @@ __all__ = ["ANY", "FRACTION", "NON_NEGATIVE", "POSITIVE", "Key", "Range"]
 
 Kind = Literal[
     "quantity", "vector", "matrix",  # inputs of the model, which may be uncertain
-    "number", "numbers", "integer", "flag", "text", "choice", "prior", "texts",  # options
+    "number", "numbers", "integer", "flag", "text", "choice", "choices", "prior",  # options
+    "texts",
 ]  # fmt: skip
 
 

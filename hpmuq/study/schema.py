@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from hpmuq.files.formats import FORMATS
 from hpmuq.model.chain import DWELL_METHODS
 from hpmuq.model.curves import CURVES
+from hpmuq.model.forms import LAWS, RANDOMNESS
 from hpmuq.study.calibration_keys import CALIBRATION_KEYS
 from hpmuq.study.key import ANY, FRACTION, NON_NEGATIVE, POSITIVE, Key, Range
 from hpmuq.study.reading_keys import READING_KEYS
@@ -81,6 +82,8 @@ _DECLARED = (
 
     Key("exposure.offset", "Shift of the received energy: bookkeeping, not physics", "dB",
         Range(-1000, 1000), "ΔE", default="0 dB"),
+    Key("exposure.law", "Law of the energy from pulse to pulse, or a list", default="lognormal",
+        kind="choices", choices=LAWS),
     Key("exposure.mu_ln_energy", "Mean of ln(E_r / J), in place of the link budget", "",
         Range(-500, 500), "μ_lnE", -6.5),
     Key("exposure.sigma_ln_energy", "Standard deviation of ln(E_r / J)", "", NON_NEGATIVE, "σ_lnE",
@@ -93,8 +96,10 @@ _DECLARED = (
         usual=_ENERGIES),
     Key("susceptibility.e90", "Energy of a 90 % response", "J", POSITIVE, "E_90", "14 mJ",
         usual=_ENERGIES),
-    Key("susceptibility.curve", "Shape of the response curve through E10 and E90",
-        default="logistic", kind="choice", choices=CURVES),
+    Key("susceptibility.curve", "Shape of the response curve through E10 and E90, or a list",
+        default="logistic", kind="choices", choices=CURVES),
+    Key("susceptibility.randomness", "A fresh trial for each pulse, a fixed tolerance for each "
+        "device, or a list", default="per_pulse", kind="choices", choices=RANDOMNESS),
     Key("susceptibility.reports", "File of reports to calibrate from", example="reports.csv",
         kind="text"),
     Key("susceptibility.posterior", "A saved calibration", example="posterior.nc", kind="text"),
@@ -130,8 +135,12 @@ _DECLARED = (
 
 KEYS = {key.name: key for key in _DECLARED}
 SECTIONS = tuple(dict.fromkeys(key.section for key in _DECLARED if key.section))
-#: The keys that choose the form of the model.
-FORM_KEYS = ("susceptibility.curve",)
+#: The key that sets each kind of choice in the form of the model.
+FORM_KEYS = {
+    "law": "exposure.law",
+    "curve": "susceptibility.curve",
+    "randomness": "susceptibility.randomness",
+}
 LINK_SECTIONS = ("transmitter", "antenna", "geometry", "atmosphere", "rain")
 
 

@@ -11,17 +11,18 @@ from hpmuq.files.digests import sha256
 from hpmuq.files.formats import check_format
 from hpmuq.messages.errors import InputError, collecting, located
 from hpmuq.messages.warnings import ResultWarning
-from hpmuq.model.curves import CURVES, ResponseCurve
+from hpmuq.model.curves import ResponseCurve
+from hpmuq.model.forms import CHOICES, LOGNORMAL
 from hpmuq.model.patterns import MeasuredPattern
 from hpmuq.study import relations
 from hpmuq.study.document import Document, changed, from_code, resolved
 from hpmuq.study.pattern_file import read_pattern
-from hpmuq.study.schema import FORMAT, KEYS
+from hpmuq.study.schema import FORM_KEYS, FORMAT, KEYS
 from hpmuq.study.steps import Steps, steps_of
 from hpmuq.study.structure import completed, flattened
 from hpmuq.study.toml_file import read_document
-from hpmuq.study.values import Value, median_of, parse_input, parse_option
-from hpmuq.uq.distributions import Marginal
+from hpmuq.study.values import Value, is_calibration, median_of, parse_input, parse_option
+from hpmuq.uq.distributions import Categorical, Marginal
 
 if TYPE_CHECKING:
     from hpmuq.uq.inputs import Inputs
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 #: The inputs that a calibration supplies, and the name they go by together.
 CURVE = ("susceptibility.threshold", "susceptibility.slope")
 CURVE_LABEL = "susceptibility"
+_LEAST_WEIGHT = 1e-9  # of a listed curve, so that a list without the best curve still has weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,8 @@ class Study:
     #: The warnings about how the file was read, which a changed copy keeps.
     file_warnings: tuple[ResultWarning, ...] = field(repr=False)
     steps: Steps = field(repr=False)
-    curves: tuple[ResponseCurve, ...] = field(repr=False)
+    #: The declarations that the study lists for each kind of choice in its form.
+    choices: Mapping[str, tuple[Any, ...]] = field(repr=False)
 
     @staticmethod
     def from_dict(tables: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> "Study":
@@ -154,6 +157,15 @@ class Study:
         """Whether the response curve comes from a posterior."""
         return "susceptibility.predict" in self.options
 
+    @property
+    def curves(self) -> tuple[ResponseCurve, ...]:
+        """The response curves that the study lists."""
+        return self.choices["curve"]
+
+    def form_names(self) -> dict[str, tuple[str, ...]]:
+        """For each kind of choice in the form, the names that the study lists."""
+        return {kind: tuple(c.name for c in listed) for kind, listed in self.choices.items()}
+
     def medians(self) -> dict[str, float]:
         """Every input with a value or a distribution, the latter at its median."""
         return {**self.values, **{name: median_of(law) for name, law in self.uncertain.items()}}
@@ -162,12 +174,21 @@ class Study:
         """The file that a key names."""
         return resolved(self.folder, self.options[name])
 
-    def inputs(self, curve: Mapping[str, Any] | None = None) -> "Inputs":
-        """The joint law of the uncertain inputs, with the posterior draws of `CURVE` if given."""
+    def inputs(
+        self, curve: Mapping[str, Any] | None = None, weights: Mapping[str, float] | None = None
+    ) -> "Inputs":
+        """The joint law of the uncertain inputs.
+
+        A posterior gives the draws of `CURVE`, and ``weights`` for the curves that are listed.
+        """
         from hpmuq.uq.inputs import Inputs
 
+        marginals, key = dict(self.uncertain), FORM_KEYS["curve"]
+        if weights and key in marginals:
+            shares = [max(weights.get(name, 0.0), _LEAST_WEIGHT) for name in self.options[key]]
+            marginals[key] = Categorical(self.options[key], [s / sum(shares) for s in shares])
         draws = {CURVE_LABEL: curve} if curve else None
-        return Inputs(self.uncertain, correlations=self.correlations, draws=draws)
+        return Inputs(marginals, correlations=self.correlations, draws=draws)
 
     def fingerprint(self) -> str:
         """A digest of all that the model's outputs depend on, beside the uncertain inputs."""
@@ -230,6 +251,10 @@ def build(document: Document, folder: Path, file_warnings: tuple[ResultWarning, 
             else:
                 options[name] = parse_option(KEYS[name], raw)
     relations.check_values(values, problems)
+    choices = _choices(options, typed, problems)
+    for kind, key in FORM_KEYS.items():
+        if len(choices[kind]) > 1:
+            values[key] = Categorical(options[key])
     problems += _missing_files(options, folder)
     if "dwell.correlation_time" not in typed and options.get("dwell.method", "exact") != "exact":
         message = "dwell.method has no effect without correlation_time."
@@ -261,7 +286,7 @@ def build(document: Document, folder: Path, file_warnings: tuple[ResultWarning, 
         folder=folder,
         file_warnings=file_warnings,
         steps=steps_of(values, options, pattern),
-        curves=(CURVES[options.get("susceptibility.curve", "logistic")],),
+        choices=choices,
     )
     # A name in a correlation or a group may be missing only because its value was refused.
     every_input_read = all(
@@ -277,8 +302,25 @@ def build(document: Document, folder: Path, file_warnings: tuple[ResultWarning, 
     return study
 
 
+def _choices(
+    options: Mapping[str, Any], typed: Mapping[str, Any], problems: list[str]
+) -> dict[str, tuple[Any, ...]]:
+    found = {
+        kind: tuple(CHOICES[kind][name] for name in options.get(key, [KEYS[key].default]))
+        for kind, key in FORM_KEYS.items()
+    }
+    if "exposure.mu_ln_energy" in typed and found["law"] != (LOGNORMAL,):
+        problems.append(
+            "exposure.law: the exact law is computed from the link budget, which mu_ln_energy "
+            "replaces with a log-normal law; remove law, or give the link budget instead"
+        )
+    return found
+
+
 def _missing_files(options: Mapping[str, Any], folder: Path) -> Iterator[str]:
     for name in sorted(options.keys() & {"susceptibility.reports", "susceptibility.posterior"}):
+        if is_calibration(options[name]):
+            continue
         file = resolved(folder, options[name])
         if not os.path.isfile(file):  # noqa: PTH113 (Path.is_file raises for an overlong name)
             yield f"{name}: there is no file {file}; paths start at the study's folder"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,16 @@ def parse_option(key: Key, raw: Any) -> Any:
             if prior is None or prior.kind != "lognormal":
                 raise InputError(f"give a log-normal law, such as {as_typed(key.default)}")
             return prior
+        case "choices":
+            listed = raw if isinstance(raw, list | tuple) else [raw]
+            names = tuple(parse_option(replace(key, kind="choice"), each) for each in listed)
+            if not names or len(set(names)) < len(names):
+                raise InputError(
+                    f"list each choice once, and at least one of {', '.join(key.choices)}"
+                )
+            return names
+        case "text" if key.name == "susceptibility.posterior" and is_calibration(raw):
+            return raw
         case "texts":
             if not isinstance(raw, Mapping) or not all(isinstance(v, str) for v in raw.values()):
                 raise InputError(f"give a table of texts, such as {as_typed(key.example)}")
@@ -76,6 +87,11 @@ def parse_option(key: Key, raw: Any) -> Any:
     if (choice := text.lower().replace("-", "_")) not in key.choices:
         raise InputError(f"'{text}' is not a choice; {suggest(text, key.choices)}")
     return choice
+
+
+def is_calibration(value: Any) -> bool:
+    """Whether this is the result of a calibration, which code may give in place of its file."""
+    return getattr(value, "kind", None) == "calibration"
 
 
 def parse_number(key: Key, raw: Any, possible: Range | None = None, spread: bool = False) -> float:

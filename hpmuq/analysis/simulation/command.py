@@ -212,7 +212,12 @@ def _compare(
 def _warnings(source: Calibrated, quantities: dict[str, Compared]) -> list[ResultWarning]:
     warnings = []
     if source.study.uncertain or source.curve:
-        warnings.append(ResultWarning("at_medians", "Uncertain inputs were held at their medians."))
+        warnings.append(
+            ResultWarning(
+                "at_medians",
+                "Uncertain inputs were held at their medians, and lists at their first choice.",
+            )
+        )
     if rare := [name for name, found in quantities.items() if found.simulated is None]:
         message = f"Too few events were drawn for {listed(rare)}, so only a bound is given."
         warnings.append(ResultWarning("too_few_events", message))

@@ -67,7 +67,7 @@ def tally(job: Job, centres: Mapping[str, float], task: Chunk) -> Chunk:
     means = {
         "count": np.ones(last - first),
         P_PULSE.name: -np.expm1(log_survival).mean(axis=1),
-        P_TOTAL.name: -np.expm1(log_survival.sum(axis=1)),
+        P_TOTAL.name: -np.expm1(chain.form.randomness.log_survival(log_survival, axis=1)),
     }
     for name, centre in centres.items():
         x = drawn[name] - centre

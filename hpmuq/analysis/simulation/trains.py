@@ -13,10 +13,13 @@ from scipy import linalg, signal, special
 from hpmuq.arrays import Array, Real
 from hpmuq.model import antenna, kinematics
 from hpmuq.model.chain import Chain
+from hpmuq.model.forms import LOGNORMAL
 from hpmuq.model.geometry import FixedRange, Geometry
 from hpmuq.model.link import LinkBudget
 from hpmuq.model.lobes import AiryLobe, GaussianLobe
 from hpmuq.model.patterns import LEAST_GAIN, MeasuredPattern
+
+_SMALLEST_POOL = 2**16
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ def draw_trains(chain: Chain, mode: str, noise: Noise) -> dict[str, Real]:
     if (link := chain.link) is None:
         return {"ln_energy": chain.law.mu + noise.normal(chain.law.sigma)}
     wavelength = antenna.SPEED_OF_LIGHT / link.frequency
+    if mode == "closure" and chain.form.law != LOGNORMAL:
+        return _under_one_score(chain, noise)
     if mode == "closure":
         gain, slant, loss = _from_closure(link, noise)
     else:
@@ -59,9 +64,21 @@ def draw_trains(chain: Chain, mode: str, noise: Noise) -> dict[str, Real]:
         slant, elevation = _geometry(link.geometry, noise, interval)
         loss = _loss(link, slant, elevation, noise)
     sent = link.power * link.pulse_width
-    friis = sent * np.maximum(gain, LEAST_GAIN) * (wavelength / (4 * math.pi * slant)) ** 2
+    friis = sent * gain * (wavelength / (4 * math.pi * slant)) ** 2
     ln_energy = np.log(friis) + math.log(10) / 10 * (link.offset - loss)
     return {"ln_energy": ln_energy, "gain": gain, "range": slant, "attenuation": loss}
+
+
+def _under_one_score(chain: Chain, noise: Noise) -> dict[str, Real]:
+    """Raw pulses, in the order of one AR(1) score: the process that the exact law assumes."""
+    if noise.rho == 0:
+        return draw_trains(chain, "raw", noise)
+    size = max(math.prod(noise.shape), _SMALLEST_POOL)
+    drawn = draw_trains(chain, "raw", Noise(noise.rng, (1, size), 0.0))
+    pool = {name: np.resize(values, size) for name, values in drawn.items()}
+    ranks = np.minimum((special.ndtr(noise.normal()) * size).astype(int), size - 1)
+    chosen = np.argsort(pool["ln_energy"])[ranks]
+    return {name: values[chosen] for name, values in pool.items()}
 
 
 def _from_closure(link: LinkBudget, noise: Noise) -> tuple[Real, Real, Real]:
@@ -82,7 +99,7 @@ def _gain(link: LinkBudget, wavelength: Real, angle: Real) -> Real:
         case GaussianLobe(stated=stated):
             width = 1.03 * math.pi / size if stated is None else stated
             relative = 0.5 ** np.square(2 * angle / width)
-    return link.efficiency * size**2 * relative
+    return link.efficiency * size**2 * np.maximum(relative, LEAST_GAIN)
 
 
 def _geometry(geometry: Geometry, noise: Noise, interval: float | None) -> tuple[Real, Real]:

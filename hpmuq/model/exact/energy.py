@@ -9,19 +9,19 @@ import numpy as np
 
 from hpmuq.arrays import Array, Real
 from hpmuq.model import exposure
-from hpmuq.model.atmosphere import M_PER_KM
 from hpmuq.model.curves import ResponseCurve
 from hpmuq.model.exact import quantiles
+from hpmuq.model.exact.path import log_transmissions
 from hpmuq.model.exact.pointing import log_gains
-from hpmuq.model.exact.rain import losses
-from hpmuq.model.exact.ranges import log_ranges
 from hpmuq.model.exposure import LN_PER_DB
 from hpmuq.model.laws import EnergyLaw, along
 from hpmuq.model.link import LinkBudget
+from hpmuq.model.lobes import GaussianLobe
 
 #: The lengths of the tables. The fine one gives P̄_kill to 1e-3, relative, and the rough one serves
 #: where 0.01 in P_kill,tot is enough. One less than each is a multiple of 12.
-FINE, ROUGH = 97, 37
+FINE, ROUGH = 73, 37
+_WIDE_JITTER = 0.5  # in beamwidths
 
 
 @dataclass(frozen=True)
@@ -75,19 +75,11 @@ def exact_law(link: LinkBudget, count: int = FINE) -> Tabulated:
     sent = link.pulse_energy * link.boresight_gain / exposure.free_space_loss(1.0, link.wavelength)
     normal = LN_PER_DB * along(np.hypot(link.air.sd, link.shadowing_sd)) * quantiles.scores(count)
     # The smooth terms go in first: they round off any kink that the pattern has.
-    table = quantiles.summed(_along_path(link, count), normal)
+    path = log_transmissions(link.geometry, link.air.specific, link.rain, count)
+    table = quantiles.summed(path, normal)
+    if not isinstance(link.lobe, GaussianLobe):  # side lobes and ripples need a finer table
+        on_side_lobes = np.any(link.jitter > _WIDE_JITTER * link.lobe.beamwidth)
+        count = (4 if on_side_lobes else 2) * (count - 1) + 1
+        table = quantiles.quantile(table, quantiles.scores(count))
     table = quantiles.summed(table, log_gains(link.lobe, link.jitter, count))
     return Tabulated(table + along(np.log(sent) + LN_PER_DB * link.offset))
-
-
-def _along_path(link: LinkBudget, count: int) -> Array:
-    """The table of what the range, the gases and the rain do. All three depend on the range."""
-    logs = log_ranges(link.geometry, count)
-    ranges = np.exp(logs)
-    clear = -2 * logs - LN_PER_DB * along(link.air.specific) * ranges / M_PER_KM
-    if link.rain is None:
-        return clear[..., ::-1]
-    joint = along(clear) - LN_PER_DB * losses(link.rain, link.geometry, ranges)
-    if quantiles.is_constant(logs):
-        return joint[..., 0, ::-1]
-    return quantiles.combined(joint[..., ::-1, ::-1])

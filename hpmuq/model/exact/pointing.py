@@ -13,8 +13,7 @@ from hpmuq.model.laws import along
 from hpmuq.model.lobes import GaussianLobe, Lobe
 from hpmuq.model.patterns import LEAST_GAIN, MeasuredPattern
 
-_ANGLES_A_SCORE = 32  # a pattern with side lobes is sampled this much more finely than the table
-_HEAVY = 0.25  # of the mass in its tail: more than any one sampled angle holds
+_ANGLES_A_SCORE = 16  # a pattern with side lobes is sampled this much more finely than the table
 
 
 def half_normal(z: Array) -> Array:
@@ -28,33 +27,15 @@ def log_gains(lobe: Lobe, jitter: Real, count: int) -> Array:
     if isinstance(lobe, GaussianLobe):
         at_one_sd = along(antenna.jitter_load(lobe.beamwidth, jitter)) / 2
         return np.maximum(-at_one_sd * half_normal(-z) ** 2, math.log(LEAST_GAIN))
-    errors, mass = _errors(_ANGLES_A_SCORE * (count - 1))
-    angles = along(jitter) * errors
+    angles = along(jitter) * _errors(_ANGLES_A_SCORE * (count - 1) + 1)
     if isinstance(lobe, MeasuredPattern):  # it need not be symmetric
-        gains, mass = lobe.gain(np.concatenate([angles, -angles], axis=-1)), np.tile(mass / 2, 2)
+        gains, sides = lobe.gain(np.concatenate([angles, -angles], axis=-1)), 2
     else:
-        gains = patterns.airy_gain(angles, along(lobe.diameter), along(lobe.wavelength))
-    logs = np.log(np.maximum(gains, LEAST_GAIN))
-    tables = [_sorted_table(row, mass, z) for row in logs.reshape(-1, mass.size)]
-    return np.reshape(tables, (*logs.shape[:-1], count))
+        gains, sides = patterns.airy_gain(angles, along(lobe.diameter), along(lobe.wavelength)), 1
+    return quantiles.rearranged(np.log(np.maximum(gains, LEAST_GAIN)), count, sides)
 
 
 @cache
-def _errors(count: int) -> tuple[Array, Array]:
-    """Sizes of the pointing error in standard deviations, the largest first, and their mass."""
-    ends = quantiles.scores(count + 1)
-    middles = (ends[1:] + ends[:-1]) / 2
-    return half_normal(-middles), np.exp(-(middles**2) / 2) / np.exp(-(middles**2) / 2).sum()
-
-
-def _sorted_table(values: Array, mass: Array, z: Array) -> Array:
-    """The table of a law that puts ``mass`` around each of many ``values``."""
-    values, which = np.unique(values, return_inverse=True)
-    mass = np.bincount(which, mass)
-    below, above = np.cumsum(mass) - mass / 2, np.cumsum(mass[::-1])[::-1] - mass / 2
-    tail = np.minimum(below, above)
-    # A heavy value, such as the gain beyond a measured pattern, holds over its whole share.
-    reach = np.where(mass > _HEAVY * tail, 0.499 * mass, 0.0)
-    sides = [ndtri(tail + sign * reach) * np.where(below < above, 1, -1) for sign in (-1, 1)]
-    found = np.sort(np.stack(sides, axis=1), axis=1).ravel()
-    return np.interp(z, found, np.repeat(values, 2))
+def _errors(count: int) -> Array:
+    """The sizes of the pointing error in standard deviations, the largest first."""
+    return half_normal(-quantiles.scores(count))

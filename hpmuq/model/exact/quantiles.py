@@ -51,7 +51,7 @@ def tabulated(z: Array, values: Array, count: int) -> Array:
 
 
 def slopes(table: Array, monotone: bool = True) -> Array:
-    """The rise for each step, to fourth order. Limited so, a cubic through them cannot overshoot."""
+    """The rise for each step, to fourth order; if ``monotone``, too gentle to overshoot."""
     rise = np.diff(table, axis=-1)
     found = np.concatenate([rise[..., :1], rise[..., 1:] + rise[..., :-1], rise[..., -1:]], axis=-1)
     found[..., 1:-1] /= 2
@@ -67,7 +67,7 @@ def interpolated(table: Array, place: Real, monotone: bool = True) -> Array:
     table, place, first = _flat(table, place)
     inside = np.clip(np.nan_to_num(place), 0, table.shape[-1] - 1)
     cell = np.minimum(inside.astype(np.intp), table.shape[-1] - 2)
-    value, slope = _cubic(*_piece(table, slopes(table, monotone), first + cell), inside - cell)
+    value, slope = _cubic(_piece(table, slopes(table, monotone), first + cell), inside - cell)
     return value + slope * (place - inside)
 
 
@@ -75,19 +75,46 @@ def interpolated(table: Array, place: Real, monotone: bool = True) -> Array:
 def place_of(table: Array, values: Real) -> Array:
     """The fractional indices at which a rising table takes some values."""
     table, values, first = _flat(table, values)
-    flat, cell, length = table.ravel(), first + np.zeros(values.shape, np.intp), table.shape[-1] - 1
-    while length > 1:  # a bisection of all rows at once
-        half = length // 2
-        cell += (flat.take(cell + half) <= values) * half
-        length -= half
+    cell = _cells(table, values, first)
     piece = start, rise, *_ = _piece(table, slopes(table), cell)
     share = (values - start) / np.maximum(rise, _SMALLEST)
     inside = along_chord = np.clip(share, 0, 1)
     for _ in range(2):  # Newton's steps from the chord to the cubic
-        value, slope = _cubic(*piece, inside)
-        step = (values - value) / np.maximum(slope, rise / 10 + _SMALLEST)
+        value, slope = _cubic(piece, inside)
+        step = (values - value) / np.maximum(slope, np.abs(rise) / 10 + _SMALLEST)
         inside = np.clip(inside + step, 0, 1)
     return cell - first + inside + (share - along_chord)
+
+
+def _cells(table: Array, values: Array, first: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The flat index of the cell that holds each value, by a bisection of all rows at once."""
+    flat, cell, length = table.ravel(), first + np.zeros(values.shape, np.intp), table.shape[-1] - 1
+    while length > 1:
+        half = length // 2
+        cell += (flat.take(cell + half) <= values) * half
+        length -= half
+    return cell
+
+
+def rearranged(values: Array, count: int, copies: int = 1) -> Array:
+    """The table of any function of a normal variable, from its values at many more scores.
+
+    The last axis may hold several ``copies`` of those scores, which are equally likely.
+    """
+    z = scores(values.shape[-1] // copies)
+    mass = np.exp(-z * z / 2)
+    # Masses are summed from the top, where precision matters. A rising function keeps its values.
+    wanted = (np.cumsum(mass) - mass / 2)[:: (z.size - 1) // (count - 1)]
+    order = np.argsort(-values, axis=-1, kind="stable")
+    masses = np.tile(mass / copies, copies).take(order)
+    above, wanted, first = _flat(np.cumsum(masses, axis=-1) - masses / 2, wanted)
+    cell = _cells(above, wanted, first)
+    low, high = (above.ravel().take(cell + step) for step in (0, 1))
+    start, end = (
+        values.reshape(-1).take(first + order.ravel().take(cell + step)) for step in (0, 1)
+    )
+    share = np.clip((wanted - low) / np.maximum(high - low, _SMALLEST), 0, 1)
+    return (start + share * (end - start))[..., ::-1]
 
 
 def _flat(table: Array, points: Real) -> tuple[Array, Array, NDArray[np.intp]]:
@@ -107,10 +134,9 @@ def _piece(table: Array, rises: Array, cell: NDArray[np.intp]) -> tuple[Array, .
     return start, rise, first, rise - first - third, third
 
 
-def _cubic(
-    start: Array, rise: Array, first: Array, second: Array, third: Array, s: Array
-) -> tuple[Array, Array]:
+def _cubic(piece: tuple[Array, ...], s: Array) -> tuple[Array, Array]:
     """The value and the slope at the share ``s`` of a cell."""
+    start, _, first, second, third = piece
     highest = third * s
     inner = second + highest
     middle = first + inner * s
@@ -140,7 +166,7 @@ def combined(joint: Array) -> Array:
 def _combined(laws: Array) -> Array:
     count = math.isqrt(laws.shape[-1])
     (indices, weights), z = _lattice(count), scores(count)
-    lines = laws.take(indices, axis=1) + _TILT * z
+    lines = np.maximum.accumulate(laws.take(indices, axis=1), axis=-1) + _TILT * z
     targets = lines[:, len(weights) // 2]  # f(z, z), whose score lies between z and √2 z
     u = math.sqrt(2) * np.clip(score(lines, targets[:, None]), -REACH, REACH)
     side = np.where(z > 0, -1.0, 1.0)  # the smaller tail is the one that is summed

@@ -1,65 +1,46 @@
-"""The law of the loss in rain, at each range."""
-
-import math
+"""The law of the loss in rain over a given path."""
 
 import numpy as np
 
-from hpmuq.arrays import Array
-from hpmuq.model import atmosphere
+from hpmuq.arrays import Array, Real
 from hpmuq.model.air import Rain
 from hpmuq.model.atmosphere import M_PER_KM
 from hpmuq.model.exact import quantiles
-from hpmuq.model.exact.ranges import elevations
-from hpmuq.model.geometry import Geometry
 from hpmuq.model.laws import along
 
-#: Where the path scatters at a given range, the shape of the loss's law is worked out at this many
-#: ranges, and interpolated between them.
-_ANCHORS = 13
-_STEADY = 1e-4  # a path that scatters by less than this share of itself is taken as fixed
 _SHORTEST = 1e-9  # m
 
 
-def losses(rain: Rain, geometry: Geometry, ranges: Array) -> Array:
-    """For each of the ``ranges`` (m) along the last axis but one, the table of the loss (dB).
+def _per_metre(rain: Rain, k: Real, alpha: Real) -> Array:
+    """The loss (dB) for each metre of path at the mean rain rate."""
+    return rain.path_factor * k * np.power(rain.shape / rain.rate, alpha) / M_PER_KM
 
-    At a given range the elevation is taken as normal, with its own mean and spread there.
+
+def losses(rain: Rain, elevation: Real, paths: Array, count: int) -> Array:
+    """The table of the loss (dB) for each of the ``paths`` (m), which rise along the last axis.
+
+    A scatter of the path is part of that law. It is worked out for a few paths, and interpolated.
     """
-    count = ranges.shape[-1]
-    layer = Rain(*(along(along(value)) for value in vars(rain).values()))
-    centre, spread, ranges = map(along, np.broadcast_arrays(*elevations(geometry, ranges), ranges))
-    k, alpha = layer.coefficients(centre)
-    mean_rate = layer.shape / layer.rate
-    per_metre = layer.path_factor * atmosphere.rain_attenuation(k, alpha, mean_rate) / M_PER_KM
-    log_rates = quantiles.gamma_logs(rain.shape, count)[..., None, :]
-
-    paths = _paths(layer, ranges, centre, spread, count)
-    z = quantiles.scores(count)
-    weights = np.exp(-z * z / 2) / np.exp(-z * z / 2).sum()
-    typical = np.maximum(along(paths @ weights), _SHORTEST)
-    steady = np.sqrt(along((paths / typical - 1) ** 2 @ weights)).max() < _STEADY
-    if steady and not np.any(rain.path_sd):
-        return per_metre * typical * np.exp(alpha * log_rates)
-
-    anchors = slice(None, None, (count - 1) // (_ANCHORS - 1))
-    shares = (typical + 0 * z if steady else paths)[..., anchors, :] / typical[..., anchors, :]
-    shares = np.maximum(quantiles.summed(shares, layer.path_sd * z / typical[..., anchors, :]), 0)
-    rates = np.exp(np.broadcast_to(alpha, typical.shape)[..., anchors, :] * log_rates)
-    shapes = quantiles.combined(shares[..., :, None] * rates[..., None, :])
-    places = np.linspace(0, _ANCHORS - 1, count)
-    between = quantiles.interpolated(np.swapaxes(shapes, -1, -2), places, monotone=False)
-    return per_metre * typical * np.maximum(np.swapaxes(between, -1, -2), 0.0)
+    k, alpha = rain.coefficients(elevation)
+    rates = np.exp(along(alpha) * quantiles.gamma_logs(rain.shape, count))[..., None, :]
+    per_metre = along(along(_per_metre(rain, k, alpha)))
+    if not np.any(rain.path_sd):
+        return per_metre * along(paths) * rates
+    # The law's shape depends only on the path's share in the sum of the path and its scatter.
+    sums = np.maximum(paths + along(rain.path_sd), _SHORTEST)
+    shares = paths / sums
+    first, span = shares[..., :1], shares[..., -1:] - shares[..., :1]
+    anchors = (count - 1) // 3 + 1 if span.any() else 2
+    fixed = along(first + span * np.linspace(0, 1, anchors))
+    scattered = np.maximum(fixed + (1 - fixed) * quantiles.scores(count), 0.0)
+    shapes = quantiles.combined(scattered[..., :, None] * rates[..., None, :])
+    places = (anchors - 1) * (shares - first) / np.where(span > 0, span, 1.0)
+    found = quantiles.interpolated(np.swapaxes(shapes, -1, -2), places[..., None, :], False)
+    return per_metre * along(sums) * np.maximum(np.swapaxes(found, -1, -2), 0.0)
 
 
-def _paths(layer: Rain, ranges: Array, centre: Array, spread: Array, count: int) -> Array:
-    """The table of the path (m) at each range, weighted by how its elevation changes the loss."""
-    if not spread.any():
-        return atmosphere.rain_path(ranges, layer.height, centre) + np.zeros(count)
-    angles = centre + spread * quantiles.scores(count)
-    angles = np.clip(angles, -math.pi / 2, math.pi / 2)
-    rate = np.maximum(layer.shape / layer.rate, _SHORTEST)
-    here, at_centre = (
-        atmosphere.rain_attenuation(*layer.coefficients(angle), rate) for angle in (angles, centre)
-    )
-    paths = atmosphere.rain_path(ranges, layer.height, angles) * here / at_centre
-    return np.sort(paths, axis=-1)
+def relative_loss(rain: Rain, elevations: Array, reference: Real, log_rates: Array) -> Array:
+    """The loss at some elevations over that at another, for each ln(rain rate / its mean)."""
+    (k, alpha), (k_0, alpha_0) = rain.coefficients(elevations), rain.coefficients(reference)
+    log_mean = np.log(np.maximum(rain.shape / rain.rate, np.finfo(float).tiny))
+    return k / k_0 * np.exp(np.multiply.outer(log_rates + log_mean, alpha - alpha_0))

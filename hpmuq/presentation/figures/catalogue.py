@@ -17,6 +17,7 @@ from hpmuq.analysis.sweeps import Sweep
 from hpmuq.presentation.figures import (
     calibration,
     evaluation,
+    forms,
     propagation,
     reproduction,
     sensitivity,
@@ -65,9 +66,8 @@ def figure_plans(result: Result) -> list[FigurePlan]:
             return list(_of_sweep(result))
         case Evaluation():
             caption = "Bars of the elasticities of P_kill,tot, the largest first."
-            return [
-                _single("elasticities", caption, partial(evaluation.elasticities, result=result))
-            ]
+            draw = partial(evaluation.elasticities, result=result)
+            return [_single("elasticities", caption, draw), *_of_forms(result)]
         case Simulation():
             caption = "Each simulated quantity over its closed form, with its interval."
             return [_single("simulation", caption, partial(simulation.ratios, result=result))]
@@ -115,6 +115,7 @@ def _of_calibration(result: Calibration) -> Iterator[FigurePlan]:
 def _of_propagation(result: Propagation) -> Iterator[FigurePlan]:
     caption = "P_kill,tot against dwell time: the median, and the band over what is not known."
     yield _single("dwell", caption, partial(propagation.dwell, result=result))
+    yield from _of_forms(result)
     if result.percentiles[0] < result.percentiles[-1]:
         caption = "The probability, over what is not known, that P_kill,tot exceeds each value."
         yield _single(
@@ -125,6 +126,14 @@ def _of_propagation(result: Propagation) -> Iterator[FigurePlan]:
         "integrates. The band is the lack of knowledge of that curve. The two are never pooled."
     )
     yield _single("energy", caption, partial(propagation.energy, result=result))
+
+
+def _of_forms(result: Evaluation | Propagation) -> Iterator[FigurePlan]:
+    if result.forms:
+        shown = "value" if isinstance(result, Evaluation) else "median and credible interval"
+        caption = f"The {shown} of P_kill,tot in each form of the model. This study's is shaded."
+        draw = partial(forms.forms, listed=result.form, rows=result.forms)
+        yield _single("forms", caption, draw, 0.9 + 0.18 * len(result.forms))
 
 
 def _of_sensitivity(result: Sensitivity) -> Iterator[FigurePlan]:

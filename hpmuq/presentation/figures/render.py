@@ -23,7 +23,11 @@ _SETTINGS = {
     "pdf.fonttype": 42,
     "text.usetex": False,
 }
-_UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}, "png": {}}
+_UNDATED: dict[str, dict[str, str | None]] = {
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+    "png": {},
+}
 
 
 def _warning_line(result: Result, width: int) -> str:
@@ -89,6 +93,8 @@ def render(plan: FigurePlan, result: Result, formats: Sequence[str]) -> dict[str
             figure.supxlabel(line, x=0.995, ha="right", size="x-small", color=GREY)
         files = {}
         for kind in dict.fromkeys(formats):
-            figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150, metadata=_UNDATED[kind])
+            signature = f"hpmuq figure {plan.name}"  # saving/authorship.py knows figures by this
+            metadata = _UNDATED[kind] | {"Software" if kind == "png" else "Creator": signature}
+            figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150, metadata=metadata)
             files[kind] = buffer.getvalue()
         return files

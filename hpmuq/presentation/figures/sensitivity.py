@@ -50,7 +50,7 @@ def elasticities(ax: Axes, result: Sensitivity) -> None:
         height = 0.74 / len(names)
         for step, name in enumerate(names):
             middle = place - 0.37 + height * (step + 0.5)
-            value = result.elasticities[P_TOTAL.name][name]
+            value = result.elasticities[P_TOTAL.name].get(name, 0.0)  # a choice has none
             ax.barh(middle, value, 0.95 * height, color=style.GREEN, alpha=0.6)
             if len(names) > 1:
                 x, side = (0.97, "right") if value > 0 else (0.03, "left")

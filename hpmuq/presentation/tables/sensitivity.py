@@ -69,11 +69,12 @@ def further_tables(result: Sensitivity) -> Iterator[Table]:
 
 
 def _side_by_side(result: Sensitivity, output: str, name: str) -> Table:
+    local = result.elasticities[output]
     expanded = (result.expansion.sampled[output] if result.expansion else None) or {}
     rows = [
         (
             label,
-            "; ".join(f"{result.elasticities[output][n]:.3g}" for n in result.factors[label]),
+            "; ".join(f"{local[n]:.3g}" if n in local else "–" for n in result.factors[label]),
             *_both(index),
             f"{expanded[label].first:.2f}, {expanded[label].total:.2f}" if expanded else "–",
         )

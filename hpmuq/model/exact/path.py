@@ -1,0 +1,91 @@
+"""The law of what the way to the target does to ln E_r: spreading, gases and rain.
+
+All three depend on where the target is, so they go in together.
+"""
+
+import numpy as np
+
+from hpmuq.arrays import Array, Real
+from hpmuq.compute.threads import map_threads
+from hpmuq.model import atmosphere
+from hpmuq.model.air import Rain
+from hpmuq.model.atmosphere import M_PER_KM
+from hpmuq.model.exact import quantiles
+from hpmuq.model.exact.rain import losses, relative_loss
+from hpmuq.model.exact.ranges import heights_and_distances, log_ranges
+from hpmuq.model.exposure import LN_PER_DB
+from hpmuq.model.geometry import Flight, Geometry
+from hpmuq.model.laws import along
+
+_OUT_OF_REACH = 7.0  # standard deviations of the height
+_NO_POLARIZATION = 1e-9  # a cos 2τ under which the elevation does not change k and α
+_RAIN_STRIDE = 3  # over a flight, every third rain rate is worked out and the rest interpolated
+_PATHS = 97  # the lengths for which the loss is tabulated over a flight
+
+
+def log_transmissions(geometry: Geometry, gas: Real, rain: Rain | None, count: int) -> Array:
+    """The table of ln(R⁻² 10^(−A/10)), with R in m and the ``gas`` in dB/km."""
+    if rain is not None and isinstance(geometry, Flight) and _height_matters(geometry, rain):
+        return _over_flights(geometry, gas, rain, count)
+    ranges = np.exp(log_ranges(geometry, count))
+    clear = _clear(ranges, along(gas))
+    if rain is None:
+        return clear[..., ::-1]
+    paths = ranges
+    if not isinstance(geometry, Flight):
+        paths = atmosphere.rain_path(ranges, along(rain.height), along(geometry.elevation))
+    joint = along(clear) - LN_PER_DB * losses(rain, geometry.elevation, paths, count)
+    if quantiles.is_constant(ranges):
+        return joint[..., 0, ::-1]
+    return quantiles.combined(joint[..., ::-1, ::-1])
+
+
+def _clear(ranges: Array, gas: Real) -> Array:
+    return -2 * np.log(ranges) - LN_PER_DB * gas * ranges / M_PER_KM
+
+
+def _height_matters(flight: Flight, rain: Rain) -> bool:
+    """Whether the loss in rain depends on more of the position than its range."""
+    highest = flight.position[..., 2] + _OUT_OF_REACH * np.sqrt(flight.covariance[..., 2, 2])
+    polarized = np.abs(np.cos(2 * rain.tilt)) > _NO_POLARIZATION
+    return bool(np.any((highest > rain.height) | polarized))
+
+
+def _over_flights(flight: Flight, gas: Real, rain: Rain, count: int) -> Array:
+    """One law at a time, as each fills the processor's cache."""
+    numbers = (gas, *vars(rain).values())
+    shape = np.broadcast_shapes(np.shape(flight.range_mean), *map(np.shape, numbers))
+    positions = np.broadcast_to(flight.position, (*shape, 3))
+    covariances = np.broadcast_to(flight.covariance, (*shape, 3, 3))
+
+    def one(index: tuple[int, ...]) -> Array:
+        own_gas, *own_rain = (float(np.broadcast_to(x, shape)[index]) for x in numbers)
+        return _over_flight(positions[index], covariances[index], own_gas, Rain(*own_rain), count)
+
+    return np.reshape(map_threads(one, list(np.ndindex(shape))), (*shape, count))
+
+
+def _over_flight(position: Array, covariance: Array, gas: float, rain: Rain, count: int) -> Array:
+    """The energy falls with the rain and with the horizontal distance, but climbing may raise it.
+
+    So the heights are put in the order of their energies, for each rain rate and each distance.
+    """
+    heights, distances = heights_and_distances(position, covariance, count)
+    ranges = np.hypot(heights, distances)
+    elevations = np.arctan2(heights, distances)
+    paths = atmosphere.rain_path(ranges, rain.height, elevations)
+    middle = (count // 2, heights.size // 2)
+
+    lengths = np.sort(np.geomspace(paths.min(), paths.max(), _PATHS))
+    tables = losses(rain, elevations[middle], lengths, count).T
+    loss = np.array([np.interp(paths, lengths, each) for each in tables[::_RAIN_STRIDE]])
+    log_rates = quantiles.gamma_logs(rain.shape, count)[::_RAIN_STRIDE]
+    loss *= relative_loss(rain, elevations, elevations[middle], log_rates)
+
+    energies = _clear(ranges, gas) - LN_PER_DB * loss
+    by_rain = quantiles.combined(quantiles.rearranged(energies[:, ::-1], count))
+    # What the rain does at the middle position is known at every rate; the rest is smoother.
+    typical = LN_PER_DB * np.array([np.interp(paths[middle], lengths, each) for each in tables])
+    rest = by_rain.T + typical[::_RAIN_STRIDE]
+    joint = quantiles.interpolated(rest, np.arange(count) / _RAIN_STRIDE, monotone=False) - typical
+    return quantiles.combined(joint[:, ::-1])

@@ -1,0 +1,26 @@
+"""The table of the forms."""
+
+from collections.abc import Iterator, Sequence
+
+from hpmuq.presentation.tables.table import Table
+from hpmuq.presentation.wording import roughly
+from hpmuq.problem.form_costs import FormRow, Listed, is_listed
+
+
+def form_tables(listed: Listed, rows: Sequence[FormRow]) -> Iterator[Table]:
+    """P_kill,tot in each form. A result of an earlier release has none."""
+
+    def cell(row: FormRow) -> str:
+        middle, *ends = row.totals()
+        return roughly(middle, (ends[0], ends[1])) if len(set(ends)) > 1 else f"{middle:.3g}"
+
+    if rows:
+        yield Table(
+            "The forms of the model",
+            ("Law", "Curve", "Randomness", "P_kill,tot", ""),
+            [
+                (*row.names().values(), cell(row), "this study" if is_listed(listed, row) else "")
+                for row in rows
+            ],
+            "The inputs are the same in every row. Only the assumptions differ.",
+        )

@@ -1,0 +1,180 @@
+"""The credible interval of P_kill,tot in every form, for much less than a propagation of each.
+
+All forms are run on the same few hundred draws. A polynomial in the inputs and in the paper's own
+closed form, which costs almost nothing, is fitted to each, and carries it to many more draws. The
+runs double until the misfit leaves every median within a tolerance.
+"""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from hpmuq.arrays import Array
+from hpmuq.compute.threads import serial_blas
+from hpmuq.messages import progress
+from hpmuq.messages.warnings import ResultWarning
+from hpmuq.model import hazard
+from hpmuq.model.curves import LOGISTIC, PROBIT
+from hpmuq.model.forms import LOGNORMAL, PER_PULSE, Form
+from hpmuq.problem.form_costs import FormSpread, other_forms
+from hpmuq.problem.pace import varying_gas
+from hpmuq.problem.study_model import StudyModel
+from hpmuq.results.bands import band_quantiles
+from hpmuq.study.binding import chain_of
+from hpmuq.study.schema import FORM_KEYS
+from hpmuq.uq.inputs import Inputs
+from hpmuq.uq.sampling import draw_sample
+
+_DRAWS = 2**15
+#: The first and the largest number of runs, by whether the pulses are correlated.
+_RUNS = {False: (256, 4096), True: (128, 512)}
+_RUNS_A_TERM = 4
+_HIGHEST_DEGREE = 3
+#: The largest estimated error of a median: of the doubling, and without a warning.
+_TOLERANCE, _PROMISED = 0.003, 0.01
+_NEIGHBOURHOOD = 0.1  # the share of the runs, around a quantile, whose misfit corrects it
+_SURE = 3.6  # the log-hazard from which a probability rounds to 1
+
+
+class FormSpreads:
+    """P_kill,tot of each form over a study's uncertain inputs."""
+
+    def __init__(self, model: StudyModel, inputs: Inputs, medians: Mapping[str, float]) -> None:
+        self._model, self._medians, study = model, medians, model.study
+        centre = chain_of(study, medians)
+        self._correlated = centre.dwell.exactly_correlated
+        self._forms = other_forms(centre, every=not self._correlated)
+        drawn = draw_sample(inputs, _DRAWS, study.seed, "forms")
+        self._draws = {name: x for name, x in drawn.items() if name not in FORM_KEYS.values()}
+
+    def at(self, level: float) -> tuple[FormSpread, ...]:
+        """The median and the interval of each form."""
+        if self._draws:
+            found = [fit.quantiles(band_quantiles(level))[0] for fit in self._fits]
+        else:
+            found = [hazard.probability(np.repeat(total, 3)) for total in self._run(slice(1))]
+        return tuple(
+            FormSpread(
+                **form.names(), median=median, interval=(min(low, median), max(high, median))
+            )
+            for form, (median, low, high) in zip(self._forms, np.array(found).tolist(), strict=True)
+        )
+
+    @property
+    def warnings(self) -> tuple[ResultWarning, ...]:
+        """A warning if the runs did not settle the medians."""
+        if not self._draws or (error := _largest_error(self._fits)) <= _PROMISED:
+            return ()
+        message = (
+            f"The medians of the other forms may be off by about {error:.1g}. For a closer value, "
+            "set that form in the study and propagate it."
+        )
+        return (ResultWarning("forms_rough", message),)
+
+    @cached_property
+    def _fits(self) -> list["_Fit"]:
+        (runs, most), predictors = _RUNS[self._correlated], self._predictors()
+        totals = self._run(slice(runs))
+        while True:
+            progress.update("Comparing the forms", runs, most)
+            with serial_blas():
+                fits = _fitted(predictors, totals)
+            if runs == most or _largest_error(fits) <= _TOLERANCE:
+                progress.update("Comparing the forms", most, most)
+                return fits
+            totals, runs = np.hstack([totals, self._run(slice(runs, 2 * runs))]), 2 * runs
+
+    def _run(self, rows: slice) -> Array:
+        """The log-hazards of the dwell, with one row a form and one column a draw."""
+        x = {name: values[rows] for name, values in self._draws.items()}
+        chain = chain_of(self._model.study, x)
+        forms = [form.roughly() if x else form for form in self._forms]
+        totals = (self._model.in_form(chain, form).total for form in forms)
+        return np.array([np.broadcast_to(y, len(next(iter(x.values()), [0]))) for y in totals])
+
+    def _predictors(self) -> Array:
+        """Two closed forms and every input, each on a scale of about 1, with one column a draw."""
+        study = self._model.study
+        held = {name: self._medians[name] for name in varying_gas(study, self._draws)}
+        chain = chain_of(study, self._draws | held)
+        chain = replace(chain, dwell=replace(chain.dwell, correlation_time=None), nodes=None)
+        forms = (Form(LOGNORMAL, curve, PER_PULSE) for curve in (LOGISTIC, PROBIT))
+        closed = (np.broadcast_to(replace(chain, form=form).total, _DRAWS) for form in forms)
+        scores = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
+        ranked = (scores[np.searchsorted(np.sort(x), x)] for x in self._draws.values())
+        return np.array([*(_Squash(y)(y) for y in closed), *ranked])
+
+
+class _Squash:
+    """A smooth map of log-hazards that is straight around their median and tames their tails."""
+
+    def __init__(self, values: Array) -> None:
+        low, self._centre, high = np.quantile(values, [0.25, 0.5, 0.75])
+        self._scale = max(min(high - self._centre, self._centre - low), np.finfo(float).eps)
+
+    def __call__(self, values: Array) -> Array:
+        return np.arcsinh((values - self._centre) / self._scale)
+
+    def probability(self, squashed: Array) -> Array:
+        with np.errstate(over="ignore"):
+            log_hazard = self._centre + self._scale * np.sinh(squashed)
+        return hazard.probability(np.minimum(log_hazard, _SURE))
+
+
+class _Fit:
+    """One form: its squashed runs, their prediction when each is left out, and all predictions."""
+
+    def __init__(self, squash: _Squash, runs: Array, left_out: Array, predicted: Array) -> None:
+        order = np.argsort(predicted[: runs.size])
+        self._squash, self._predicted = squash, predicted
+        self._at_runs = predicted[order]
+        self._misfit, self._unseen = (
+            (runs - predicted[: runs.size])[order],
+            (runs - left_out)[order],
+        )
+
+    def quantiles(self, levels: list[float]) -> tuple[Array, Array]:
+        """Quantiles of P_kill,tot, and their errors."""
+        count, raw = self._at_runs.size, np.quantile(self._predicted, levels)
+        distances = (np.arange(count) + 0.5 - np.searchsorted(self._at_runs, raw)[:, None]) / count
+        widths = np.minimum(_NEIGHBOURHOOD, np.minimum(levels, np.subtract(1, levels)) + 2 / count)
+        weights = np.exp(-((distances / widths[:, None]) ** 2) / 2)
+        weights /= weights.sum(axis=1, keepdims=True)
+        found, scatter = raw + weights @ self._misfit, weights @ self._unseen**2
+        # The noise of the correction, and the shift that scatter gives a quantile of a skewed law.
+        error = np.sqrt(scatter * np.sum(weights**2, axis=1)) + scatter / 2
+        low, middle, high = map(self._squash.probability, (found - error, found, found + error))
+        return middle, (high - low) / 2
+
+
+def _largest_error(fits: list[_Fit]) -> float:
+    return max(float(fit.quantiles([0.5])[1][0]) for fit in fits)
+
+
+def _fitted(predictors: Array, totals: Array) -> list[_Fit]:
+    """Least squares for all forms at once, at the highest degree that the runs support."""
+    (count, _), runs = predictors.shape, totals.shape[1]
+    degrees = range(_HIGHEST_DEGREE, 1, -1)
+    degree = next((d for d in degrees if math.comb(count + d, d) * _RUNS_A_TERM <= runs), 1)
+    powers = {
+        factors
+        for among, most in ((count, degree), (2, _HIGHEST_DEGREE))
+        for size in range(most + 1)
+        for factors in itertools.combinations_with_replacement(range(among), size)
+    }
+    terms: dict[tuple[int, ...], Array] = {(): np.ones(_DRAWS)}
+    for factors in sorted(powers)[1:]:
+        terms[factors] = terms[factors[:-1]] * predictors[factors[-1]]
+    design = np.array(list(terms.values()))
+    inverse = np.linalg.pinv(design[:, :runs], rcond=1e-6)
+    leverage = np.minimum(np.einsum("rt,tr->r", inverse, design[:, :runs]), 0.99)
+    squashes = [_Squash(values) for values in totals]
+    targets = np.array([squash(values) for squash, values in zip(squashes, totals, strict=True)])
+    predicted = targets @ inverse @ design
+    left_out = targets - (targets - predicted[:, :runs]) / (1 - leverage)
+    return [_Fit(*parts) for parts in zip(squashes, targets, left_out, predicted, strict=True)]
