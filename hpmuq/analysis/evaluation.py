@@ -148,8 +148,15 @@ def evaluate(study: Study) -> Evaluation:
     return evaluation_of(calibrated(study))
 
 
-def evaluation_of(source: Calibrated, point: dict[str, float] | None = None) -> Evaluation:
-    """Evaluate a study whose posterior is at hand, by default at the medians."""
+def evaluation_of(
+    source: Calibrated,
+    point: dict[str, float] | None = None,
+    local: dict[str, dict[str, float]] | None = None,
+) -> Evaluation:
+    """Evaluate a study whose posterior is at hand, by default at the medians.
+
+    ``local`` takes the place of the elasticities, where they are known or not needed.
+    """
     study, point = source.study, point or source.medians()
     chain = checked_chain(study, point)
     frozen, independent = map(hazard.probability, chain.limits())
@@ -179,10 +186,12 @@ def evaluation_of(source: Calibrated, point: dict[str, float] | None = None) -> 
     }
     return Evaluation(
         title=study.title,
-        warnings=merged(source.warnings, limits, form_warnings(own, forms)),
+        warnings=merged(
+            source.warnings, limits, validity.table_warnings(chain), form_warnings(own, forms)
+        ),
         form=own,
         forms=forms,
-        elasticities=elasticities(study, point),
+        elasticities=elasticities(study, point) if local is None else local,
         paper_sensitivities={} if chain.link is None else printed,
         **{name: float(value) for name, value in numbers.items()},
     )

@@ -12,6 +12,7 @@ from hpmuq.analysis.sensitivities import Sensitivity, sensitivity_of
 from hpmuq.compute.chunks import Compute
 from hpmuq.messages.errors import check_level
 from hpmuq.messages.warnings import codes, merged
+from hpmuq.problem.form_costs import FORM_CODES
 from hpmuq.problem.problem import problem_of
 from hpmuq.problem.provenance import Provenance, provenance_of
 from hpmuq.problem.susceptibility import calibrated
@@ -109,11 +110,12 @@ def run(
     """
     check_level(level)
     source = calibrated(study, [Path(reuse)] if reuse else [])
-    evaluation, calibration = evaluation_of(source), None
+    calibration = None
     if source.posterior is not None:
         class_name = study.options.get("susceptibility.class")
         calibration = calibration_of(source.posterior, class_name, level)
     with problem_of(source, compute) as problem:
+        evaluation = evaluation_of(source, local=problem.elasticities)
         propagation = propagation_of(problem, method, None, level)
         sensitivity = sensitivity_of(problem, "sobol", None, level)
     # What the propagation has warned of, with its share of the draws, is not told again.
@@ -121,7 +123,8 @@ def run(
     stages = (evaluation,) if "nothing_uncertain" in told else (sensitivity, evaluation)
     warnings = propagation.warnings
     for stage in stages:
-        further = [each for each in stage.warnings if each.code not in codes(warnings)]
+        settled = {*codes(warnings), *FORM_CODES}
+        further = [each for each in stage.warnings if each.code not in settled]
         warnings = merged(warnings, further)
     return Run(
         title=study.title,

@@ -9,7 +9,6 @@ from hpmuq import uq
 from hpmuq.compute.chunks import Compute
 from hpmuq.messages.errors import InputError, check_level, suggest
 from hpmuq.messages.warnings import ResultWarning, merged
-from hpmuq.problem.elasticity import elasticities
 from hpmuq.problem.methods import METHODS, SHAPLEY, SOBOL, Request, Route, method_choices
 from hpmuq.problem.outputs import (
     OUTPUTS,
@@ -216,7 +215,7 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
     own = {each.name for each in dataclasses.fields(Sensitivity)}
     fields: dict[str, Any] = {name: found[name].indices for name in found if name in own}
     further = {name: plain(found[name].indices) for name in found if name not in own}
-    local = elasticities(study, problem.source.medians())
+    local = problem.elasticities
     of_total = {name: indices.get(P_TOTAL.name) or {} for name, indices in fields.items()}
     if sobol := found.get("sobol"):
         fields |= {key: getattr(sobol, key) for key in ("second_order", "groups", "convergence")}

@@ -185,6 +185,7 @@ def sweep(
     of = "the grid points and draws" if count > 1 else "the grid points"
     offset = None if "exposure.offset" in grid else study.values.get("exposure.offset")
     limits = validity.validity_warnings(found, offset, of)
+    limits += validity.table_warnings(problem.centre)
     limits += _form_warnings(problem, columns, found[P_TOTAL.name][0])
     return Sweep(
         title=study.title,

@@ -40,6 +40,9 @@ _WARNINGS = {
 }
 
 
+FORM_CODES = tuple(code for code, *_ in _WARNINGS.values())
+
+
 @dataclass(frozen=True)
 class FormRow:
     """The names of one form."""

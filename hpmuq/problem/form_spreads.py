@@ -2,7 +2,7 @@
 
 All forms are run on the same few hundred draws. A polynomial in the inputs and in the paper's own
 closed form, which costs almost nothing, is fitted to each, and carries it to many more draws. The
-runs double until the misfit leaves every median within a tolerance.
+runs double until the misfit leaves every median and interval within a tolerance.
 """
 
 import itertools
@@ -32,12 +32,15 @@ from hpmuq.uq.sampling import draw_sample
 
 _DRAWS = 2**15
 #: The first and the largest number of runs, by whether the pulses are correlated.
-_RUNS = {False: (256, 4096), True: (128, 512)}
+_RUNS = {False: (256, 2048), True: (128, 512)}
 _RUNS_A_TERM = 4
 _HIGHEST_DEGREE = 3
 #: The largest estimated error of a median: of the doubling, and without a warning.
-_TOLERANCE, _PROMISED = 0.003, 0.01
+_TOLERANCE, _PROMISED = 0.002, 0.01
+_LOOSER_ENDS = 4
 _NEIGHBOURHOOD = 0.1  # the share of the runs, around a quantile, whose misfit corrects it
+_NEGLIGIBLE = 1e-6  # the weight of a run that is too far from a quantile to count
+_GRID = 33  # the values among which a quantile is interpolated
 _SURE = 3.6  # the log-hazard from which a probability rounds to 1
 
 
@@ -55,14 +58,14 @@ class FormSpreads:
     def at(self, level: float) -> tuple[FormSpread, ...]:
         """The median and the interval of each form."""
         if self._draws:
-            found = [fit.quantiles(band_quantiles(level))[0] for fit in self._fits]
+            found = [[fit.quantile(q)[0] for q in band_quantiles(level)] for fit in self._fits]
         else:
-            found = [hazard.probability(np.repeat(total, 3)) for total in self._run(slice(1))]
+            found = hazard.probability(np.repeat(self._run(slice(1)), 3, axis=1)).tolist()
         return tuple(
             FormSpread(
                 **form.names(), median=median, interval=(min(low, median), max(high, median))
             )
-            for form, (median, low, high) in zip(self._forms, np.array(found).tolist(), strict=True)
+            for form, (median, low, high) in zip(self._forms, found, strict=True)
         )
 
     @property
@@ -71,8 +74,8 @@ class FormSpreads:
         if not self._draws or (error := _largest_error(self._fits)) <= _PROMISED:
             return ()
         message = (
-            f"The medians of the other forms may be off by about {error:.1g}. For a closer value, "
-            "set that form in the study and propagate it."
+            f"The medians of the other forms may be off by about {error:.1g}, and their intervals "
+            "by more. For closer values, set a form in the study and propagate it."
         )
         return (ResultWarning("forms_rough", message),)
 
@@ -130,30 +133,34 @@ class _Fit:
     """One form: its squashed runs, their prediction when each is left out, and all predictions."""
 
     def __init__(self, squash: _Squash, runs: Array, left_out: Array, predicted: Array) -> None:
-        order = np.argsort(predicted[: runs.size])
-        self._squash, self._predicted = squash, predicted
-        self._at_runs = predicted[order]
-        self._misfit, self._unseen = (
-            (runs - predicted[: runs.size])[order],
-            (runs - left_out)[order],
-        )
+        self._squash, self._predicted = squash, np.sort(predicted)
+        self._at_runs = predicted[: runs.size]
+        self._ranks = np.searchsorted(self._predicted, self._at_runs) / predicted.size
+        self._misfit, self._unseen = runs - self._at_runs, runs - left_out
 
-    def quantiles(self, levels: list[float]) -> tuple[Array, Array]:
-        """Quantiles of P_kill,tot, and their errors."""
-        count, raw = self._at_runs.size, np.quantile(self._predicted, levels)
-        distances = (np.arange(count) + 0.5 - np.searchsorted(self._at_runs, raw)[:, None]) / count
-        widths = np.minimum(_NEIGHBOURHOOD, np.minimum(levels, np.subtract(1, levels)) + 2 / count)
-        weights = np.exp(-((distances / widths[:, None]) ** 2) / 2)
-        weights /= weights.sum(axis=1, keepdims=True)
-        found, scatter = raw + weights @ self._misfit, weights @ self._unseen**2
-        # The noise of the correction, and the shift that scatter gives a quantile of a skewed law.
-        error = np.sqrt(scatter * np.sum(weights**2, axis=1)) + scatter / 2
-        low, middle, high = map(self._squash.probability, (found - error, found, found + error))
-        return middle, (high - low) / 2
+    def quantile(self, level: float) -> tuple[float, float]:
+        """A quantile of P_kill,tot, and its error.
+
+        The predictions are shifted and scattered by the misfit of the runs around that quantile.
+        """
+        tail = min(level, 1 - level)
+        width = min(_NEIGHBOURHOOD, tail + 2 / self._ranks.size)
+        weights = np.exp(-(((self._ranks - level) / width) ** 2) / 2)
+        weights /= weights.sum()
+        near, raw = weights > _NEGLIGIBLE, self._predicted[int(level * self._predicted.size)]
+        misfit = self._misfit[near]
+        grid = raw + np.linspace(misfit.min(), misfit.max(), _GRID)
+        below = np.searchsorted(self._predicted, grid[:, None] - misfit) @ weights[near]
+        found = np.interp(level, below / (self._predicted.size * weights[near].sum()), grid)
+        error = math.sqrt(weights**2 @ self._unseen**2)
+        low, middle, high = self._squash.probability(found + np.array([-error, 0, error]))
+        return float(middle), float(high - low) / 2
 
 
 def _largest_error(fits: list[_Fit]) -> float:
-    return max(float(fit.quantiles([0.5])[1][0]) for fit in fits)
+    """Of the medians, or of the ends of 95 % intervals, which may be several times as large."""
+    errors = [[fit.quantile(q)[1] for q in band_quantiles(0.95)] for fit in fits]
+    return float(np.max(np.divide(errors, [1, _LOOSER_ENDS, _LOOSER_ENDS])))
 
 
 def _fitted(predictors: Array, totals: Array) -> list[_Fit]:

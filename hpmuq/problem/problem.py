@@ -12,6 +12,7 @@ from hpmuq.files.digests import digest
 from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.model.forms import PER_PULSE
 from hpmuq.problem import validity
+from hpmuq.problem.elasticity import elasticities
 from hpmuq.problem.form_costs import FormSpread, form_warnings
 from hpmuq.problem.form_spreads import FormSpreads
 from hpmuq.problem.outputs import OUTPUTS, P_PULSE, P_TOTAL, carried_by, values_from
@@ -96,22 +97,28 @@ class Problem:
         return {name: values[:most] for name, values in self.survey.items()}
 
     @cached_property
+    def elasticities(self) -> dict[str, dict[str, float]]:
+        """The elasticities at the medians."""
+        return elasticities(self.study, self.source.medians())
+
+    @cached_property
     def spreads(self) -> FormSpreads:
         """P_kill,tot over what is not known, in each form."""
         return FormSpreads(self.forms, self.inputs, self.source.medians())
 
     def warnings(self, level: float, forms: Sequence[FormSpread] = ()) -> tuple[ResultWarning, ...]:
         """The study's warnings, what its form costs, and the share of draws beyond each limit."""
+        of_forms = form_warnings(self.study.form_names(), forms or self.spreads.at(level))
+        return merged(self.source.warnings, self._limit_warnings, of_forms, self.spreads.warnings)
+
+    @cached_property
+    def _limit_warnings(self) -> tuple[ResultWarning, ...]:
         passed = self.forms.by_form(self.survey, validity.limits_passed)
         beyond = partial(validity.beyond_evidence, lowest=self.source.lowest_evidence)
         passed |= self.forms.by_form(self.surveyed(_EVIDENCE_DRAWS), beyond)
         offset, of = self.study.values.get("exposure.offset"), "draws" if self.survey else ""
-        return merged(
-            self.source.warnings,
-            validity.validity_warnings(passed, offset, of, self.centre),
-            form_warnings(self.study.form_names(), forms or self.spreads.at(level)),
-            self.spreads.warnings,
-        )
+        found = validity.validity_warnings(passed, offset, of, self.centre)
+        return found + validity.table_warnings(self.centre)
 
     def _log_trials(self, x: Sample) -> Array:
         """ln of the number of trials in a dwell: one for each pulse, or one for the target."""

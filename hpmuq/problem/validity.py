@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -15,6 +16,7 @@ from hpmuq.model.chain import Chain
 from hpmuq.model.curves import LN_9
 from hpmuq.model.exposure import LN_PER_DB
 from hpmuq.model.forms import LOGNORMAL
+from hpmuq.model.geometry import FixedRange, Flight
 from hpmuq.model.patterns import MeasuredPattern
 from hpmuq.problem.outputs import (
     LARGEST_LOG,
@@ -42,7 +44,7 @@ MESSAGES = {
     "the gain is taken as 0",
     "few_pulses": "The dwell holds less than one pulse",
     "gauss_hermite_error": "The Gauss–Hermite rule is over 0.1 % off the accurate P̄_kill",
-    "mean_energy_unbounded": "The range scatters so much (C_R² > 0.3) that the mean energy rests "
+    "mean_energy_unbounded": "The range scatters so much that the mean energy rests "
     "on rare pulses next to the antenna; the probabilities do not, so use those",
     "curve_extrapolated": "Most of P̄_kill comes from pulses weaker than any that the evidence "
     "covers, so it rests on the assumed tail of the response curve",
@@ -52,7 +54,9 @@ MESSAGES = {
 _SATURATION = 1e-6
 #: A wide distribution always has some draws in a tail, so these need this share of them.
 _OF_TAILS, _TAIL_SHARE = ("saturated", "curve_extrapolated"), 0.25
-_MEAN_VARIATION = 0.3  # the mean of 1 / R² under a Gamma law is infinite from 0.5 on
+#: The C_R² from which the mean of 1 / R² is unsure. Under a Gamma law it is infinite from 0.5 on.
+_MEAN_VARIATION = {FixedRange: 0.3, Flight: 0.04}
+_TABLE_ERROR, _SMALLEST_CHECKED = 0.01, 1e-12
 _RULE_ERROR = 1e-3
 _RANGE_VARIATION = 0.2  # the paper's limit on C_R²
 _JITTER_IN_BEAMWIDTHS = 0.2
@@ -92,7 +96,7 @@ def limits_passed(chain: Chain) -> dict[str, Real | Mask | bool]:
         scatters = link.air_sd > _SLIGHT_SCATTER
         found["negative_attenuation"] = (below_zero > _MASS_BELOW_ZERO) & scatters
     else:
-        found["mean_energy_unbounded"] = variation > _MEAN_VARIATION
+        found["mean_energy_unbounded"] = variation > _MEAN_VARIATION[type(geometry)]
     return found | {
         "exposure_offset": link.offset != 0,
         "near_field": geometry.range_mean < far_field,
@@ -109,6 +113,21 @@ def beyond_evidence(chain: Chain, lowest: float | None) -> dict[str, Mask]:
     limit = response.normal_score(-LN_9 if lowest is None else lowest)[..., 0]
     log_share = response.log_moment(below=limit) - hazard.log_probability(response.log_hazard)
     return {"curve_extrapolated": log_share > -math.log(2)}
+
+
+def table_warnings(chain: Chain) -> tuple[ResultWarning, ...]:
+    """A warning if a law's table and one of half its length disagree, at one point."""
+    fine = float(hazard.probability(chain.pulse))
+    if chain.form.law.rough is None or fine < _SMALLEST_CHECKED:
+        return ()
+    rough = float(hazard.probability(replace(chain, form=chain.form.roughly()).pulse))
+    if (error := abs(rough / fine - 1)) <= _TABLE_ERROR:
+        return ()
+    message = (
+        "The law of the energy has a sharp corner near the threshold, so P̄_kill at the medians may "
+        f"be off by up to about {100 * error:.0f} % of itself. Check it with hpmuq simulate."
+    )
+    return (ResultWarning("exact_law_rough", message),)
 
 
 def validity_warnings(

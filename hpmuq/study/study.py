@@ -264,7 +264,7 @@ def build(document: Document, folder: Path, file_warnings: tuple[ResultWarning, 
     correlations: relations.Correlations = {}
     groups: dict[str, tuple[str, ...]] = {}
     with collecting(problems), located("antenna.pattern"):
-        pattern, digests = _pattern(options, typed, folder)
+        pattern, digests = _pattern(options, typed, folder, warnings)
     with collecting(problems):
         correlations = relations.parse_correlations(document.get("correlation", []))
     with collecting(problems):
@@ -327,7 +327,10 @@ def _missing_files(options: Mapping[str, Any], folder: Path) -> Iterator[str]:
 
 
 def _pattern(
-    options: Mapping[str, Any], typed: Mapping[str, Any], folder: Path
+    options: Mapping[str, Any],
+    typed: Mapping[str, Any],
+    folder: Path,
+    warnings: list[ResultWarning],
 ) -> tuple[str | MeasuredPattern, dict[str, str]]:
     name = options.get("antenna.pattern", "gaussian")
     if name.lower() != "gaussian" and "antenna.beamwidth" in typed:
@@ -337,7 +340,7 @@ def _pattern(
     if "." not in name:
         raise InputError(f"'{name}' is not a pattern; choose gaussian, airy or a CSV file")
     path = resolved(folder, name)
-    pattern, digest = read_pattern(path)
+    pattern, digest = read_pattern(path, warnings)
     return pattern, {path.name: digest}
 
 

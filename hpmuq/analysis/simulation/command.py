@@ -152,7 +152,7 @@ def simulate(
     if length > LONGEST_TRAIN:
         raise InputError(f"a dwell of {length:,} pulses is over the limit of {LONGEST_TRAIN:,}")
     point["dwell.time"] = length / point["transmitter.prf"]
-    closed = evaluation_of(source, point)
+    closed = evaluation_of(source, point, local={})
     trains = max(math.ceil((pulses or _DEFAULT_PULSES) / length), _FEWEST_TRAINS)
     job = tallies.Job(study, point, mode, length, closed.rho)
     centres = job.centres()

@@ -52,17 +52,18 @@ def _height_matters(flight: Flight, rain: Rain) -> bool:
 
 
 def _over_flights(flight: Flight, gas: Real, rain: Rain, count: int) -> Array:
-    """One law at a time, as each fills the processor's cache."""
-    numbers = (gas, *vars(rain).values())
-    shape = np.broadcast_shapes(np.shape(flight.range_mean), *map(np.shape, numbers))
-    positions = np.broadcast_to(flight.position, (*shape, 3))
-    covariances = np.broadcast_to(flight.covariance, (*shape, 3, 3))
+    """One distinct law at a time, as each fills the processor's cache."""
+    covariance = flight.covariance.reshape(*flight.covariance.shape[:-2], 9)
+    parts = (flight.position, covariance, along(gas), *map(along, vars(rain).values()))
+    shape = np.broadcast_shapes(*(part.shape[:-1] for part in parts))
+    rows = np.concatenate([np.broadcast_to(x, (*shape, x.shape[-1])) for x in parts], axis=-1)
+    distinct, which = np.unique(rows.reshape(-1, rows.shape[-1]), axis=0, return_inverse=True)
 
-    def one(index: tuple[int, ...]) -> Array:
-        own_gas, *own_rain = (float(np.broadcast_to(x, shape)[index]) for x in numbers)
-        return _over_flight(positions[index], covariances[index], own_gas, Rain(*own_rain), count)
+    def one(row: Array) -> Array:
+        position, covariance, (gas, *rain) = np.split(row, [3, 12])
+        return _over_flight(position, covariance.reshape(3, 3), gas, Rain(*rain), count)
 
-    return np.reshape(map_threads(one, list(np.ndindex(shape))), (*shape, count))
+    return np.array(map_threads(one, list(distinct)))[which.reshape(shape)]
 
 
 def _over_flight(position: Array, covariance: Array, gas: float, rain: Rain, count: int) -> Array:
