@@ -1,7 +1,7 @@
 """ITU-R P.676 and P.838 through itur, which is slow to import and is used nowhere else."""
 
 import warnings
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -57,7 +57,7 @@ def gas_attenuation(frequency: Real, pressure: Real, temperature: Real, density:
     columns = np.broadcast_arrays(frequency / 1e9, dry / 100, density, temperature)  # GHz, hPa
     # itur loops in Python, so equal rows are computed once.
     rows, where = np.unique(np.stack(columns, -1).reshape(-1, 4), axis=0, return_inverse=True)
-    values = np.atleast_1d(_models().itu676.gamma_exact(*rows.T).value)
+    values = _gas_rows(rows.tobytes())
     return values[where].reshape(columns[0].shape)
 
 
@@ -96,11 +96,22 @@ def rain_coefficients(frequency: Real, elevation: Real, tilt: Real) -> tuple[Arr
     0.3374, 0.9047
     """
     unique, where = np.unique(np.divide(frequency, 1e9), return_inverse=True)
-    coefficients = _models().itu838.rain_specific_attenuation_coefficients
-    (k_h, alpha_h), (k_v, alpha_v) = (
-        np.reshape(coefficients(unique, 0.0, degrees), (-1, 2)).T[:, where]
-        for degrees in (0.0, 90.0)
-    )
+    (k_h, alpha_h), (k_v, alpha_v) = _polarized(unique.tobytes())[:, :, where]
     horizontal = (1 + np.cos(elevation) ** 2 * np.cos(2 * tilt)) / 2
     k = horizontal * k_h + (1 - horizontal) * k_v
     return k, (horizontal * k_h * alpha_h + (1 - horizontal) * k_v * alpha_v) / k
+
+
+# An analysis asks for the same few values in every chunk, and itur takes a millisecond for each.
+@lru_cache(maxsize=16)
+def _gas_rows(rows: bytes) -> Array:
+    """γ_gas for rows of frequency (GHz), dry pressure (hPa), vapour density and temperature."""
+    return np.atleast_1d(_models().itu676.gamma_exact(*np.frombuffer(rows).reshape(-1, 4).T).value)
+
+
+@lru_cache(maxsize=16)
+def _polarized(frequencies: bytes) -> Array:
+    """k and α for horizontal and for vertical polarization, at frequencies (GHz)."""
+    coefficients = _models().itu838.rain_specific_attenuation_coefficients
+    found = [coefficients(np.frombuffer(frequencies), 0.0, degrees) for degrees in (0.0, 90.0)]
+    return np.array([np.reshape(each, (-1, 2)).T for each in found])
