@@ -12,7 +12,7 @@ import hpmuq
 from hpmuq.model.curves import CURVES, LN_9, ResponseCurve
 from hpmuq.problem.methods import METHODS, SensitivityMethod
 from hpmuq.problem.outputs import OUTPUTS
-from hpmuq.uq.records import Measures
+from hpmuq.uq.results import Measures
 from hpmuq.uq.sampling import draw_sample
 from tests.support import ROOT, direct_study, lognormal
 

@@ -13,7 +13,7 @@ from hpmuq.problem.form_costs import FormSpread
 from hpmuq.problem.outputs import (
     P_TOTAL,
 )
-from hpmuq.problem.pace import FORMULAS
+from hpmuq.problem.pace import FORMULAS, SLOW
 from hpmuq.problem.problem import Problem, problem_of
 from hpmuq.problem.profiles import DwellCurve, EnergyCurve
 from hpmuq.problem.susceptibility import calibrated
@@ -130,7 +130,8 @@ def propagate(
         calibrated first, unless the cache holds that calibration.
     method : str, default "pce"
         ``"pce"`` samples a chaos expansion that was checked on fresh runs, and the exact model if
-        that check fails. ``"qmc"`` always samples the exact model.
+        that check fails. ``"qmc"`` always samples the exact model. ``"quadrature"`` is like
+        ``"pce"``, with chaospy's spectral projection in place of the sparse fit.
     samples : int, optional
         The number of quasi-random samples, rounded up to a power of two. The default is 65,536, or
         4,096 where a slow model must be sampled.
@@ -166,7 +167,9 @@ def propagate(
 def propagation_of(problem: Problem, method: str, samples: int | None, level: float) -> Propagation:
     """Propagate a problem, whose surrogate other analyses may share."""
     study = problem.study
-    surrogate = problem.surrogate if method == "pce" and problem.inputs.names else None
+    surrogate = None
+    if problem.inputs.names and method in ("pce", "quadrature"):
+        surrogate = problem.surrogate if method == "pce" else problem.fitted(method)
     pace = FORMULAS if surrogate and surrogate.validation.passed else problem.pace
     pace.check(samples or 0)
     found = generic.propagate(
@@ -179,8 +182,15 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         interval=study.options["analysis.interval"],
         quantiles=study.options["analysis.quantiles"],
         exceedance={P_TOTAL.name: study.options["analysis.exceedance"]},
+        verify=problem.pace is not SLOW,
         seed=study.seed,
     )
+    # The energy is rightly constant where only the susceptibility is uncertain.
+    of_sampling = [
+        warning
+        for warning in found.warnings
+        if warning.code != "constant_output" or warning.message.startswith(P_TOTAL.name)
+    ]
     correlated, bounds = (
         problem.centre.dwell.correlation_time is not None,
         profiles.bounds(problem, level),
@@ -191,7 +201,7 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
     forms = _with_own(problem, level, found)
     return Propagation(
         title=study.title,
-        warnings=merged(problem.warnings(level, forms), found.warnings),
+        warnings=merged(problem.warnings(level, forms), of_sampling),
         method=found.method,
         level=level,
         interval_kind=study.options["analysis.interval"],

@@ -9,6 +9,7 @@ from hpmuq import uq
 from hpmuq.compute.chunks import Compute
 from hpmuq.messages.errors import InputError, check_level, suggest
 from hpmuq.messages.warnings import ResultWarning, merged
+from hpmuq.problem.dwell_indices import DwellIndices, dwell_indices
 from hpmuq.problem.methods import METHODS, SHAPLEY, SOBOL, Request, Route, method_choices
 from hpmuq.problem.outputs import (
     OUTPUTS,
@@ -82,6 +83,9 @@ class Sensitivity(Result):
         A sentence, where local and global measures rank two inputs differently.
     further_measures : dict
         By its name, any declared method that has no field of its own.
+    over_dwell : record or None
+        The Sobol ``indices`` of P_kill,tot at each dwell ``time`` in s. A slow model has them only
+        if its pulses are independent trials.
 
     Examples
     --------
@@ -111,6 +115,7 @@ class Sensitivity(Result):
     measure_next: dict[str, Estimate] = field(default_factory=dict)
     ranking: str | None = None
     further_measures: dict[str, ByOutput[dict[str, Any]]] = field(default_factory=dict)
+    over_dwell: DwellIndices | None = None
 
     def _rows(self) -> Rows:
         rows: dict[tuple[str, str], dict[str, Any]] = {}
@@ -222,6 +227,7 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
         fields["ranking"] = ranking_sentence(
             of_total["sobol"], local[P_TOTAL.name], inputs.factors()
         )
+        fields["over_dwell"] = dwell_indices(problem, level)
         if inputs.names and problem.surrogate.validation.passed:
             sampled = sobol.indices if route == "expansion" else _on_expansion(problem, level)
             fields["expansion"] = ExpansionIndices(sampled, problem.surrogate.shares())

@@ -35,6 +35,7 @@ from hpmuq.study.axes import MOST_POINTS, Axis, axis_values
 from hpmuq.study.binding import chain_of
 from hpmuq.study.schema import key_of
 from hpmuq.study.study import Study, check_study
+from hpmuq.uq.correlations import without_inputs
 from hpmuq.uq.sampling import Sample, draw_sample, power_of_two
 
 MOST_RUNS = 2**32
@@ -155,9 +156,8 @@ def sweep(
         raise InputError(f"{points:,} grid points are over the limit of {MOST_POINTS:,}")
     # Each corner is checked as a study of its own; a swept input is no longer uncertain.
     corners = itertools.product(*((v.min(), v.max()) for v in grid.values()))
-    studies = [
-        study.with_values({"groups": {}, **dict(zip(grid, c, strict=True))}) for c in corners
-    ]
+    unlinked, of_correlations = _without_correlations(study, grid)
+    studies = [study.with_values(unlinked | dict(zip(grid, c, strict=True))) for c in corners]
     study, pace = studies[0], pace_of(studies[0], grid)
     if unused := [name for name in grid if name not in study.values]:
         raise InputError(f"{unused[0]}: this study does not use that input")
@@ -189,12 +189,36 @@ def sweep(
     limits += _form_warnings(problem, columns, found[P_TOTAL.name][0])
     return Sweep(
         title=study.title,
-        warnings=merged(problem.source.warnings, *(s.warnings for s in studies), rounded, limits),
+        warnings=merged(
+            problem.source.warnings,
+            *(s.warnings for s in studies),
+            rounded,
+            of_correlations,
+            limits,
+        ),
         axes=tuple(SweepAxis(n, key_of(n).unit, tuple(v.tolist())) for n, v in grid.items()),
         level=level,
         samples=count,
         outputs={name: Band(*map(tuple, found[name].tolist())) for name in OUTPUTS},
     )
+
+
+def _without_correlations(
+    study: Study, swept: Mapping[str, object]
+) -> tuple[dict[str, object], list[ResultWarning]]:
+    """The changes that free the swept inputs. To set an input says nothing about the others."""
+    tied = [name for name in swept if any(name in names for names in study.correlations)]
+    if not tied:
+        return {"groups": {}}, []
+    tables = [
+        {"inputs": list(names), "matrix": np.asarray(matrix).tolist()}
+        for names, matrix in without_inputs(study.correlations, tied).items()
+    ]
+    message = (
+        f"The sweep sets {' and '.join(tied)}, so the correlations with it do not apply: the other "
+        "inputs keep their own distributions at every point. To make one follow it, sweep both."
+    )
+    return {"groups": {}, "correlation": tables}, [ResultWarning("correlation_dropped", message)]
 
 
 def _sweep_chunk(forms: StudyModel, draws: Sample, level: float, points: Chunk) -> Chunk:

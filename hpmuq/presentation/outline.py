@@ -75,7 +75,8 @@ def _sensitivity(result: Any) -> Outline:
 
     body = [FigureNamed("indices"), *filter(None, [result.ranking]), *main_tables(result)]
     sections: dict[str, list[Any]] = {
-        "Sensitivity": body + _figures(*(method.name for method in other_methods())),
+        "Sensitivity": body
+        + _figures("dwell_indices", *(method.name for method in other_methods())),
         "Checks": _figures("convergence"),
         APPENDIX: [*further_tables(result)],
     }
@@ -138,6 +139,14 @@ def _reproduction(result: Any) -> Outline:
     return Outline({"Tables": [*reproduction_tables(result)], "Figures": figures})
 
 
+def _of_uq(result: Any) -> Outline:
+    from hpmuq.presentation.figures.uq import uq_figures
+    from hpmuq.presentation.tables.uq import unseen_sentence, uq_tables
+
+    figures = _figures(*(name for name, *_ in uq_figures(result)))
+    return Outline({"Results": [*figures, *uq_tables(result)]}, (), (unseen_sentence(result),))
+
+
 _OUTLINES: dict[str, Callable[[Any], Outline]] = {
     "run": _run,
     "calibration": _calibration,
@@ -153,4 +162,4 @@ _OUTLINES: dict[str, Callable[[Any], Outline]] = {
 
 def outline_of(result: Result) -> Outline:
     """Return the outline of any result."""
-    return _OUTLINES[result.kind](result)
+    return _OUTLINES.get(result.kind, _of_uq)(result)

@@ -61,6 +61,7 @@ def _sobol(request: Request) -> "Measures[Any]":
         max_samples=request.samples,
         width=request.study.options["analysis.sobol_width"],
         groups=request.study.groups,
+        verify=not request.exact,  # the survey is no larger than `max_samples`, so any route can
         level=request.level,
         seed=request.study.seed,
     )

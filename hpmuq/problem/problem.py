@@ -43,7 +43,7 @@ class Problem:
         #: For each listed randomness, whether its P_kill,tot grows as that of N fresh trials.
         self._adds_up = np.array([each == PER_PULSE for each in self.study.choices["randomness"]])
         #: Whether P_kill,tot follows from P̄_kill and the number of pulses.
-        self._independent = self._adds_up.all() and not self.centre.dwell.exactly_correlated
+        self.follows_from_pulse = self._adds_up.all() and not self.centre.dwell.exactly_correlated
 
     def model(self, x: Sample) -> Sample:
         """The exact outputs."""
@@ -51,11 +51,16 @@ class Problem:
 
     @cached_property
     def surrogate(self) -> Surrogate:
-        """The checked chaos expansion."""
+        """The checked chaos expansion by sparse regression, which the analyses share."""
+        return self.fitted("pce")
+
+    def fitted(self, method: str) -> Surrogate:
+        """A checked chaos expansion by one of the methods of `fit_surrogate`."""
         options = self.study.options
         return fit_surrogate(
             self.smooth,
             self.inputs,
+            method=method,
             decode=self.decode,
             tolerance=options["analysis.tolerance"],
             max_runs=options["analysis.max_runs"],
@@ -69,11 +74,11 @@ class Problem:
         give the same P_kill,tot, unless that is P̄_kill itself.
         """
         carried = self._carried(x)
-        carried[P_TOTAL.name] = carried[P_TOTAL.name] - self._log_trials(x)
+        carried[P_TOTAL.name] = carried[P_TOTAL.name] - self.log_trials(x)
         return {
             output.expanded: output.scale.expand(carried[name])
             for name, output in OUTPUTS.items()
-            if not (output is P_TOTAL and self._independent)
+            if not (output is P_TOTAL and self.follows_from_pulse)
         }
 
     def decode(self, smooth: Sample, x: Sample) -> Sample:
@@ -83,8 +88,8 @@ class Problem:
             for name, output in OUTPUTS.items()
             if output.expanded in smooth
         }
-        each = carried[(P_PULSE if self._independent else P_TOTAL).name]
-        return values_from(carried | {P_TOTAL.name: each + self._log_trials(x)})
+        each = carried[(P_PULSE if self.follows_from_pulse else P_TOTAL).name]
+        return values_from(carried | {P_TOTAL.name: each + self.log_trials(x)})
 
     @cached_property
     def survey(self) -> Sample:
@@ -120,7 +125,7 @@ class Problem:
         found = validity.validity_warnings(passed, offset, of, self.centre)
         return found + validity.table_warnings(self.centre)
 
-    def _log_trials(self, x: Sample) -> Array:
+    def log_trials(self, x: Sample) -> Array:
         """ln of the number of trials in a dwell: one for each pulse, or one for the target."""
         dwell = self.study.steps.dwell({**self.study.values, **x})
         adds_up = self._adds_up[np.asarray(x.get(FORM_KEYS["randomness"], 0), dtype=int)]

@@ -8,10 +8,11 @@ from hpmuq.problem.susceptibility import Calibrated
 from hpmuq.study.document import as_typed, is_scaled
 from hpmuq.study.schema import FORM_KEYS, KEYS
 from hpmuq.study.values import is_calibration
-from hpmuq.uq.distributions import Distribution, Marginal
+from hpmuq.uq.distributions import Distribution
+from hpmuq.uq.foreign import as_marginal, is_distribution
 from hpmuq.version import versions
 
-_LIBRARIES = ("numpy", "scipy", "numba", "chaospy", "scikit-learn", "SALib", "itur")
+_LIBRARIES = ("numpy", "scipy", "numba", "chaospy", "SALib", "itur")
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,8 @@ def _spelt_out(value: Any, unit: str) -> Any:
         return _spelt_out(*value)
     if isinstance(value, list):
         return [_spelt_out(item, unit) for item in value]
-    if isinstance(value, Marginal):
-        return _table_of(value) | ({"unit": unit} if unit else {})
+    if is_distribution(value):
+        return _table_of(as_marginal(value)) | ({"unit": unit} if unit else {})
     return value
 
 

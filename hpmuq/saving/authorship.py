@@ -9,7 +9,7 @@ from hpmuq.saving.file_types import FIGURE_TYPES, type_of
 
 _CALIBRATION = {"response", "sources", "predictive"}
 _PROPAGATION = {"dwell", "forms", "distribution", "energy"}
-_SENSITIVITY = {"indices", "convergence", "shapley", "morris", "pawn", "delta"}
+_SENSITIVITY = {"dwell_indices", "indices", "convergence", "shapley", "morris", "pawn", "delta"}
 #: The figures that each kind of result may have, so that a clash is found before computing.
 FIGURE_NAMES = {
     "run": _CALIBRATION | _PROPAGATION | _SENSITIVITY,

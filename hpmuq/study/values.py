@@ -18,10 +18,10 @@ from hpmuq.uq.distributions import (
     Distribution,
     Marginal,
     Restricted,
-    check_marginal,
     check_parameter_names,
     distribution,
 )
+from hpmuq.uq.foreign import as_marginal, is_distribution
 
 Value = float | Marginal
 
@@ -119,14 +119,13 @@ def _scalar(key: Key, name: str, raw: Any, warnings: list[ResultWarning]) -> Val
     if isinstance(raw, Mapping):
         value = _possible_part(key, name, _distribution(key, raw), warnings)
     elif is_scaled(raw):
-        check_marginal(raw[0])
+        law = as_marginal(raw[0])
         if convert(0.0, raw[1], key.unit) != 0:
             raise InputError(f"give the distribution in {key.unit}, not in {raw[1]}")
-        scaled = Restricted(raw[0], convert(1.0, raw[1], key.unit))
+        scaled = Restricted(law, convert(1.0, raw[1], key.unit))
         value = _possible_part(key, name, scaled, warnings)
-    elif isinstance(raw, Marginal):
-        check_marginal(raw)
-        value = _possible_part(key, name, raw, warnings)
+    elif is_distribution(raw):
+        value = _possible_part(key, name, as_marginal(raw), warnings)
     else:
         value = parse_number(key, raw)
     if key.usual != ANY and (middle := median_of(value)) not in key.usual:

@@ -24,12 +24,14 @@ from hpmuq.presentation.figures import (
     simulation,
     sweep,
 )
+from hpmuq.presentation.figures.uq import uq_figures
 from hpmuq.presentation.wording import OUTPUT_NAMES, percent
 from hpmuq.problem.methods import other_methods
 from hpmuq.problem.outputs import (
     P_TOTAL,
 )
 from hpmuq.results.base import Result
+from hpmuq.uq.results import ModelResult
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,8 @@ def figure_plans(result: Result) -> list[FigurePlan]:
             return [_single("simulation", caption, partial(simulation.ratios, result=result))]
         case Reproduction():
             return list(_of_reproduction(result))
+        case ModelResult():
+            return [FigurePlan(*plan) for plan in uq_figures(result)]
     return []
 
 
@@ -152,6 +156,10 @@ def _of_sensitivity(result: Sensitivity) -> Iterator[FigurePlan]:
         )
         caption = "The largest total indices and their intervals, as the samples double."
         yield _single("convergence", caption, partial(sensitivity.convergence, result=result))
+        if result.over_dwell:
+            caption = "The largest total indices and their intervals, against the dwell time."
+            draw = partial(sensitivity.over_dwell, result=result, found=result.over_dwell)
+            yield _single("dwell_indices", caption, draw)
     for method in other_methods():
         if other := indices_of(result, method.name, P_TOTAL.name):
             draw = partial(sensitivity.measure, result=result, method=method)

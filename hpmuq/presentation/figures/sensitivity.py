@@ -1,15 +1,19 @@
 """Figures of the sensitivity of P_kill,tot."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
 from hpmuq.presentation.figures import style
+from hpmuq.problem.dwell_indices import DwellIndices
 from hpmuq.problem.methods import SensitivityMethod
 from hpmuq.problem.outputs import (
     P_TOTAL,
 )
 from hpmuq.problem.ranking import by_total
+from hpmuq.uq.records import SobolIndex
 
 
 def _ranked(result: Sensitivity) -> list[str]:
@@ -68,15 +72,29 @@ def convergence(ax: Axes, result: Sensitivity) -> None:
         for step in result.convergence
         if (found := step.indices[P_TOTAL.name])
     ]
-    samples = [count for count, _ in steps]
+    _histories(ax, result, steps)
+    style.finish(ax, "Base samples", "Total Sobol index of P_kill,tot")
+
+
+def _histories(
+    ax: Axes, result: Sensitivity, steps: Sequence[tuple[float, dict[str, SobolIndex]]]
+) -> None:
+    places = [place for place, _ in steps]
     for label, colour, marker in zip(_ranked(result), style.COLOURS, "osD^vPX", strict=False):
         history = [found[label] for _, found in steps]
         totals = [index.total for index in history]
-        ax.plot(samples, totals, marker=marker, ms=4, color=colour, label=style.literal(label))
+        ax.plot(places, totals, marker=marker, ms=4, color=colour, label=style.literal(label))
         low, high = zip(*(index.total_interval for index in history), strict=True)
-        ax.fill_between(samples, low, high, color=colour, alpha=0.2, lw=0)
+        ax.fill_between(places, low, high, color=colour, alpha=0.2, lw=0)
     style.log_scale(ax)
-    style.finish(ax, "Base samples", "Total Sobol index of P_kill,tot")
+
+
+def over_dwell(ax: Axes, result: Sensitivity, found: DwellIndices) -> None:
+    """The largest total indices against the dwell time."""
+    known = [(time, each) for time, each in zip(found.time, found.indices, strict=True) if each]
+    _histories(ax, result, known)
+    ax.set_ylim(0, 1.02)
+    style.finish(ax, "Dwell time (s)", "Total Sobol index of P_kill,tot")
 
 
 def measure(ax: Axes, result: Sensitivity, method: SensitivityMethod) -> None:

@@ -10,7 +10,11 @@ from hpmuq.problem.outputs import (
     P_TOTAL,
 )
 
-_METHODS = {"pce": "a chaos expansion checked on fresh runs", "qmc": "the exact model"}
+_METHODS = {
+    "pce": "a chaos expansion checked on fresh runs",
+    "quadrature": "an expansion by quadrature, checked on fresh runs",
+    "qmc": "the exact model",
+}
 
 
 def _plus_minus(value: float, error: float) -> str:
@@ -53,7 +57,7 @@ def validation_tables(result: Propagation) -> Iterator[Table]:
         return
     verdict = "passed" if check.passed else "failed"
     fits = "; ".join(
-        f"{OUTPUT_NAMES[name]}: {fit.terms} terms to degree {fit.degree}, corrected leave-one-out "
+        f"{OUTPUT_NAMES[name]}: {fit.terms} terms to degree {fit.degree}, estimated "
         f"error {fit.loo_error:.1g} of the variance"
         for name, fit in check.expansions.items()
     )
@@ -63,7 +67,7 @@ def validation_tables(result: Propagation) -> Iterator[Table]:
         for label, found in check.transport.items()
     )
     yield Table(
-        f"The expansion on {check.validation_runs} fresh runs: {verdict}",
+        f"The expansion on {check.validation_runs:,} fresh runs: {verdict}",
         ("Output", "RMS error", "Largest error", "RMS over range"),
         [
             (OUTPUT_NAMES[name], *(f"{value:.2g}" for value in vars(miss).values()))
