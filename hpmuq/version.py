@@ -1,6 +1,6 @@
 """The version of this package and of the libraries behind a result."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
 
 def versions(*libraries: str) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import ast
 import math
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +13,6 @@ import hpmuq
 from hpmuq.model.curves import CURVES, LN_9, ResponseCurve
 from hpmuq.problem.methods import METHODS, SensitivityMethod
 from hpmuq.problem.outputs import OUTPUTS
-from hpmuq.uq.results import Measures
 from hpmuq.uq.sampling import draw_sample
 from tests.support import ROOT, direct_study, lognormal
 
@@ -61,7 +61,7 @@ def rank_correlations(request):
         for output, y in request.model(x).items()
         if np.ptp(y) > 0
     }
-    return Measures(indices, request.samples, ())
+    return SimpleNamespace(indices=indices, samples=request.samples, warnings=())
 
 
 @pytest.mark.parametrize("asked", ["ranks", "all"])

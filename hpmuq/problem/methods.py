@@ -5,14 +5,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from hpmuq import uq
+from hpmuq.messages.warnings import ResultWarning
 
 if TYPE_CHECKING:
     from hpmuq.study.study import Study
     from hpmuq.uq.inputs import Inputs
-    from hpmuq.uq.results import Measures
     from hpmuq.uq.sampling import Model
 
 #: What is sampled: the exact model where it is fast, its expansion, or else the slow exact model.
@@ -36,13 +36,28 @@ class Request:
         return {"samples": self.samples, "level": self.level, "seed": self.study.seed}
 
 
+class Measured(Protocol):
+    """What a method returns, as the functions of `hpmuq.uq` do."""
+
+    @property
+    def indices(self) -> Mapping[str, Any]:
+        """One record, a dataclass, for each output and input."""
+
+    @property
+    def samples(self) -> int:
+        """The number of samples that were used."""
+
+    @property
+    def warnings(self) -> tuple[ResultWarning, ...]:
+        """The reasons to doubt the indices."""
+
+
 @dataclass(frozen=True)
 class SensitivityMethod:
     """A method, with what its table and its figure need."""
 
     name: str
-    #: Returns one record, a dataclass, for each output and input.
-    compute: "Callable[[Request], Measures[Any]]"
+    compute: Callable[[Request], Measured]
     #: The default number of samples on each route.
     samples: Mapping[Route, int]
     title: str
@@ -53,7 +68,7 @@ class SensitivityMethod:
     note: str = ""
 
 
-def _sobol(request: Request) -> "Measures[Any]":
+def _sobol(request: Request) -> Measured:
     return uq.sobol_indices(
         request.model,
         request.inputs,

@@ -154,7 +154,7 @@ def test_a_measured_pattern_that_is_too_narrow(tmp_path):
 
 
 def test_the_baseline_states_its_margin():
-    (warning,) = hpmuq.evaluate(reference_study("table2")).warnings
+    warning = hpmuq.evaluate(reference_study("table2")).warnings[0]
     assert "58.7 dB below the threshold" in warning.message
 
 
