@@ -8,6 +8,7 @@ from hpmuq.tabular.aligned import aligned_rows
 from hpmuq.tabular.headings import Vocabulary
 from hpmuq.tabular.limits import (
     HEADER_WITHIN,
+    LAST_COLUMN,
     LAST_ROW,
     check_length,
     check_limit,
@@ -87,6 +88,7 @@ def _rows(lines: list[str], delimiter: str, most_rows: int) -> list[Row]:
             if any(cells):
                 while not cells[-1]:  # Excel may export thousands of empty columns
                     cells.pop()
+                check_limit(len(cells), LAST_COLUMN, "columns")
                 count += len(cells)
                 check_size(len(rows) + 1, count, most_rows)
                 check_length(max(cells, key=len), number)

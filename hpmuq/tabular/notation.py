@@ -67,6 +67,8 @@ def is_unit(text: str) -> bool:
 
 def without_footnotes(text: str) -> str:
     """A text without marks such as ``*``, ``†``, ``[3]`` and ``³``."""
+    if len(text) > LONGEST_VALUE:
+        return text
     return _FOOTNOTE.sub(lambda mark: mark[0] if is_unit(mark[0]) else "", text).strip()
 
 

@@ -19,6 +19,7 @@ from hpmuq.tabular.number_format import dress_of
 from hpmuq.tabular.sheet import Sheet
 from hpmuq.tabular.xlsx_survey import Survey, area_of, elements, sheet_parts
 
+_COPY = "copy the table into a new workbook"
 _MOST_SHEETS = 250
 #: Of the XML elements outside the sheets, which hold texts and styles and are slow to load.
 _MOST_OTHER_TAGS = 300_000
@@ -35,9 +36,14 @@ def read_xlsx(parts: dict[str, bytes], most_rows: int) -> list[Sheet]:
             "as an ordinary Excel workbook (xlsx) or as CSV"
         )
     sheets = sheet_parts(parts, workbook)
-    _check_other_parts(parts, sheets)
+    check_limit(len(sheets), _MOST_SHEETS, "sheets", _COPY)
+    if len(set(sheets.values())) < len(sheets):
+        raise ValueError("two sheets share their cells")
     surveys = {name: Survey(most_rows) for name in sheets}
     loaded = parts | {part: surveys[name].read(parts[part]) for name, part in sheets.items()}
+    if surveys and all(survey.refusal for survey in surveys.values()):  # nothing is worth loading
+        return [Sheet([], name=name, refusal=survey.refusal) for name, survey in surveys.items()]
+    _check_other_parts(parts, sheets)
     check_merged(sum(survey.merged_cells for survey in surveys.values()))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
@@ -51,17 +57,13 @@ def read_xlsx(parts: dict[str, bytes], most_rows: int) -> list[Sheet]:
 
 
 def _check_other_parts(parts: dict[str, bytes], sheets: dict[str, str]) -> None:
-    remedy = "copy the table into a new workbook"
-    check_limit(len(sheets), _MOST_SHEETS, "sheets", remedy)
-    if len(set(sheets.values())) < len(sheets):
-        raise ValueError("two sheets share their cells")
     others = (
         part
         for name, part in parts.items()
         if name.endswith(".xml") and name not in sheets.values() and "calcChain" not in name
     )
     tags = sum(part.count(b"<") - part.count(b"</") for part in others)
-    check_limit(tags, _MOST_OTHER_TAGS, "texts and styles", remedy)
+    check_limit(tags, _MOST_OTHER_TAGS, "texts and styles", _COPY)
     for name, part in parts.items():
         if "comment" in name and name.endswith(".xml"):
             check_merged(sum(area_of(note["ref"]).size for note in elements(part, "comment")))

@@ -18,6 +18,7 @@ from hpmuq.tabular.limits import (
     LAST_ROW,
     MOST_TAGS,
     check_cells,
+    check_limit,
     check_merged,
     check_size,
 )
@@ -67,6 +68,8 @@ class Survey:
     _row: int = 0
     _column: int = 0
     _rows: set[int] = field(default_factory=set)
+    _rows_of_numbers: set[int] = field(default_factory=set)
+    _is_number: bool = False
     _cells: int = 0
     _tags: int = 0
     _head: int = 0  # the length in bytes of the first rows
@@ -94,9 +97,13 @@ class Survey:
         match tag.rpartition(":")[2]:
             case "c":
                 self._cell(attributes.get("r", ""))
+                self._is_number = attributes.get("t", "n") == "n"
             case "v" | "is":
                 self.filled.setdefault((self._row, self._column), False)
                 self._rows.add(self._row)
+                if self._is_number and self._row not in self._rows_of_numbers:
+                    self._rows_of_numbers.add(self._row)  # these are no titles or headings
+                    check_limit(len(self._rows_of_numbers), self.most_rows, "rows")
             case "f" if tag != "xm:f":  # that one belongs to an extension, not to a cell
                 self.filled[self._row, self._column] = True
                 self._rows.add(self._row)

@@ -6,6 +6,8 @@ import pytest
 
 import hpmuq
 from hpmuq import InputError
+from hpmuq.reports.warnings import MESSAGES
+from hpmuq.tabular import findings
 from tests.support import ROOT, codes
 from tests.tabular.reading import in_brief, read, said
 
@@ -198,3 +200,8 @@ def test_a_study_maps_headings_too(tmp_path, monkeypatch):
     (tmp_path / "reports.csv").write_text(OTHER)
     with pytest.raises(InputError, match="A energy=4 trials=50 responses=6"):
         hpmuq.evaluate(hpmuq.load_study(study, {"calibration.columns": MAPPING}))
+
+
+def test_every_warning_is_described():
+    manual = (ROOT / "docs" / "reports-format.md").read_text()
+    assert [code for code in findings.MESSAGES | MESSAGES if f"`{code}`" not in manual] == []

@@ -63,7 +63,8 @@ FILES = {
     "many rows": (_text(lambda: f"{HEADER}\n" + "A,1\n" * 1_000_000), "rows are over"),
     "many lines": (_text(lambda: HEADER + "\n" * 9_000_000 + "A,1"), "rows are over"),
     "many aligned rows": (_text(lambda: "source  threshold\n" + "A  1\n" * 900_000), "rows are"),
-    "many columns": (_text(lambda: f"{HEADER}\nA,1" + ",1" * 4_000_000), "cells are over"),
+    "many columns": (_text(lambda: f"{HEADER}\nA,1" + ",1" * 4_000_000), "columns are over"),
+    "many cells": (_text(lambda: HEADER + ("\nA" + ",1" * 500) * 9_000), "cells are over"),
     "many bad units": (
         _text(lambda: HEADER + "".join(f"\nA,1 q{n}" for n in range(9_000))),
         "more problems",
@@ -77,6 +78,7 @@ FILES = {
         "merged or linked",
     ),
     "xlsx rows": (_xlsx(f"<row>{_CELL * 2}</row>" * 300_000), "rows are over"),
+    "xlsx one row over": (_xlsx(f"<row>{_CELL * 12}</row>" * 10_000), "rows are over"),
     "xlsx cells": (_xlsx(f"<row>{'<c/>' * 1000}</row>" * 5000), "cells are over"),
     "xlsx far cells": (
         _xlsx("".join(f'<row><c r="XFD{n}"><v>1</v></c></row>' for n in range(3, 5000))),
