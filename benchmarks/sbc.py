@@ -1,22 +1,27 @@
-"""Simulation-based calibration: ``python -m benchmarks.sbc [--sets N] [--figure FILE]``.
+"""Simulation-based calibration: ``python -m benchmarks.sbc [--sets N] [--fits N]``.
 
 A truth is drawn from the prior and reports from the truth. If the posterior is right, the truth's
-rank among its draws is uniform, and 95 % intervals cover it 95 % of the time.
+rank among its draws is uniform, and 95 % intervals cover it 95 % of the time. Ranks need many
+files but few draws, so convergence is counted apart, on fits as a calibration makes them.
 """
 
 import argparse
 import math
-import tempfile
+import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from scipy import stats
 
-from data.synthetic import KINDS, Truth, reports, write
+from data.synthetic import KINDS, Truth, reports
 from hpmuq.calibration.evidence import Evidence
+from hpmuq.calibration.fitting import fit
+from hpmuq.calibration.population import with_new_units
+from hpmuq.calibration.sampler import Effort, run_chains
 from hpmuq.calibration.settings import Prior, Settings
-from hpmuq.calibration.workflow import fit
 from hpmuq.reports.reader import read_reports
 from hpmuq.reports.reading import Reading
 
@@ -26,9 +31,21 @@ THRESHOLD, SLOPE = Prior(0.01, 1.0, math.log(2.7)), Prior(6.0, 0.7, math.log(1.6
 NAMES = ("threshold_typical", "slope_typical", "threshold_new_unit", "slope_new_unit")
 
 
-def one_set(seed: int, draws: int) -> tuple[list[float], bool, bool]:
-    """The ranks (0 to 1) of the truths, whether the fit was retried, and whether it is sound."""
+#: For each family of files: its kinds of source, the most sources, and the law of the scatter.
+#: ``mixed`` draws the scatter from its prior. ``overdispersed`` has twenty times its median.
+FAMILIES = {
+    "mixed": ((*KINDS, "staircase"), 12, (0.1, 2.5)),
+    "overdispersed": (("counts",), 6, (2.0, 0.7)),
+    "staircase": (("staircase",), 6, (0.0, 0.0)),
+}
+DRAWS, SHORT = 600, Effort(chains=2, tune=100, draws=200, target_accept=0.8)
+ROTATION = ("mixed", "overdispersed", "mixed", "staircase")
+
+
+def problem(seed: int, family: str) -> tuple[Evidence, Settings, list[float]]:
+    """A file of reports, the settings to fit it with, and the logarithms of the truths."""
     rng = np.random.default_rng([2, seed])
+    kinds, most, scatter = FAMILIES[family]
     spreads = np.array([THRESHOLD.spread_ln, SLOPE.spread_ln]) * abs(rng.standard_t(4, 2))
     ratios = [0.15, 0.2, 0.25] * rng.lognormal(0, 0.6, 3)
     truth = Truth(
@@ -36,19 +53,37 @@ def one_set(seed: int, draws: int) -> tuple[list[float], bool, bool]:
         SLOPE.median * rng.lognormal(0, SLOPE.sigma_ln),
         *spreads,
         *np.hypot([0.01, 0.02, 0.1], ratios * spreads[[0, 1, 0]]),
+        "logistic",
+        *scatter,
     )
-    kinds = list(rng.choice(KINDS, rng.integers(3, 13)))
-    with tempfile.TemporaryDirectory() as folder:
-        path = write(Path(folder, "reports.csv"), reports(truth, kinds, rng))
-        rows = read_reports(path, Reading()).rows
-    settings = Settings(THRESHOLD, SLOPE, heavy_tails=False, draws=draws, seed=seed)
-    trace, diagnostics, retried = fit(Evidence(rows), settings)
+    chosen = list(rng.choice(kinds, rng.integers(3, most + 1)))
+    rows = read_reports(pd.DataFrame(reports(truth, chosen, rng)), Reading()).rows
     new_threshold, new_slope = truth.unit(rng)
-    truths = (truth.threshold / 1e3, truth.slope, new_threshold / 1e3, new_slope)
-    ranks = [
-        float(np.mean(trace.draws[n] < math.log(t))) for n, t in zip(NAMES, truths, strict=True)
-    ]
-    return ranks, retried, diagnostics.sound
+    truths = np.log([truth.threshold / 1e3, truth.slope, new_threshold / 1e3, new_slope])
+    return Evidence(rows), Settings(THRESHOLD, SLOPE, False, DRAWS, seed), truths.tolist()
+
+
+def ranks_of(seed: int, family: str) -> list[float]:
+    """The ranks (0 to 1) of the truths among the draws of two short chains."""
+    evidence, settings, truths = problem(seed, family)
+    trace = run_chains(evidence, settings, "logistic", SHORT, seed + 1)
+    draws = with_new_units(trace.draws, settings, np.random.default_rng(seed))
+    return [float(np.mean(draws[name] < t)) for name, t in zip(NAMES, truths, strict=True)]
+
+
+def convergence_of(seed: int, family: str) -> tuple[bool, bool]:
+    """Whether a calibration's own fit is retried, and whether it then keeps ``not_converged``."""
+    found = fit(*problem(seed, family)[:2], "logistic")
+    return found.retried, not found.diagnostics.sound
+
+
+def over_files(work: Callable[[int, str], object], count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The families of the first ``count`` files, and what ``work`` finds for each."""
+    families, found = np.resize(ROTATION, count), []
+    for seed, family in enumerate(families):
+        found.append(work(seed, family))
+        print(f"{seed + 1} of {count}: {family} {found[-1]}", file=sys.stderr, flush=True)
+    return families, np.array(found)
 
 
 def draw(ranks: np.ndarray, path: Path) -> None:
@@ -68,23 +103,23 @@ def draw(ranks: np.ndarray, path: Path) -> None:
 def main() -> None:
     """Run the study and print its table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=300)
+    parser.add_argument("--sets", type=int, default=400, help="files for the coverage")
+    parser.add_argument("--fits", type=int, default=100, help="files for the convergence")
     parser.add_argument("--figure", type=Path)
     arguments = parser.parse_args()
-    found = []
-    for seed in range(arguments.sets):
-        found.append(one_set(seed, draws=600))
-        print(f"\r{seed + 1} of {arguments.sets} sets", end="", flush=True)
-    ranks, retried, sound = map(np.array, zip(*found, strict=True))
-    print(
-        f"\n{retried.sum()} fits were retried; {(~sound).sum()} kept a warning. None is left out."
-    )
-    for name, column in zip(NAMES, ranks.T, strict=True):
-        coverage = np.mean(np.abs(column - 0.5) <= 0.475)
-        uniform = stats.kstest(column, "uniform").pvalue
-        print(f"{name:20} coverage {100 * coverage:.1f} %   Kolmogorov-Smirnov p = {uniform:.2f}")
-    if arguments.figure:
-        draw(ranks, arguments.figure)
+    if arguments.sets:
+        families, ranks = over_files(ranks_of, arguments.sets)
+        covered = np.abs(ranks - 0.5) <= 0.475
+        for name, column, inside in zip(NAMES, ranks.T, covered.T, strict=True):
+            uniform = stats.kstest(column, "uniform").pvalue
+            print(f"{name:20} coverage {inside.mean():.1%}   Kolmogorov-Smirnov p = {uniform:.2f}")
+        for family in FAMILIES:
+            print(f"{family:20} coverage {covered[families == family].mean():.1%}", flush=True)
+        if arguments.figure:
+            draw(ranks, arguments.figure)
+    if arguments.fits:
+        retried, unsound = over_files(convergence_of, arguments.fits)[1].sum(axis=0)
+        print(f"Of {arguments.fits} fits, {retried} were retried and {unsound} kept not_converged.")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import NormalDist
 
 import numpy as np
 
@@ -29,6 +30,20 @@ class Truth:
     midpoint_error: float = 0.025
     slope_error: float = 0.05
     threshold_error: float = 0.15
+    curve: str = "logistic"
+    #: The median of the sources' extra scatter, 50 ρ / (1 − ρ) for a correlation ρ within a batch.
+    scatter: float = 0.0
+    scatter_sigma_ln: float = 0.0
+
+    def chance(self, score: float) -> float:
+        """The probability of a response at a score β ln(E / E_th)."""
+        position = score / math.log(9)  # −1 at E10 and 1 at E90
+        if self.curve == "probit":
+            return math.erfc(-position * NormalDist().inv_cdf(0.9) / math.sqrt(2)) / 2
+        if self.curve == "weibull":
+            low, high = math.log(-math.log(0.9)), math.log(-math.log(0.1))
+            return -math.expm1(-math.exp(min(low + (high - low) * (position + 1) / 2, 50)))
+        return math.exp(-np.logaddexp(0, -score))
 
     def unit(self, rng: np.random.Generator) -> tuple[float, float]:
         """The threshold and slope of one member."""
@@ -41,7 +56,10 @@ class Truth:
 def reports(
     truth: Truth, kinds: Sequence[str], rng: np.random.Generator, tested_at: float = 10.0
 ) -> Iterator[Row]:
-    """One source of each kind in turn. Bounds and trials are laid out around ``tested_at`` mJ."""
+    """One source of each kind in turn: one of `KINDS`, or ``"staircase"``.
+
+    Bounds and counts are laid out around ``tested_at`` mJ.
+    """
     for number, kind in enumerate(kinds, 1):
         for values in _source(truth, kind, *truth.unit(rng), tested_at, rng):
             yield {"source": f"S{number:02d}", "unit": "mJ", **values}
@@ -74,9 +92,20 @@ def _source(
         yield ({"above": above[-1]} if len(above) else {}) | (
             {"below": below[0]} if len(below) else {}
         )
+    elif kind == "staircase":
+        # The tester starts near the midpoint, with steps of roughly one standard deviation.
+        start, step, level = rng.normal(0, 2.5), rng.lognormal(math.log(1.5), 0.5), 0
+        for _ in range(rng.integers(12, 41)):
+            score = start + step * level
+            hit = int(rng.random() < truth.chance(score))
+            yield {"energy": threshold * math.exp(score / slope), "trials": 1, "responses": hit}
+            level += -1 if hit else 1
     else:
+        size = truth.scatter and 50 / (truth.scatter * rng.lognormal(0, truth.scatter_sigma_ln))
         for energy in tested_at * np.geomspace(0.25, 4, 9):
-            chance = (1 + math.tanh(slope * math.log(energy / threshold) / 2)) / 2
+            chance = truth.chance(slope * math.log(energy / threshold))
+            if size and 0 < chance < 1:
+                chance = rng.beta(size * chance, size * (1 - chance))
             yield {"energy": energy, "trials": 20, "responses": int(rng.binomial(20, chance))}
 
 

@@ -2,31 +2,40 @@
 
 import math
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hpmuq.arrays import Array
-from hpmuq.calibration.records import Checks, Diagnostics
+from hpmuq.calibration.records import Checks, CurveScore, Diagnostics
 from hpmuq.calibration.settings import Settings
-from hpmuq.messages.errors import check_level
-from hpmuq.model.response import curve_from_range, response_probability
+from hpmuq.messages.errors import InputError, check_level, suggest
+from hpmuq.model.curves import CURVES
+from hpmuq.model.response import curve_from_range
 from hpmuq.problem.susceptibility import calibrated_afresh
 from hpmuq.reports.reader import read_reports
 from hpmuq.reports.records import Report, Reports
-from hpmuq.results.bands import Band, Series, Spread, band_of, band_quantiles, spread_of
+from hpmuq.results.bands import Band, Series, Spread, band_of, band_quantiles
 from hpmuq.results.base import Result, Rows, ends
 from hpmuq.results.encoding import BULKY
 from hpmuq.study.calibration_options import parse_calibration_options
 
 if TYPE_CHECKING:
+    import pandas as pd
+    import pymc
     import xarray as xr
 
     from hpmuq.calibration.posterior import Posterior
 
+#: The draws are split into this many runs, whose scatter gives the Monte Carlo errors.
 _BATCHES = 8
+#: The response is shown at this many energies, out to this score either side of a new device's
+#: likely thresholds, as if the slope were at least this.
+_POINTS, _FLANK_SCORE, _FLATTEST = 120, 3.0, 0.5
+#: It reaches beyond the reported energies by a factor between these.
+_MARGINS = (1.1, 100.0)
 
 
 @dataclass(frozen=True)
@@ -54,15 +63,26 @@ class TwoFormula:
 
 @dataclass(frozen=True)
 class Source(Curve):
-    """The curve of one source."""
+    """The curve of one source, and the probability of its background response if it has one."""
 
     class_name: str
     two_formula: TwoFormula | None
+    background: Credible | None = None
+
+
+@dataclass(frozen=True)
+class CurveFit:
+    """A class under one response curve. ``score`` is ``None`` where no counts could judge it."""
+
+    weight: float
+    typical: Curve
+    new_unit: Curve
+    score: CurveScore | None
 
 
 @dataclass(frozen=True)
 class ResponseBands:
-    """The response of the typical unit and of a new one, over energies (J)."""
+    """The response of the typical device and of a new one, over energies (J)."""
 
     energy: Series
     typical: Band
@@ -110,6 +130,11 @@ class Calibration(Result):
         The reports as they were read.
     versions : dict of str to str
         The versions of the libraries that made the posterior.
+    curves : dict of str to CurveFit
+        The ``weight`` of each response curve, the class's ``typical`` and ``new_unit`` under it,
+        and its leave-one-out ``score``. The other fields are those of the logistic curve.
+    curve_choice : str
+        A sentence that says what the weights rest on.
     posterior : Posterior or None
         The draws, which `to_xarray` gives as a dataset. A result read from JSON has none.
 
@@ -134,6 +159,8 @@ class Calibration(Result):
     settings: Settings
     reports: Reports
     versions: dict[str, str]
+    curves: dict[str, CurveFit] = field(default_factory=dict)
+    curve_choice: str = ""
     posterior: Any = field(default=None, compare=False, metadata=BULKY)
 
     def _rows(self) -> Rows:
@@ -152,13 +179,13 @@ class Calibration(Result):
         return self.posterior.tree["posterior"].to_dataset().drop_attrs(deep=False)
 
 
-def check_reports(path: str | os.PathLike[str], **options: Any) -> Reports:
+def check_reports(path: "str | os.PathLike[str] | pd.DataFrame", **options: Any) -> Reports:
     r"""Return a reports file as it is read, without sampling.
 
     Parameters
     ----------
-    path : str or path
-        A CSV file or a workbook of reports.
+    path : str, path or pandas.DataFrame
+        A CSV file, a workbook or a table of reports.
     **options
         The options of `calibrate`. Only ``unit``, ``sheet``, ``decimal`` and ``encoding`` change
         how the file is read; the others are checked.
@@ -176,11 +203,11 @@ def check_reports(path: str | os.PathLike[str], **options: Any) -> Reports:
     >>> row.kind, row.e10, row.e90
     ('range', 0.005, 0.02)
     """
-    return read_reports(Path(path), parse_calibration_options(options, 0)[1])
+    return read_reports(path, parse_calibration_options(options, 0)[1])
 
 
 def calibrate(
-    path: str | os.PathLike[str],
+    path: "str | os.PathLike[str] | pd.DataFrame",
     *,
     class_name: str | None = None,
     level: float = 0.95,
@@ -194,8 +221,8 @@ def calibrate(
 
     Parameters
     ----------
-    path : str or path
-        A CSV file or a workbook of ranges, thresholds, bounds or counts.
+    path : str, path or pandas.DataFrame
+        A CSV file, a workbook or a table of ranges, thresholds, bounds or counts.
     class_name : str, optional
         The class to summarise. By default it is the only class, or else the pool of them all.
     level : float, default 0.95
@@ -204,7 +231,7 @@ def calibrate(
         The same seed gives the same draws.
     **options
         The keys of a study's ``[calibration]`` section, such as ``heavy_tails=True``,
-        ``draws=3000`` or ``unit="mJ"``. `study_schema` describes each.
+        ``background=True``, ``draws=3000`` or ``unit="mJ"``. `study_schema` describes each.
 
     Returns
     -------
@@ -222,30 +249,69 @@ def calibrate(
     """
     check_level(level)
     settings, reading = parse_calibration_options(options, seed)
-    reports = read_reports(Path(path), reading)
+    reports = read_reports(path, reading)
     reports.choose_class(class_name)
     return calibration_of(calibrated_afresh(reports, settings), class_name, level)
+
+
+def calibration_model(
+    path: "str | os.PathLike[str] | pd.DataFrame", *, curve: str = "logistic", **options: Any
+) -> "pymc.Model":
+    """Return the PyMC model that `calibrate` samples, with these reports as its data.
+
+    Use it to sample in your own way, or to extend the model. Its quantities are
+    ``ln_typical_threshold`` and ``ln_source_threshold`` (ln J), the same two for ``slope``, and
+    the spreads and reporting errors, whose names end in ``_ln``. Its ``coords`` name the classes
+    and the sources. For plain ranges `calibrate` integrates the sources out of this same model.
+
+    Parameters
+    ----------
+    path : str, path or pandas.DataFrame
+        A CSV file, a workbook or a table of reports.
+    curve : str, default "logistic"
+        The response curve of the counts: ``"logistic"``, ``"probit"`` or ``"weibull"``.
+    **options
+        The options of `calibrate`. Those of the sampler have no effect.
+
+    Returns
+    -------
+    pymc.Model
+        Ready for ``pymc.sample``, and for prior and posterior predictive sampling.
+
+    Examples
+    --------
+    >>> import hpmuq, pandas
+    >>> table = pandas.DataFrame({"source": ["A", "B"], "e10": [5, 7], "e90": [20, 15]})
+    >>> model = hpmuq.calibration_model(table, unit="mJ")
+    >>> model.coords["source"], "ln_typical_threshold" in model.named_vars
+    (('A', 'B'), True)
+    """
+    from hpmuq.calibration.evidence import Evidence
+    from hpmuq.calibration.hierarchy import labelled_model
+
+    if curve not in CURVES:
+        raise InputError(f"there is no response curve '{curve}'; {suggest(str(curve), CURVES)}")
+    settings, reading = parse_calibration_options(options, 0)
+    evidence = Evidence(read_reports(path, reading).rows, settings.background)
+    return labelled_model(evidence, settings, curve)
 
 
 def calibration_of(posterior: "Posterior", class_name: str | None, level: float) -> Calibration:
     """Summarise a posterior."""
     record = posterior.record
-    rows, chosen = record.reports.rows, record.reports.choose_class(class_name)
+    chosen = record.reports.choose_class(class_name)
 
-    def curve(kind: str, label: str) -> list[Credible]:
-        return [_credible(draws, level) for draws in posterior.curves(kind, label)]
+    def of_class(name: str, curve: str | None = None) -> dict[str, Curve]:
+        return {
+            kind: Curve(*_credibles(posterior.curves(kind, name, curve), level))
+            for kind in ("typical", "new_unit")
+        }
 
-    classes = {
-        name: {kind: Curve(*curve(kind, name)) for kind in ("typical", "new_unit")}
-        for name in record.reports.classes()
+    classes = {name: of_class(name) for name in record.reports.classes()}
+    curves = {
+        name: CurveFit(weight, score=record.curves.get(name), **of_class(chosen, name))
+        for name, weight in posterior.curve_weights().items()
     }
-    by_source: dict[str, list[Report]] = {}
-    for row in rows:
-        by_source.setdefault(row.source, []).append(row)
-    sources = {}
-    for name, own in by_source.items():
-        threshold, slope = curve("source", name)
-        sources[name] = Source(threshold, slope, own[0].class_name, _two_formula(own))
     members = record.reports.of_class(chosen)
     return Calibration(
         title=f"Calibration of {record.reports.file}",
@@ -256,7 +322,7 @@ def calibration_of(posterior: "Posterior", class_name: str | None, level: float)
         new_unit=classes[chosen]["new_unit"],
         two_formula=_two_formula(members),
         classes=classes,
-        sources=sources,
+        sources=_sources(posterior, level),
         diagnostics=record.diagnostics,
         retried=record.retried,
         checks=record.checks,
@@ -264,16 +330,53 @@ def calibration_of(posterior: "Posterior", class_name: str | None, level: float)
         settings=record.settings,
         reports=record.reports,
         versions=record.versions,
+        curves=curves,
+        curve_choice=_curve_choice(posterior),
         posterior=posterior,
     )
 
 
-def _credible(draws: Array, level: float) -> Credible:
-    overall = spread_of(draws, level)
-    batches = draws[: len(draws) // _BATCHES * _BATCHES].reshape(_BATCHES, -1)
-    each = np.log(np.quantile(batches, band_quantiles(level), axis=1))
-    errors = each.std(axis=1, ddof=1) / math.sqrt(_BATCHES) * [overall.median, *overall.interval]
-    return Credible(overall.median, overall.interval, tuple(errors.tolist()))
+def _sources(posterior: "Posterior", level: float) -> dict[str, Source]:
+    def summaries(name: str) -> dict[str, Credible]:
+        draws = posterior.by_source(name)
+        return dict(zip(draws, _credibles(draws.values(), level), strict=True))
+
+    threshold, slope, background = map(
+        summaries, ("source_threshold", "source_slope", "background")
+    )
+    by_source: dict[str, list[Report]] = {}
+    for row in posterior.record.reports.rows:
+        by_source.setdefault(row.source, []).append(row)
+    return {
+        name: Source(
+            threshold[name], slope[name], own[0].class_name, _two_formula(own), background.get(name)
+        )
+        for name, own in by_source.items()
+    }
+
+
+def _curve_choice(posterior: "Posterior") -> str:
+    if posterior.record.curves.keys() >= CURVES.keys():
+        return "The weights come from how well each curve predicts a count that is left out."
+    if any(row.kind == "counts" and row.energy for row in posterior.record.reports.rows):
+        return "The counts were not fitted under every curve, so the weights are equal."
+    return "Without counts, the reports cannot choose among the curves, so the weights are equal."
+
+
+def _credibles(series: Iterable[Array], level: float) -> list[Credible]:
+    """The summary of each series of draws; all have one length."""
+    draws, points = np.array(list(series)), band_quantiles(level)
+    if not len(draws):
+        return []
+    batches = draws[:, : draws.shape[1] // _BATCHES * _BATCHES].reshape(len(draws), _BATCHES, -1)
+    # Sorting first is several times faster than what `quantile` does to unsorted draws.
+    each = np.log(np.quantile(np.sort(batches), points, axis=-1))
+    overall = np.quantile(np.sort(draws), points, axis=-1)
+    errors = each.std(axis=-1, ddof=1) / math.sqrt(_BATCHES) * overall
+    return [
+        Credible(median, (low, high), tuple(error))
+        for (median, low, high), error in zip(overall.T.tolist(), errors.T.tolist(), strict=True)
+    ]
 
 
 def _two_formula(rows: list[Report]) -> TwoFormula | None:
@@ -284,15 +387,16 @@ def _two_formula(rows: list[Report]) -> TwoFormula | None:
 
 
 def _response(posterior: "Posterior", name: str, rows: list[Report], level: float) -> ResponseBands:
-    reported = [energy for row in rows for energy in row.energies()]
     threshold, slope = posterior.curves("new_unit", name)
-    flanks = np.exp(np.array([-3, 3]) / max(np.median(slope), 0.5))
+    reported = [energy for row in rows for energy in row.energies()] or [np.median(threshold)]
+    flanks = np.exp(np.array([-_FLANK_SCORE, _FLANK_SCORE]) / max(np.median(slope), _FLATTEST))
     likely = np.quantile(threshold, [0.025, 0.975]) * flanks
-    low = np.clip(likely[0], min(reported) / 100, min(reported) / 1.1)
-    high = np.clip(likely[1], max(reported) * 1.1, max(reported) * 100)
-    energy = np.geomspace(low, high, 120)
+    least, most = _MARGINS
+    low = np.clip(likely[0], min(reported) / most, min(reported) / least)
+    high = np.clip(likely[1], max(reported) * least, max(reported) * most)
+    energy, curve = np.geomspace(low, high, _POINTS), next(iter(CURVES.values()))
     typical, new_unit = (
-        band_of(response_probability(energy, *(d[:, None] for d in draws)), level)
-        for draws in (posterior.curves("typical", name), (threshold, slope))
+        band_of(curve.probability(slopes[:, None] * np.log(energy / thresholds[:, None])), level)
+        for thresholds, slopes in (posterior.curves("typical", name), (threshold, slope))
     )
     return ResponseBands(tuple(energy.tolist()), typical, new_unit)

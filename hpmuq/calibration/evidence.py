@@ -1,25 +1,19 @@
-"""Reports as arrays on the log scale, and what each source says on its own."""
+"""Reports as arrays on the log scale."""
 
-import math
+import copy
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hpmuq.arrays import Array
-from hpmuq.calibration.settings import ERRORS
-from hpmuq.model.curves import LN_9
+from hpmuq.calibration.copies import copied_sources
+from hpmuq.calibration.count_fits import asks_for_background
+from hpmuq.calibration.counts import FAR, Tally, pooled, staircase
 from hpmuq.model.response import curve_from_range
 from hpmuq.reports.records import Report
-
-#: The two quantities of a response curve; the model works with their logarithms.
-QUANTITIES = ("threshold", "slope")
-#: The scale of a logistic law with a standard deviation of 1.
-LOGISTIC_SCALE = math.sqrt(3) / math.pi
-#: Stands in for the missing end of a bound, in ln J.
-FAR = 1e4
 
 
 @dataclass(frozen=True)
@@ -33,95 +27,96 @@ class Rows:
     def __getitem__(self, name: str) -> Array:
         return self.values[name]
 
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def without(self, source: int) -> "Rows":
+        """The rows of the other sources."""
+        kept = self.source != source
+        return Rows(self.row[kept], self.source[kept], {k: v[kept] for k, v in self.values.items()})
+
 
 class Evidence:
     """Reports arranged for the model. ``sd`` is 0 where a report states no error.
 
-    ``without`` leaves one source's reports out, while the source keeps its place.
+    Counts are pooled by source and energy. A source that only copies another's counts has no place
+    of its own: it shares that of the original. ``background`` is as in `Settings`.
     """
 
-    def __init__(self, reports: Sequence[Report], without: str | None = None) -> None:
-        class_of = {report.source: report.class_name for report in reports}
+    def __init__(self, reports: Sequence[Report], background: bool | None = None) -> None:
         self.reports = reports
-        self.sources = list(class_of)
-        self.classes = list(dict.fromkeys(class_of.values()))
-        self.class_of = np.array([self.classes.index(name) for name in class_of.values()])
-        self._place = {name: index for index, name in enumerate(self.sources)}
-        self._used = [report for report in reports if report.source != without]
+        class_of = {report.source: report.class_name for report in reports}
+        self.count_reports: dict[str, list[Report]] = defaultdict(list)
+        for report in reports:
+            if report.kind == "counts":
+                self.count_reports[report.source].append(report)
+        tallies = {name: pooled(rows) for name, rows in self.count_reports.items()}
+        mixed = {report.source for report in reports if report.kind != "counts"}
+        self.copies = copied_sources({n: t for n, t in tallies.items() if n not in mixed}, class_of)
 
-        ranges = self._rows("range", "e10", "e90")
-        threshold, slope = curve_from_range(ranges["e10"], ranges["e90"])
-        ranges.values.update(threshold=np.log(threshold), slope=np.log(slope))
-        self.ranges = ranges
+        self.sources = [name for name in class_of if name not in self.copies]
+        self.classes = list(dict.fromkeys(class_of.values()))
+        self.class_of = np.array([self.classes.index(class_of[name]) for name in self.sources])
+        places = {name: index for index, name in enumerate(self.sources)}
+        #: The place of every source's curve, in the order of the file.
+        self.place = {name: places[self.copies.get(name, name)] for name in class_of}
+
+        self.ranges = self._rows("range", "e10", "e90")
+        threshold, slope = curve_from_range(self.ranges["e10"], self.ranges["e90"])
+        self.ranges.values.update(threshold=np.log(threshold), slope=np.log(slope))
         self.thresholds = self._rows("threshold", "threshold")
         self.bounds = self._rows("bound", "above", "below")
-        self.counts = self._rows("counts", "energy", "trials", "responses")
         for rows, name, missing in (
             (self.thresholds, "threshold", 0.0),
             (self.bounds, "above", -FAR),
             (self.bounds, "below", FAR),
-            (self.counts, "energy", 0.0),
         ):
             rows.values[name] = np.nan_to_num(np.log(rows[name]), nan=missing)
+        own = {places[name]: tally for name, tally in tallies.items() if name in places}
+        self._arrange_counts(own, background)
 
     def _rows(self, kind: str, *names: str) -> Rows:
-        chosen = [report for report in self._used if report.kind == kind]
+        chosen = [report for report in self.reports if report.kind == kind]
         values = {name: np.array([getattr(r, name) for r in chosen], float) for name in names}
         values["sd"] = np.array([report.sd_ln or 0.0 for report in chosen])
         return Rows(
             np.array([report.row for report in chosen], dtype=np.int64),
-            np.array([self._place[report.source] for report in chosen], dtype=np.int64),
+            np.array([self.place[report.source] for report in chosen], dtype=np.int64),
             values,
         )
 
-    def approximation(self) -> dict[str, Array]:
-        """A normal approximation to each source's likelihood, for each of `QUANTITIES`.
+    def _arrange_counts(self, tallies: dict[int, Tally], background: bool | None) -> None:
+        #: The sources whose counts show a background response, and those that are given one.
+        self.asking = [place for place, tally in tallies.items() if asks_for_background(tally)]
+        self.with_background = {None: self.asking, True: list(tallies), False: []}[background]
+        # Without a background, controls say nothing of the curve.
+        kept = {p: t if p in self.with_background else t.exposed() for p, t in tallies.items()}
+        self.tallies = {place: tally for place, tally in kept.items() if len(tally.energy)}
+        found = {place: staircase(tally.exposed()) for place, tally in self.tallies.items()}
+        #: The centre and the sd of the ln energies of each staircase.
+        self.staircases = {place: layout for place, layout in found.items() if layout}
 
-        An array has the axes (precision, precision × estimate), term and source. Term 0 stands
-        as it is; the others are to be divided by the square of each of `ERRORS` in turn.
-        """
-        sums = {name: np.zeros((2, 1 + len(ERRORS), len(self.sources))) for name in QUANTITIES}
+        def joined(name: str) -> Array:
+            return np.concatenate([[], *(getattr(t, name) for t in self.tallies.values())])
 
-        def add(name: str, source: Any, term: Any, precision: Array, value: Array) -> None:
-            np.add.at(sums[name][0], (term, source), precision)
-            np.add.at(sums[name][1], (term, source), precision * value)
+        sizes = [len(tally.energy) for tally in self.tallies.values()]
+        self.counts = Rows(
+            joined("row").astype(np.int64),
+            np.repeat(np.array(list(self.tallies), np.int64), sizes),
+            {name: joined(name) for name in ("energy", "trials", "responses")},
+        )
 
-        r, t, b = self.ranges, self.thresholds, self.bounds
-        stated = r["sd"] > 0
-        variance = np.where(stated, r["sd"] ** 2 / 2, 1.0)
-        add("threshold", r.source, np.where(stated, 0, 1), 1 / variance, r["threshold"])
-        variance = np.where(stated, (r["sd"] * np.exp(r["slope"]) / LN_9) ** 2 / 2, 1.0)
-        # A width that is mostly error only sets a floor on the slope, so it counts for little.
-        precision = np.where(stated, np.exp(-6 * variance) / variance, 1.0)
-        add("slope", r.source, np.where(stated, 0, 2), precision, r["slope"])
-        stated = t["sd"] > 0
-        precision = np.where(stated, t["sd"], 1.0) ** -2.0
-        add("threshold", t.source, np.where(stated, 0, 3), precision, t["threshold"])
-        error = np.where(b["sd"] > 0, b["sd"], ERRORS["threshold_error"].floor)
-        width = b["below"] - b["above"]
-        precision = (width < FAR / 2) / (width**2 / 12 + error**2)
-        add("threshold", b.source, 0, precision, (b["above"] + b["below"]) / 2)
-        for source in np.unique(self.counts.source):
-            own = self.counts.source == source
-            columns = (self.counts[name][own] for name in ("energy", "trials", "responses"))
-            for name, (value, variance) in _counts_estimates(*columns).items():
-                add(name, source, 0, 1 / variance, value)
-        return sums
+    @property
+    def only_plain_ranges(self) -> bool:
+        """Whether every report is a range without a stated error."""
+        return len(self.ranges) == len(self.reports) and not self.ranges["sd"].any()
 
-
-def _counts_estimates(x: Array, trials: Array, hits: Array) -> dict[str, tuple[Any, Any]]:
-    """Rough estimates and variances from one source's counts, by a line through their logits."""
-    if hits.sum() in (0, trials.sum()):
-        return {}
-    share = (hits + 0.5) / (trials + 1)
-    weights, logits = trials * share * (1 - share), np.log(share / (1 - share))
-    centre = np.average(x, weights=weights)
-    spread = np.sum(weights * (x - centre) ** 2)
-    if spread < 1e-12 or (slope := np.sum(weights * (x - centre) * logits) / spread) <= 0:
-        return {"threshold": (centre, np.ptp(x) ** 2 + 1)}
-    midpoint = centre - np.average(logits, weights=weights) / slope
-    variance = (1 / weights.sum() + (midpoint - centre) ** 2 / spread) / slope**2
-    estimates = {"threshold": (midpoint, variance)}
-    if len(np.unique(x[(hits > 0) & (hits < trials)])) > 1:
-        estimates["slope"] = (np.log(slope), 1 / (spread * slope**2))
-    return estimates
+    def without(self, source: int) -> "Evidence":
+        """The evidence without one source's reports. The source keeps its place."""
+        rest = copy.copy(self)
+        rest.reports = [r for r in self.reports if self.place[r.source] != source]
+        for kind in ("ranges", "thresholds", "bounds", "counts"):
+            setattr(rest, kind, getattr(self, kind).without(source))
+        rest.tallies = {p: tally for p, tally in self.tallies.items() if p != source}
+        rest.staircases = {p: layout for p, layout in self.staircases.items() if p != source}
+        return rest

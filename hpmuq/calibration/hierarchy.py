@@ -1,142 +1,207 @@
 """The hierarchical PyMC model: all classes → a class → a source → its reports.
 
-The first axis of the model's quantities is (ln threshold, ln slope). Every number and every size
-enters as data, so one compiled model serves every file and every refit.
+Every number and every size enters as data, so one compiled model serves every file, every response
+curve and every refit. Names that begin with ``ln_`` are the model's quantities; those that end in
+``_z`` are what the sampler moves.
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from hpmuq.calibration.evidence import QUANTITIES, Evidence
-from hpmuq.calibration.likelihoods import of_bound, of_counts, of_range
+from hpmuq.arrays import Array
+from hpmuq.calibration import approximation, likelihoods, replicates, walls
+from hpmuq.calibration.evidence import Evidence
+from hpmuq.calibration.model_data import model_data
 from hpmuq.calibration.settings import (
-    CLASS_SPREAD,
-    ERROR_RATIO_SIGMA_LN,
+    BACKGROUND_LOG_ODDS,
+    BACKGROUND_SD,
     ERRORS,
+    QUANTITIES,
+    SCATTER_MEDIAN,
+    SCATTER_SIGMA_LN,
     TAIL_FREEDOM,
     Settings,
 )
+from hpmuq.calibration.tensors import TENSORS
+from hpmuq.model.curves import CURVES
+
+Tensors = dict[str, Any]
 
 
-def model_data(evidence: Evidence, settings: Settings) -> dict[str, Any]:
-    """The values of the model's data containers."""
-    priors = [getattr(settings, name) for name in QUANTITIES]
-    spreads = np.array([[prior.spread_ln] for prior in priors])
-    precision, weighted = np.stack(list(evidence.approximation().values()), axis=2)
-    r, t, b, c = evidence.ranges, evidence.thresholds, evidence.bounds, evidence.counts
-    data = {
-        "prior_mean": [[math.log(prior.median)] for prior in priors],
-        "prior_sd": [[prior.sigma_ln] for prior in priors],
-        "spread_scale": spreads,
-        # With no room between the classes, a single class is the same as all of them.
-        "class_spread_scale": spreads * CLASS_SPREAD * (len(evidence.classes) > 1),
-        "class_of": evidence.class_of,
-        "no_classes": np.zeros((2, len(evidence.classes))),
-        "precision": precision,
-        "weighted": weighted,
-        "range_source": r.source,
-        "range_threshold": r["threshold"],
-        "range_slope": r["slope"],
-        "range_sd": r["sd"],
-        # A single threshold is a pair of bounds that meet.
-        "bound_source": np.append(t.source, b.source),
-        "bound_above": np.append(t["threshold"], b["above"]),
-        "bound_below": np.append(t["threshold"], b["below"]),
-        "bound_sd": np.append(t["sd"], b["sd"]),
-        "count_source": c.source,
-        "count_energy": c["energy"],
-        "count_trials": c["trials"],
-        "count_responses": c["responses"],
-    }
-    return {name: np.array(values, order="C") for name, values in data.items()}
-
-
-def free_shapes(classes: Any, sources: Any) -> list[tuple[int, Any]]:
-    """The shapes of the free variables: errors, spreads, the whole, classes and sources."""
-    return [(1, len(ERRORS)), (2, 2), (2, 1), (2, classes), (2, sources)]
-
-
-def build_model(values: dict[str, Any], heavy_tails: bool) -> Any:
-    """Return the PyMC model. ``values`` only give the data containers their types."""
+def build_model(values: dict[str, Array]) -> Any:
+    """Return the PyMC model, with the ``values`` of `model_data` in its data containers."""
     with pm.Model(check_bounds=False) as model:
         data = {name: pm.Data(name, value) for name, value in values.items()}
-        spread, between, errors = _scales(data)
-        threshold, slope = _population(data, spread, between, errors, heavy_tails)
-
-        likelihoods = {
-            "range": (of_range, ("threshold", "slope", "sd"), (errors[0], errors[1])),
-            "bound": (of_bound, ("above", "below", "sd"), (errors[2],)),
-            "count": (of_counts, ("responses", "energy", "trials"), ()),
-        }
-        for kind, (logp, columns, unknown) in likelihoods.items():
-            own = (threshold[data[f"{kind}_source"]], slope[data[f"{kind}_source"]])
-            observed, *given = (data[f"{kind}_{column}"] for column in columns)
-            pm.CustomDist(kind, *own, *given, *unknown, logp=logp, observed=observed)
+        spreads, errors = _scales(data)
+        size, background = _count_effects(data)
+        correlation = pt.sigmoid(-size)[data["slot_of"]]
+        likely = approximation.of_slope(data, errors["slope_error"], correlation)
+        slope = _population("slope", data, spreads, likely)
+        likely = approximation.of_threshold(
+            data, errors["midpoint_error"], errors["threshold_error"], correlation, pt.exp(slope)
+        )
+        limits = approximation.walls_of(data, errors["threshold_error"], pt.exp(slope))
+        threshold = _population("threshold", data, spreads, likely, limits)
+        _observe_estimates(data, threshold, slope, errors)
+        _observe_counts(data, threshold, slope, size, background)
     return model
 
 
-def _column(data: dict[str, Any], name: str) -> Any:
-    return pt.specify_shape(data[name], (2, 1))
+def labelled_model(evidence: Evidence, settings: Settings, curve: str) -> Any:
+    """The model of some reports, with the names of their classes and sources."""
+    model = build_model(model_data(evidence, settings, curve))
+    model.add_coords({"class": evidence.classes, "source": evidence.sources})
+    for name in QUANTITIES:
+        model.named_vars_to_dims[f"ln_typical_{name}"] = ("class",)
+        model.named_vars_to_dims[f"ln_source_{name}"] = ("source",)
+    return model
 
 
-def _scales(data: dict[str, Any]) -> tuple[Any, Any, Any]:
+def _scales(data: Tensors) -> tuple[Tensors, Tensors]:
     """The spreads between sources and between classes, and the unknown reporting errors."""
-    ratios = pt.exp(ERROR_RATIO_SIGMA_LN * pm.Normal("error_z", shape=(1, len(ERRORS)))[0])
-    scales = pm.HalfStudentT("spread_z", TAIL_FREEDOM, 1.0, shape=(2, 2))
-    spread = pm.Deterministic("spread", scales[:, :1] * _column(data, "spread_scale"))
-    between = pm.Deterministic("class_spread", scales[:, 1:] * _column(data, "class_spread_scale"))
-    priors = ERRORS.values()
-    tied = spread[:, 0][np.array([QUANTITIES.index(prior.quantity) for prior in priors])]
-    floors, medians = np.array([p.floor for p in priors]), np.array([p.ratio for p in priors])
-    errors = pm.Deterministic("errors", pt.sqrt(floors**2 + (medians * ratios * tied) ** 2))
-    return spread, between, errors
+    names = [f"{name}_{level}" for level in ("spread", "class_spread") for name in QUANTITIES]
+    scales = data["spread_scales"] * pm.HalfStudentT(
+        "spread_z", TAIL_FREEDOM, 1.0, shape=len(names)
+    )
+    spreads = {name: pm.Deterministic(f"{name}_ln", scales[i]) for i, name in enumerate(names)}
+    ratios = pt.exp(data["error_sigma_ln"] * pm.Normal("error_z", shape=len(ERRORS)))
+    tied = scales[np.array([QUANTITIES.index(quantity) for quantity in ERRORS.values()])]
+    sds = pt.sqrt(data["error_floor"] ** 2 + (data["error_ratio"] * ratios * tied) ** 2)
+    return spreads, {name: pm.Deterministic(f"{name}_ln", sds[i]) for i, name in enumerate(ERRORS)}
+
+
+def _count_effects(data: Tensors) -> tuple[Any, Any]:
+    """For each source with counts: ln(α + β) of its beta law, and the log-odds of a background."""
+    shape = data["log_batch"].shape
+    scatter = math.log(SCATTER_MEDIAN) + SCATTER_SIGMA_LN * pm.Normal("scatter_z", shape=shape)
+    background = BACKGROUND_LOG_ODDS + BACKGROUND_SD * pm.Normal("background_z", shape=shape)
+    return (
+        pm.Deterministic("ln_count_size", data["log_batch"] - scatter),
+        pm.Deterministic("ln_background_odds", background),
+    )
 
 
 def _population(
-    data: dict[str, Any], spread: Any, between: Any, errors: Any, heavy_tails: bool
-) -> tuple[Any, Any]:
-    """The levels of the hierarchy. Returns each source's ln threshold and ln slope."""
-    # Upwards: what the reports say, roughly, of each source, of each class and of the whole.
-    terms = pt.concatenate([pt.ones(1), errors**-2])[:, None, None]
-    # One source for each size, or PyTensor picks among equal ones at random and misses its cache.
-    shapes = free_shapes(data["no_classes"].shape[1], data["class_of"].shape[0])[2:]
-    approximation = (
-        data[name].reshape((1 + len(ERRORS), *shapes[2])) for name in ("precision", "weighted")
-    )
-    of_sources = [pt.sum(terms * part, axis=0) for part in approximation]
+    name: str, data: Tensors, spreads: Tensors, of_sources: tuple[Any, Any], limits: Any = None
+) -> Any:
+    """The levels of one quantity. Returns its logarithm for each source."""
+    spread, between = spreads[f"{name}_spread"], spreads[f"{name}_class_spread"]
+    # Upwards: what the reports say, roughly, of each class and of the whole.
     of_classes = [
-        data["no_classes"][:, data["class_of"]].inc(part / (1 + of_sources[0] * spread**2))
+        data["no_classes"][data["class_of"]].inc(part / (1 + of_sources[0] * spread**2))
         for part in of_sources
     ]
-    of_all = [
-        pt.sum(part / (1 + of_classes[0] * between**2), axis=1, keepdims=True)
-        for part in of_classes
-    ]
+    of_all = [pt.sum(part / (1 + of_classes[0] * between**2)) for part in of_classes]
     # Downwards: each level around the one above.
-    mean, sd = _column(data, "prior_mean"), _column(data, "prior_sd")
-    overall = _level("overall", shapes[0], mean, sd, of_all)
-    typical = _level("typical", shapes[1], overall, between, of_classes)
-    centres = typical[:, data["class_of"]]
-    sources = _level("source", shapes[2], centres, spread, of_sources, heavy_tails)
-    return sources[0], sources[1]
+    mean, sd = data[f"{name}_prior_mean"], data[f"{name}_prior_sd"]
+    overall = _level(f"overall_{name}", (), mean, sd, of_all, 0.0)
+    typical = _level(f"typical_{name}", data["no_classes"].shape, overall, between, of_classes, 0.0)
+    centres, shape = typical[data["class_of"]], data["class_of"].shape
+    return _level(f"source_{name}", shape, centres, spread, of_sources, data["heavy_tails"], limits)
 
 
 def _level(
-    name: str, shape: Any, mean: Any, sd: Any, approximation: Any, heavy: bool = False
+    name: str, shape: Any, mean: Any, sd: Any, likely: Any, heavy: Any, limits: Any = None
 ) -> Any:
     """Values with the law N(mean, sd), or Student-t, in the form that is easiest to sample.
 
-    They are standardised by what the prior and the likelihood's ``approximation`` (precision,
-    precision × estimate) predict together. That is centred for precise reports and non-centred
-    for vague ones. The law is the same either way, however rough the approximation is.
+    They are standardised by what the prior and the approximate likelihood (precision, precision ×
+    estimate) predict together. That is centred for precise reports and non-centred for vague
+    ones. The law is the same either way, however rough the approximation is. ``limits`` are the
+    walls, below and above, and their sharpness.
     """
-    precision, weighted = approximation
+    precision, weighted = likely
     narrowing = pt.sqrt(1 + precision * sd**2)
     shift = sd / narrowing * (weighted - precision * mean)
-    law, extra = (pm.StudentT, {"nu": TAIL_FREEDOM}) if heavy else (pm.Normal, {})
-    standard = law(f"{name}_z", mu=-shift, sigma=narrowing, shape=shape, **extra)
-    return pm.Deterministic(name, mean + sd / narrowing * (shift + standard))
+    room, law = sd / narrowing, (-shift, narrowing, heavy)
+    centre = mean + room * shift
+    if limits is None:
+        value = pm.CustomDist(
+            f"{name}_z", *law, logp=_member, random=replicates.member, shape=shape
+        )
+    else:
+        low, high, sharpness = limits
+        given = (
+            (low - centre) / room,
+            (high - centre) / room,
+            (1 + (sharpness * room) ** 2) ** -0.5,
+        )
+        step = pm.CustomDist(
+            f"{name}_z", *given, *law, logp=_step, random=_random_step, shape=shape
+        )
+        value = walls.walled(TENSORS, step, *given)[0]
+    return pm.Deterministic(f"ln_{name}", centre + room * value)
+
+
+def _step(step: Any, low: Any, high: Any, squeeze: Any, *law: Any) -> Any:
+    value, stretch = walls.walled(TENSORS, step, low, high, squeeze)
+    return _member(value, *law) + stretch
+
+
+def _random_step(low: Array, high: Array, squeeze: Array, *law: Any, **drawing: Any) -> Array:
+    return walls.step_of(replicates.member(*law, **drawing), low, high, squeeze)
+
+
+def _member(value: Any, centre: Any, scale: Any, heavy: Any) -> Any:
+    """A normal log-density, or a Student-t one where ``heavy`` is 1, without its constant."""
+    square = ((value - centre) / scale) ** 2
+    kernel = pt.where(heavy, (TAIL_FREEDOM + 1) * pt.log1p(square / TAIL_FREEDOM), square)
+    return -kernel / 2 - pt.log(scale)
+
+
+def _observe_estimates(data: Tensors, threshold: Any, slope: Any, errors: Tensors) -> None:
+    own = (threshold[data["range_source"]], slope[data["range_source"]])
+    given = (data["range_steepness"], data["range_sd"], *own)
+    pm.CustomDist(
+        "range",
+        *(*given, errors["midpoint_error"], errors["slope_error"]),
+        logp=partial(likelihoods.of_range, TENSORS),
+        random=_range_midpoint,
+        observed=data["range_midpoint"],
+    )
+    given = (data["bound_below"], data["bound_sd"], threshold[data["bound_source"]])
+    pm.CustomDist(
+        "bound",
+        *(*given, errors["threshold_error"]),
+        logp=partial(likelihoods.of_bound, TENSORS),
+        random=_bounded_threshold,
+        observed=data["bound_above"],
+    )
+
+
+def _range_midpoint(
+    _: Array, sd: Array, threshold: Array, __: Array, error: Array, ___: Array, **drawing: Any
+) -> Array:
+    return replicates.midpoint(sd, threshold, error, **drawing)
+
+
+def _bounded_threshold(_: Array, *given: Array, **drawing: Any) -> Array:
+    return replicates.single_threshold(*given, **drawing)
+
+
+def _observe_counts(data: Tensors, threshold: Any, slope: Any, size: Any, background: Any) -> None:
+    source, slot = data["count_source"], data["count_slot"]
+    score = pt.exp(slope[source]) * (data["count_energy"] - threshold[source])
+    chosen, *others = (likelihoods.outcomes(TENSORS, curve, score) for curve in CURVES.values())
+    for index, other in enumerate(others, 1):
+        chosen = _either(pt.eq(data["curve"], index), other, chosen)
+    raised = likelihoods.with_background(TENSORS, *chosen, background[slot])
+    pm.CustomDist(
+        "count",
+        *(data["count_trials"], *_either(data["count_background"], raised, chosen), size[slot]),
+        logp=partial(likelihoods.of_counts, TENSORS),
+        random=replicates.responses,
+        observed=data["count_responses"],
+    )
+    layout = (data["staircase_centre"], data["staircase_span"])
+    of_layout = likelihoods.of_staircase(TENSORS, *layout, threshold, slope)
+    pm.Potential("staircase", pt.where(data["is_staircase"], of_layout, 0.0))
+
+
+def _either(condition: Any, one: tuple[Any, Any], other: tuple[Any, Any]) -> tuple[Any, Any]:
+    return pt.where(condition, one[0], other[0]), pt.where(condition, one[1], other[1])

@@ -1,21 +1,30 @@
 """Draws of a class's curves on the log scale: its centre, and a further member of it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import stats
 
 from hpmuq.arrays import Array
-from hpmuq.calibration.evidence import QUANTITIES, Evidence
+from hpmuq.calibration.evidence import Evidence
+from hpmuq.calibration.model_data import batches
 from hpmuq.calibration.settings import (
+    BACKGROUND_LOG_ODDS,
+    BACKGROUND_SD,
     CLASS_SPREAD,
-    ERROR_RATIO_SIGMA_LN,
     ERRORS,
+    QUANTITIES,
+    SCATTER_MEDIAN,
+    SCATTER_SIGMA_LN,
     TAIL_FREEDOM,
+    ErrorPrior,
     Settings,
 )
 
-#: Draws by name, such as ``threshold_typical``. The last axis counts classes or sources.
+#: Draws by name, such as ``threshold_typical``. The axes are chain, draw and, except for
+#: the reporting errors, class or source. ``count_size`` is ln(α + β) of the beta law of each source
+#: with counts, and ``count_odds`` the log-odds of its background response, if it has one.
 Draws = dict[str, Array]
 
 
@@ -25,7 +34,7 @@ def member_law(settings: Settings) -> stats.rv_continuous:
 
 
 def with_new_units(draws: Draws, settings: Settings, rng: np.random.Generator) -> Draws:
-    """Add a new unit of each class. Several classes are followed by the pool of them all."""
+    """Add a new device of each class. Several classes are followed by the pool of them all."""
 
     def stratified(law: stats.rv_continuous, shape: tuple[int, ...]) -> Array:
         count = math.prod(shape)
@@ -46,24 +55,48 @@ def with_new_units(draws: Draws, settings: Settings, rng: np.random.Generator) -
 def prior_draws(
     evidence: Evidence, settings: Settings, count: int, rng: np.random.Generator
 ) -> Draws:
-    """Draws from the prior, of the reporting errors and of one source that stands for all."""
-    draws = {}
+    """One chain of draws from the prior, in which one source of a class stands for all of them."""
+    draws, classes = {}, len(evidence.classes)
     for name in QUANTITIES:
         prior = getattr(settings, name)
-        spread, between = prior.spread_ln * np.abs(rng.standard_t(TAIL_FREEDOM, (2, count)))
-        value = rng.normal(math.log(prior.median), prior.sigma_ln, count)
-        if len(evidence.classes) > 1:
-            value += CLASS_SPREAD * between * rng.standard_normal(count)
-        value += spread * member_law(settings).rvs(count, random_state=rng)
-        draws[f"{name}_source"] = np.broadcast_to(value[:, None], (count, len(evidence.sources)))
-        for key, error in ERRORS.items():
-            if error.quantity == name:
-                ratio = error.ratio * rng.lognormal(0, ERROR_RATIO_SIGMA_LN, count)
-                draws[key] = np.hypot(error.floor, ratio * spread)
-    return draws
+        spread, between = prior.spread_ln * np.abs(rng.standard_t(TAIL_FREEDOM, (2, 1, count, 1)))
+        typical = rng.normal(math.log(prior.median), prior.sigma_ln, (1, count, 1))
+        if classes > 1:
+            draws[f"{name}_overall"] = typical
+            draws[f"{name}_class_spread"] = between = CLASS_SPREAD * between
+            typical = typical + between * rng.standard_normal((1, count, classes))
+        own = typical + spread * member_law(settings).rvs(typical.shape, random_state=rng)
+        draws[f"{name}_typical"], draws[f"{name}_spread"] = typical, spread
+        draws[f"{name}_source"] = own[..., evidence.class_of]
+    for name, quantity in ERRORS.items():
+        draws[name] = error_draws(getattr(settings, name), draws[f"{quantity}_spread"][..., 0], rng)
+    if evidence.tallies:
+        shape = (1, count, len(evidence.tallies))
+        scatter = rng.normal(math.log(SCATTER_MEDIAN), SCATTER_SIGMA_LN, shape)
+        draws["count_size"] = np.log(batches(evidence)) - scatter
+        draws["count_odds"] = rng.normal(BACKGROUND_LOG_ODDS, BACKGROUND_SD, shape)
+    return with_new_units(draws, settings, rng)
 
 
-def flattened(draws: Draws, most: int | None = None) -> Draws:
-    """The chains end to end, thinned to about ``most`` draws."""
-    flat = {name: values.reshape(-1, *values.shape[2:]) for name, values in draws.items()}
-    return {name: v[:: max(len(v) // most, 1)] if most else v for name, v in flat.items()}
+def error_draws(prior: ErrorPrior, spread: Array, rng: np.random.Generator) -> Array:
+    """Draws of a reporting error from its prior, given draws of the spread between sources."""
+    ratio = prior.ratio * rng.lognormal(0, prior.sigma_ln, spread.shape)
+    return np.hypot(prior.floor, ratio * spread)
+
+
+def thinned(draws: Draws, most: int) -> Draws:
+    """Every so many draws of each chain, which leaves about ``most`` in all."""
+    return {name: v[:, :: max(len(v) * v.shape[1] // most, 1)] for name, v in draws.items()}
+
+
+def flattened(draws: Draws) -> Draws:
+    """The chains end to end."""
+    return {name: values.reshape(-1, *values.shape[2:]) for name, values in draws.items()}
+
+
+def weighted_quantiles(values: Array, weights: Array, probabilities: Sequence[float]) -> Array:
+    """Quantiles of draws, for each row of ``weights``."""
+    order = np.argsort(values)
+    shares = np.cumsum(weights[:, order], axis=1) - weights[:, order] / 2
+    shares /= weights.sum(axis=1, keepdims=True)
+    return np.array([np.interp(probabilities, row, values[order]) for row in shares])

@@ -12,25 +12,30 @@ from scipy import stats
 from scipy.special import expit, ndtr, ndtri
 
 from hpmuq.arrays import Array
-from hpmuq.calibration.evidence import LOGISTIC_SCALE, QUANTITIES, Evidence, Rows
-from hpmuq.calibration.population import Draws, flattened, prior_draws
+from hpmuq.calibration.evidence import Evidence, Rows
+from hpmuq.calibration.likelihoods import LOGISTIC_SCALE
+from hpmuq.calibration.pointwise import count_outcomes
+from hpmuq.calibration.population import Draws, flattened, thinned
 from hpmuq.calibration.records import PredictiveCheck
-from hpmuq.calibration.settings import Settings
-from hpmuq.model.curves import LN_9
+from hpmuq.calibration.replicates import beta_shapes
+from hpmuq.calibration.settings import QUANTITIES
+from hpmuq.model.curves import LN_9, ResponseCurve
 
-_DRAWS = 1000
+#: The draws that each check averages over.
+CHECKED_DRAWS = 1000
+#: Positions are kept this far inside (0, 1), which is a score of 6.
 _FURTHEST = 1e-9
 
 
 def predictive_checks(
-    evidence: Evidence, settings: Settings, draws: Draws, rng: np.random.Generator
+    evidence: Evidence, curve: ResponseCurve, prior: Draws, draws: Draws, rng: np.random.Generator
 ) -> tuple[PredictiveCheck, ...]:
     """Return a check for each reported quantity, in the order of the file."""
-    own = flattened(draws, _DRAWS)
+    own = flattened(thinned(draws, CHECKED_DRAWS))
     new = own | {f"{q}_source": own[f"{q}_new_unit"][:, evidence.class_of] for q in QUANTITIES}
-    cases = (prior_draws(evidence, settings, _DRAWS, rng), new, own)
+    cases = (flattened(prior), new, own)
     checks = []
-    for found in zip(*(_positions(evidence, case) for case in cases), strict=True):
+    for found in zip(*(_positions(evidence, curve, case, rng) for case in cases), strict=True):
         quantity, rows, _ = found[0]
         scores = (ndtri(np.clip(position, _FURTHEST, 1 - _FURTHEST)) for *_, position in found)
         checks += [
@@ -40,7 +45,9 @@ def predictive_checks(
     return tuple(sorted(checks, key=lambda check: check.row))
 
 
-def _positions(evidence: Evidence, draws: Draws) -> Iterator[tuple[str, Rows, Array]]:
+def _positions(
+    evidence: Evidence, curve: ResponseCurve, draws: Draws, rng: np.random.Generator
+) -> Iterator[tuple[str, Rows, Array]]:
     """For each kind of quantity, the probability that a replicate falls below each report."""
 
     def of(rows: Rows, name: str) -> Array:
@@ -53,22 +60,31 @@ def _positions(evidence: Evidence, draws: Draws) -> Iterator[tuple[str, Rows, Ar
         scale = LOGISTIC_SCALE * error(rows, "threshold_error")
         return expit((rows[name] - of(rows, "threshold")) / scale).mean(axis=0)
 
-    r = evidence.ranges
-    midpoint_sd = error(r, "midpoint_error", 1 / math.sqrt(2))
-    yield "midpoint", r, ndtr((r["threshold"] - of(r, "threshold")) / midpoint_sd).mean(axis=0)
-    reported, true = (LN_9 / midpoint_sd * np.exp(-v) for v in (r["slope"], of(r, "slope")))
-    unstated = ndtr((r["slope"] - of(r, "slope")) / draws["slope_error"][:, None])
+    ranges = evidence.ranges
+    midpoint_sd = error(ranges, "midpoint_error", 1 / math.sqrt(2))
+    yield (
+        "midpoint",
+        ranges,
+        ndtr((ranges["threshold"] - of(ranges, "threshold")) / midpoint_sd).mean(axis=0),
+    )
+    reported, true = (
+        LN_9 / midpoint_sd * np.exp(-v) for v in (ranges["slope"], of(ranges, "slope"))
+    )
+    unstated = ndtr((ranges["slope"] - of(ranges, "slope")) / draws["slope_error"][:, None])
     stated = ndtr(true - reported) / ndtr(true)
-    yield "slope", r, np.where(r["sd"] > 0, stated, unstated).mean(axis=0)
+    yield "slope", ranges, np.where(ranges["sd"] > 0, stated, unstated).mean(axis=0)
 
     yield "threshold", evidence.thresholds, logistic(evidence.thresholds, "threshold")
     # A bound is placed at whichever of its points is nearest to the predicted median.
-    b = evidence.bounds
-    yield "bound", b, np.clip(0.5, logistic(b, "above"), logistic(b, "below"))
+    bounds = evidence.bounds
+    yield "bound", bounds, np.clip(0.5, logistic(bounds, "above"), logistic(bounds, "below"))
 
-    c = evidence.counts
-    share = expit(np.exp(of(c, "slope")) * (c["energy"] - of(c, "threshold")))
+    counts = evidence.counts
+    if not len(counts):
+        return
+    share = rng.beta(*beta_shapes(*count_outcomes(evidence, curve, draws)))
     fewer, as_many = (
-        stats.binom.cdf(c["responses"] - step, c["trials"], share).mean(axis=0) for step in (1, 0)
+        stats.binom.cdf(counts["responses"] - step, counts["trials"], share).mean(axis=0)
+        for step in (1, 0)
     )
-    yield "counts", c, (fewer + as_many) / 2
+    yield "counts", counts, (fewer + as_many) / 2

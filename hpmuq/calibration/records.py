@@ -1,6 +1,6 @@
 """The plain records of a calibration. Field names are the keys of the JSON output."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hpmuq.calibration.settings import Settings
 from hpmuq.messages.warnings import ResultWarning
@@ -10,6 +10,8 @@ from hpmuq.reports.records import Reports
 R_HAT_LIMIT, FEWEST_EFFECTIVE = 1.01, 400
 #: A move of this share of the 10–90 % width counts as the prior driving the answer.
 PRIOR_MOVE_LIMIT = 0.2
+#: Counts scatter more than binomial ones if the p-value of their `PooledFit` is under this.
+FIT_SIGNIFICANCE = 0.05
 #: 95 % of the scores of a `PredictiveCheck` should lie within this of 0.
 CENTRAL_SCORE = 1.96
 
@@ -61,11 +63,27 @@ class Influence:
 
 @dataclass(frozen=True)
 class PriorSensitivity:
-    """How far other priors move a new unit's 10, 50 and 90 % points, over the 10–90 % width."""
+    """How far other priors move a new device's 10, 50 and 90 % points, over the 10–90 % width."""
 
     shifted_centre: float
     doubled_spread: float
     prior_driven: bool
+    #: Under larger reporting errors; ``None`` where every report states its own.
+    larger_errors: float | None = None
+
+    @property
+    def largest(self) -> float:
+        """The largest of the moves."""
+        return max(self.shifted_centre, self.doubled_spread, self.larger_errors or 0.0)
+
+
+@dataclass(frozen=True)
+class PooledFit:
+    """Pearson's χ² of all counts about each source's best binomial curve."""
+
+    statistic: float
+    freedom: int
+    p_value: float
 
 
 @dataclass(frozen=True)
@@ -75,6 +93,25 @@ class Checks:
     predictive: tuple[PredictiveCheck, ...]
     influence: dict[str, Influence]
     prior_sensitivity: dict[str, dict[str, PriorSensitivity]]
+    #: ``None`` without counts at enough energies.
+    pooled_fit: PooledFit | None = None
+
+
+@dataclass(frozen=True)
+class CurveScore:
+    """How well one response curve predicts the counts, by leave-one-out.
+
+    ``elpd`` is the summed ln probability of each count, given the others. ``difference_error`` is
+    the standard error of its difference from the best curve's, and ``unreliable`` the number of
+    counts with a Pareto k above 0.7.
+    """
+
+    weight: float
+    elpd: float
+    difference_error: float
+    unreliable: int
+    pooled_fit: PooledFit | None
+    diagnostics: Diagnostics
 
 
 @dataclass(frozen=True)
@@ -88,3 +125,8 @@ class Record:
     retried: bool
     checks: Checks
     warnings: tuple[ResultWarning, ...]
+    #: Empty where no counts were fitted under each curve.
+    curves: dict[str, CurveScore] = field(default_factory=dict)
+    #: See `hpmuq.calibration.identity`.
+    model: int = 1
+    curves_signature: str = ""

@@ -1,4 +1,4 @@
-"""What a user may choose about a calibration."""
+"""What a user may choose about a calibration, and the priors that are fixed."""
 
 from dataclasses import dataclass
 
@@ -6,29 +6,36 @@ from dataclasses import dataclass
 TAIL_FREEDOM = 4
 #: The prior scale of the spread between classes, as a multiple of that between sources.
 CLASS_SPREAD = 2.0
+#: The two quantities of a response curve; the model works with their logarithms.
+QUANTITIES = ("threshold", "slope")
+#: The reporting errors of rows without ``sd_ln``, each with the quantity whose spread it is tied
+#: to: those of a range's midpoint and slope, and that of a single threshold or a bound.
+ERRORS = {"midpoint_error": "threshold", "slope_error": "slope", "threshold_error": "threshold"}
+
+#: A source's extra scatter is about the share that it adds to the binomial variance of a batch of
+#: `SCATTER_BATCH` trials, or of the source's mean batch if that is larger. Its prior is
+#: log-normal: half of it lies under a tenth, and a tenth of it lies above 2.5.
+SCATTER_MEDIAN, SCATTER_SIGMA_LN, SCATTER_BATCH = 0.1, 2.5, 50
+#: The normal prior on the log-odds of a background response: 3 %, and likely under 60 %.
+BACKGROUND_LOG_ODDS, BACKGROUND_SD = -3.5, 2.0
+#: Whoever runs a staircase centres it on the midpoint: the score there is normal with this sd.
+STAIRCASE_CENTRE_SD = 2.5
+#: They also suit its steps to the slope: the sd of the tested scores is log-normal.
+STAIRCASE_SPAN, STAIRCASE_SPAN_SIGMA_LN = 1.5, 1.5
 
 
 @dataclass(frozen=True)
 class ErrorPrior:
     """The prior on an unknown reporting error: √(floor² + (r × spread)²) on the log scale.
 
-    The spread is that of the ``quantity`` between sources, and r is log-normal about ``ratio``.
-    With one row a source the data cannot tell error from spread; tying the two keeps the error
-    from explaining the spread away, which would make a new unit's interval too narrow.
+    The spread is that between sources, and r is log-normal with the median ``ratio``. With one
+    row a source the data cannot tell error from spread; tying the two keeps the error from
+    explaining the spread away, which would make a new device's interval too narrow.
     """
 
-    quantity: str
     ratio: float
     floor: float
-
-
-#: For rows without ``sd_ln``: the errors of a range's midpoint and slope, and of a threshold.
-ERRORS = {
-    "midpoint_error": ErrorPrior("threshold", 0.15, 0.01),
-    "slope_error": ErrorPrior("slope", 0.2, 0.02),
-    "threshold_error": ErrorPrior("threshold", 0.25, 0.1),
-}
-ERROR_RATIO_SIGMA_LN = 0.6
+    sigma_ln: float = 0.6
 
 
 @dataclass(frozen=True)
@@ -46,10 +53,18 @@ class Prior:
 
 @dataclass(frozen=True)
 class Settings:
-    """Everything but the reports that decides a posterior."""
+    """Everything but the reports that decides a posterior.
+
+    ``background`` of ``None`` gives a background response to the sources whose counts ask for one.
+    """
 
     threshold: Prior
     slope: Prior
     heavy_tails: bool
     draws: int
     seed: int
+    target_accept: float = 0.9
+    background: bool | None = None
+    midpoint_error: ErrorPrior = ErrorPrior(0.15, 0.01)
+    slope_error: ErrorPrior = ErrorPrior(0.2, 0.02)
+    threshold_error: ErrorPrior = ErrorPrior(0.25, 0.1)

@@ -1,58 +1,81 @@
-"""The warnings that a posterior carries into every later result."""
+"""The warnings that the fits and their checks attach to a posterior."""
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from scipy.special import ndtri
 
-from hpmuq.calibration.evidence import QUANTITIES, Evidence
-from hpmuq.calibration.records import Checks, Diagnostics
+from hpmuq.calibration.records import (
+    FIT_SIGNIFICANCE,
+    Checks,
+    CurveScore,
+    Diagnostics,
+    Record,
+)
+from hpmuq.calibration.settings import QUANTITIES, Settings
 from hpmuq.messages.text import listed
 from hpmuq.messages.warnings import ResultWarning
+from hpmuq.model.curves import CURVES
+
+#: The chance, over all reported values, of calling one of a sound model poorly fitted.
+_MISFIT_SIGNIFICANCE = 0.05
+#: Reports conflict with a prior if their median score under it is beyond this.
+_CONFLICT_SCORE = 2.5
+#: With fewer draws in a chain, even sound chains may miss the limits of `Diagnostics`.
+_ENOUGH_DRAWS = 1000
+
+ROUGH_REFIT = ResultWarning(
+    "check_not_converged",
+    "A refit without one source did not converge, so read the sources' influence as rough. The "
+    "posterior itself is not affected.",
+)
 
 
-def evidence_warnings(evidence: Evidence) -> Iterator[ResultWarning]:
-    """What the reports cannot tell, however well they are fitted."""
-    reports = evidence.reports
-    if len(evidence.sources) == 1:
-        yield ResultWarning(
-            "single_source",
-            "The reports come from one source, so the prior sets the spread between units, and "
-            "with it the width of the typical and new-unit intervals.",
-        )
-    contents = Counter(replace(report, row=0, source="") for report in reports)
-    repeats = Counter(replace(report, row=0) for report in reports if report.kind != "counts")
-    if (len(reports) > 1 and len(contents) == 1) or max(repeats.values(), default=0) > 1:
-        yield ResultWarning(
-            "identical_reports",
-            "Some reports are identical and were counted as independent. If they are copies of "
-            "one finding, the intervals are too narrow.",
-        )
-    if all(report.kind == "bound" for report in reports):
-        yield ResultWarning(
-            "only_bounds", "Every report is a bound, which says nothing of the slope."
-        )
-    c = evidence.counts
-    partial = set(c.source[(c["responses"] > 0) & (c["responses"] < c["trials"])])
-    undecided = set(c.source) - partial - set(evidence.ranges.source)
-    if names := [evidence.sources[index] for index in sorted(undecided)]:
-        yield ResultWarning(
-            "all_or_none",
-            f"The counts of {listed(names)} are all-or-none, so they only bound the curve.",
-        )
-
-
-def sampling_warnings(diagnostics: Diagnostics) -> Iterator[ResultWarning]:
+def sampling_warnings(
+    diagnostics: Diagnostics, settings: Settings, under: str = ""
+) -> Iterator[ResultWarning]:
     """Whether the chains, after any retry, can be trusted."""
-    if not diagnostics.sound:
+    if diagnostics.sound:
+        return
+    if settings.draws < _ENOUGH_DRAWS and not diagnostics.divergences:
+        advice = f"Set calibration.draws to {_ENOUGH_DRAWS} or more."
+    else:
+        advice = (
+            "This happens where the reports leave the curve wide open: say what you know in "
+            "calibration.slope_prior and threshold_prior. For a few divergences alone, setting "
+            "calibration.target_accept = 0.99 is enough."
+        )
+    yield ResultWarning(
+        "not_converged",
+        f"The calibration's chains{under} are unreliable even after a stricter retry (R̂ "
+        f"{diagnostics.r_hat:.3f}, bulk ESS {diagnostics.ess_bulk:.0f}, "
+        f"{diagnostics.divergences} divergences). {advice}",
+    )
+
+
+def count_fit_warnings(scores: Mapping[str, CurveScore]) -> Iterator[ResultWarning]:
+    """Whether the counts scatter too much about the first curve, and the others' fits hold."""
+    if not scores:
+        return
+    (first, main), *others = scores.items()
+    if (test := main.pooled_fit) and test.p_value < FIT_SIGNIFICANCE:
+        better = [n for n, s in others if s.pooled_fit and s.pooled_fit.p_value >= FIT_SIGNIFICANCE]
+        advice = (
+            f"They do fit the {listed(better)} curve; list it in susceptibility.curve."
+            if better
+            else "Look for a mistyped count, or for batches that differ and should be sources."
+        )
         yield ResultWarning(
-            "not_converged",
-            f"The calibration's chains are unreliable even after a stricter retry (R̂ "
-            f"{diagnostics.r_hat:.3f}, bulk ESS {diagnostics.ess_bulk:.0f}, "
-            f"{diagnostics.divergences} divergences). Add reports, narrow the priors or raise "
-            "calibration.draws.",
+            "overdispersed",
+            f"The counts scatter about the {first} curve {test.statistic / test.freedom:.1f} times "
+            f"as much as binomial counts would (χ² = {test.statistic:.1f} on {test.freedom} "
+            f"degrees of freedom, p = {test.p_value:.1g}). The intervals allow for that. {advice}",
+        )
+    if unsound := [name for name, score in others if not score.diagnostics.sound]:
+        yield ResultWarning(
+            "check_not_converged",
+            f"The fit under the {listed(unsound)} curve did not converge, so read its values and "
+            f"the curves' weights as rough. The {first} fit is not affected.",
         )
 
 
@@ -64,14 +87,21 @@ def check_warnings(checks: Checks) -> Iterator[ResultWarning]:
             f"The other sources do not predict {listed(outliers)}. Check those reports; "
             "heavy tails (calibration.heavy_tails) lessen their pull.",
         )
-    limit = -ndtri(0.025 / len(checks.predictive))
+    limit = -ndtri(_MISFIT_SIGNIFICANCE / 2 / max(len(checks.predictive), 1))
     if rows := [f"row {c.row}" for c in checks.predictive if abs(c.own_source) > limit]:
-        yield ResultWarning("poor_fit", f"The fitted curves do not reproduce {listed(rows)}.")
-    for of_slope in (False, True):
+        yield ResultWarning(
+            "poor_fit",
+            f"The fitted curves do not reproduce {listed(rows)}. Check the values and the units.",
+        )
+    for name in QUANTITIES:
+        of_slope = name == "slope"
         scores = [abs(c.prior) for c in checks.predictive if (c.quantity == "slope") == of_slope]
-        if scores and np.median(scores) > 2.5:
-            message = f"Most reports lie far out in the prior on the {QUANTITIES[of_slope]}."
-            yield ResultWarning("prior_conflict", message)
+        if scores and np.median(scores) > _CONFLICT_SCORE:
+            yield ResultWarning(
+                "prior_conflict",
+                f"Most reports lie far out in the prior on the {name}. Check their units, or widen "
+                f"calibration.{name}_prior.",
+            )
 
 
 def prior_warnings(checks: Checks, class_name: str) -> Iterator[ResultWarning]:
@@ -80,6 +110,29 @@ def prior_warnings(checks: Checks, class_name: str) -> Iterator[ResultWarning]:
         if found.prior_driven:
             yield ResultWarning(
                 "prior_driven",
-                f"The prior drives the {name}: other reasonable priors move a new unit's interval "
-                f"by {100 * max(found.shifted_centre, found.doubled_spread):.0f} % of its width.",
+                f"The prior drives the {name}: other reasonable priors move a new device's "
+                f"interval by {100 * found.largest:.0f} % of its width. Add reports, or set priors "
+                "that you can defend.",
             )
+
+
+def curve_warnings(record: Record, curves: Sequence[str]) -> Iterator[ResultWarning]:
+    """What a study should know about the response curves that it uses."""
+    first = next(iter(record.curves or CURVES))
+    has_counts = any(row.kind == "counts" and row.energy for row in record.reports.rows)
+    if has_counts and (missing := [c for c in curves if c not in (first, *record.curves)]):
+        yield ResultWarning(
+            "curve_not_fitted",
+            f"This posterior holds no fit of its counts under the {listed(missing)} curve, so the "
+            f"{first} fit stands in, and listed curves have equal weights. Calibrate again.",
+        )
+    elif len(curves) > 1 and not record.curves:
+        yield ResultWarning(
+            "curves_undecided",
+            "Ranges, thresholds and bounds suit every response curve alike, so the listed curves "
+            "have equal weights. Only counts, best at low energies, can choose among them.",
+        )
+    for name, score in record.curves.items():
+        if name != first and name in curves:
+            under = f" under the {name} curve"
+            yield from sampling_warnings(score.diagnostics, record.settings, under)

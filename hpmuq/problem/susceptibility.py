@@ -12,7 +12,7 @@ from hpmuq.arrays import Array
 from hpmuq.files.cache import cache_folder
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning, merged
-from hpmuq.model.curves import CURVES, LN_9
+from hpmuq.model.curves import CURVES
 from hpmuq.study.study import CURVE, Study, check_study
 
 if TYPE_CHECKING:
@@ -31,7 +31,8 @@ class Calibrated:
 
     study: Study
     posterior: "Posterior | None"
-    #: Paired draws of the threshold and the slope; empty without a posterior.
+    #: Paired draws of the threshold and the slope under the study's first response curve; empty
+    #: without a posterior.
     curve: dict[str, Array]
     warnings: tuple[ResultWarning, ...]
     #: The same two arrays under each response curve, all of one length.
@@ -54,6 +55,7 @@ def calibrated(study: Study, earlier: Sequence[Path] = ()) -> Calibrated:
     if not study.calibrated:
         return Calibrated(study, None, {}, study.warnings)
     from hpmuq.calibration.posterior import load_posterior
+    from hpmuq.calibration.warnings import curve_warnings
     from hpmuq.reports.reader import read_reports
     from hpmuq.study.calibration_options import calibration_options
 
@@ -69,11 +71,20 @@ def calibrated(study: Study, earlier: Sequence[Path] = ()) -> Calibrated:
         reports.choose_class(wanted)
         posterior = _reused(reports, settings, earlier) or calibrated_afresh(reports, settings)
     class_name = posterior.record.reports.choose_class(wanted)
-    draws = posterior.curves(study.options["susceptibility.predict"], class_name)
-    warnings = merged(posterior.warnings(class_name), study.warnings)
-    curve = dict(zip(CURVE, draws, strict=True))
+    level, used = study.options["susceptibility.predict"], [curve.name for curve in study.curves]
+    draws = {
+        name: dict(zip(CURVE, posterior.curves(level, class_name, name), strict=True))
+        for name in CURVES
+    }
+    found = (posterior.warnings(class_name), curve_warnings(posterior.record, used), study.warnings)
     return Calibrated(
-        study, posterior, curve, warnings, _for_each_curve(curve), lowest_evidence=-LN_9
+        study,
+        posterior,
+        draws[used[0]],
+        merged(*found),
+        draws,
+        posterior.curve_weights(),
+        posterior.lowest_evidence(class_name),
     )
 
 

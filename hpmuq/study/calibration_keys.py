@@ -1,6 +1,32 @@
 """The keys of ``[calibration]`` that decide the posterior."""
 
+from hpmuq.calibration.settings import ERRORS, Settings
 from hpmuq.study.key import POSITIVE, Key, Range
+
+_ERROR_OF = {
+    "midpoint_error": "a range's midpoint",
+    "slope_error": "a range's slope",
+    "threshold_error": "a single threshold or a bound",
+}
+
+
+def _error_keys(name: str) -> tuple[Key, Key]:
+    default, of = getattr(Settings, name), _ERROR_OF[name]
+    law = {"dist": "lognormal", "median": default.ratio, "sigma_ln": default.sigma_ln}
+    about = f"Log-normal prior on the error of {of}, as a share of the spread between sources"
+    least = f"Least error of {of}, on the log scale"
+    return (
+        Key(f"calibration.{name}_prior", about, "", POSITIVE, default=law, kind="prior"),
+        Key(
+            f"calibration.{name}_floor",
+            least,
+            "",
+            Range(1e-4, 3),
+            default=default.floor,
+            kind="number",
+        ),
+    )
+
 
 # fmt: off
 CALIBRATION_KEYS = (
@@ -12,9 +38,14 @@ CALIBRATION_KEYS = (
         range=Range(1, 1000, False), default=2.7, kind="number"),
     Key("calibration.slope_spread", "Prior scale of the factor between sources' slopes",
         range=Range(1, 10, False), default=1.6, kind="number"),
+    *(key for name in ERRORS for key in _error_keys(name)),
+    Key("calibration.background", "Whether counts include responses that the exposure did not "
+        "cause; if left out, where the counts ask for it", example=True, kind="flag"),
     Key("calibration.heavy_tails", "Student-t differences between sources, for outliers",
         default=False, kind="flag"),
     Key("calibration.draws", "Draws in each of the four chains", range=Range(100, 20_000),
         default=1500, kind="integer"),
+    Key("calibration.target_accept", "The sampler's acceptance rate; higher is slower and safer",
+        range=Range(0.6, 0.999), default=Settings.target_accept, kind="number"),
 )
 # fmt: on

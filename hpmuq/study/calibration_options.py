@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from hpmuq.calibration.settings import Prior, Settings
+from hpmuq.calibration.settings import ERRORS, ErrorPrior, Prior, Settings
 from hpmuq.messages.errors import InputError, collecting, located, suggest
 from hpmuq.reports.reading import Reading
 from hpmuq.study.document import from_code
@@ -36,8 +36,11 @@ def calibration_options(options: Mapping[str, Any], seed: int) -> tuple[Settings
     own: dict[str, Any] = {name: options.get(key.name) for name, key in _KEYS.items()}
     threshold = _prior(own["threshold_prior"], own["threshold_spread"])
     slope = _prior(own["slope_prior"], own["slope_spread"])
-    reading = reading_of(options)
-    return Settings(threshold, slope, own["heavy_tails"], own["draws"], seed), reading
+    chosen = {name: own[name] for name in ("heavy_tails", "draws", "target_accept", "background")}
+    for name in ERRORS:
+        ratio, sigma_ln = own[f"{name}_prior"].log_normal()
+        chosen[name] = ErrorPrior(ratio, own[f"{name}_floor"], sigma_ln)
+    return Settings(threshold, slope, seed=seed, **chosen), reading_of(options)
 
 
 def _prior(centre: Distribution, spread: float) -> Prior:

@@ -6,14 +6,19 @@ import sys
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import hpmuq
 from benchmarks import sbc
 from data.synthetic import Truth, reports, write
-from hpmuq.calibration import workflow
+from hpmuq.calibration import fitting, workflow
+from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.records import Diagnostics
+from hpmuq.problem.prior_influence import prior_influence_warnings
+from hpmuq.problem.problem import Problem
+from hpmuq.problem.susceptibility import calibrated
 from tests.support import ROOT, codes, direct_study, lognormal
 
 
@@ -111,13 +116,15 @@ def test_a_ranges_only_posterior_equals_one_integrated_on_a_grid(tmp_path):
 
 
 def test_a_small_simulation_based_calibration():
-    ranks = np.array([sbc.one_set(seed, draws=600)[0] for seed in range(1000, 1012)])
+    ranks = np.array(
+        [sbc.ranks_of(seed, family) for seed, family in enumerate(sbc.ROTATION * 3, 1000)]
+    )
     assert stats.kstest(ranks.ravel(), "uniform").pvalue > 0.001
     assert np.mean(np.abs(ranks - 0.5) <= 0.475) >= 0.85
 
 
 def test_bliss_beetles(outside):
-    source = hpmuq.calibrate(outside / "bliss_1935_trials.csv").sources["bliss"]
+    source = hpmuq.calibrate(outside / "bliss_1935_trials.csv", draws=500).sources["bliss"]
     assert source.threshold.median == pytest.approx(59.1e-3, rel=0.02)
     assert source.slope.median == pytest.approx(14.9, rel=0.1)
 
@@ -196,16 +203,16 @@ def test_classes_are_told_apart_and_pooled_only_with_a_warning():
 
 
 def test_poor_chains_are_retried_once_and_the_warning_follows_the_posterior(tmp_path, monkeypatch):
-    efforts, sample = [], workflow.run_chains
+    efforts, sample = [], fitting.run_chains
 
-    def recorded(evidence, settings, effort, seed):
+    def recorded(evidence, settings, curve, effort, seed):
         efforts.append(effort)
-        return sample(evidence, settings, replace(effort, tune=150, draws=100), seed)
+        return sample(evidence, settings, curve, replace(effort, tune=150, draws=100), seed)
 
-    monkeypatch.setattr(workflow, "run_chains", recorded)
-    monkeypatch.setattr(workflow, "diagnose", lambda *_: Diagnostics(1.0, 5000, 3))
-    found = calibrate(tmp_path, "source,e10 (mJ),e90 (mJ)\nA,5,20\n", draws=100)
-    assert [effort.target_accept for effort in efforts if effort.chains == 4] == [0.9, 0.98]
+    monkeypatch.setattr(fitting, "run_chains", recorded)
+    monkeypatch.setattr(fitting, "diagnose", lambda *_: Diagnostics(1.0, 5000, 3))
+    found = calibrate(tmp_path, "source,e10 (mJ),e90 (mJ)\nA,5,20\n", draws=100, target_accept=0.8)
+    assert [effort.target_accept for effort in efforts] == pytest.approx([0.8, 0.96])
     hpmuq.save_result(found, tmp_path / "saved.nc")
     study = direct_study({"susceptibility": {"posterior": tmp_path / "saved.nc"}})
     later = (
@@ -253,3 +260,90 @@ def test_a_script_without_a_main_guard_gives_the_same_draws_for_seed_zero(tmp_pa
     )
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert (float(done.stdout), done.stderr) == (found.typical.slope.median, "")
+
+
+@pytest.mark.xdist_group("thirty")
+def test_ranges_cannot_choose_a_curve_and_the_result_says_so(thirty):
+    assert [fit.weight for fit in thirty.curves.values()] == pytest.approx([1 / 3] * 3)
+    assert "cannot choose" in thirty.curve_choice
+
+
+def test_the_whole_hierarchy_agrees_with_the_one_whose_sources_are_integrated_out(monkeypatch):
+    rows = [*reports(Truth(), ["range"] * 4, np.random.default_rng(0))] * 2
+    table = pd.DataFrame(rows).assign(e90=lambda t: t["e90"] * np.linspace(1, 1.3, 8))
+    table["class"] = np.where(table["source"] < "S03", "x", "y")
+    short = hpmuq.calibrate(table[1:], class_name="x", draws=600)
+    monkeypatch.setattr(Evidence, "only_plain_ranges", False)
+    settings = replace(short.settings, draws=600)
+    whole = fitting.fit(Evidence(short.reports.rows), settings, "logistic").draws
+    for level, label in (("typical", "x"), ("new_unit", "x"), ("source", "S02")):
+        for name, draws in zip(
+            ("threshold", "slope"), short.posterior.curves(level, label), strict=True
+        ):
+            other = whole[f"{name}_{level}"][..., 0].ravel()  # x and S02 come first
+            assert stats.ks_2samp(np.log(draws[::3]), other[::3]).pvalue > 0.001
+
+
+def test_reweighting_to_other_priors_agrees_with_fitting_under_them(tmp_path):
+    text = ranges([0.007, 0.01, 0.013], [4, 6, 7])
+    found = calibrate(tmp_path, text, threshold_spread=1.2, slope_spread=1.2, draws=3000)
+    wider = calibrate(tmp_path, text, threshold_spread=1.44, slope_spread=1.44, draws=3000)
+    before, after = (
+        np.quantile(np.log(each.posterior.curves("new_unit", "(all)")[0]), [0.1, 0.5, 0.9])
+        for each in (found, wider)
+    )
+    moved = found.checks.prior_sensitivity["(all)"]["threshold"]
+    assert moved.doubled_spread == pytest.approx(
+        max(abs(after - before)) / np.ptp(before), abs=0.05
+    )
+
+
+def test_the_prior_on_a_reporting_error_can_be_set(tmp_path):
+    text = ranges([0.007, 0.01, 0.013, 0.011], [4, 6, 7, 5])
+    found = calibrate(
+        tmp_path, text, midpoint_error_floor=0.3, midpoint_error_prior=lognormal(0.01, 0.1)
+    )
+    assert float(found.to_xarray()["midpoint_error_ln"].median()) == pytest.approx(0.3, rel=0.01)
+    assert found.checks.prior_sensitivity["(all)"]["threshold"].larger_errors is not None
+
+
+@pytest.mark.xdist_group("thirty")
+def test_the_priors_hold_on_the_total_is_measured(thirty, tmp_path):
+    def told(calibration):
+        hpmuq.save_result(calibration, tmp_path / "saved.nc")
+        problem = Problem(
+            calibrated(direct_study({"susceptibility": {"posterior": tmp_path / "saved.nc"}}))
+        )
+        return list(prior_influence_warnings(problem.source, problem.model, problem.survey))
+
+    assert not told(thirty)
+    one = calibrate(tmp_path, ranges([0.02], [6]), threshold_spread=1.1, slope_spread=1.1)
+    assert "twice the spread" in told(one)[0].message
+
+
+def test_a_source_of_bounds_has_influence_among_many():
+    rows = list(reports(Truth(), ["range"] * 13, np.random.default_rng(0)))
+    table = pd.DataFrame([*rows, {"source": "far", "unit": "mJ", "above": 20.0}])
+    with_it, without = (hpmuq.calibrate(t, draws=600) for t in (table, table[:-1]))
+    ratio = without.typical.threshold.median / with_it.typical.threshold.median
+    assert ratio < 0.97
+    assert with_it.checks.influence["far"].threshold_ratio == pytest.approx(ratio, abs=0.015)
+
+
+def test_a_damaged_compiled_model_and_a_damaged_cached_posterior_are_made_again(
+    tmp_path, monkeypatch
+):
+    from hpmuq.calibration import compiled
+
+    monkeypatch.setenv("HPMUQ_CACHE", str(tmp_path))
+    first = calibrate(tmp_path, ranges([0.007, 0.01, 0.013], [4, 6, 7]))
+    (cached,) = (tmp_path / "posteriors").iterdir()
+    cached.write_bytes(cached.read_bytes()[:5000])
+    (tmp_path / "model").write_bytes(b"damaged")
+    monkeypatch.setattr(compiled, "_stored_path", lambda *_: tmp_path / "model")
+    source = calibrated(direct_study({"susceptibility": {"reports": tmp_path / "reports.csv"}}))
+    assert np.median(source.curve["susceptibility.slope"]) == pytest.approx(
+        first.new_unit.slope.median, rel=0.03
+    )
+    assert (tmp_path / "model").stat().st_size > 1000
+    assert hpmuq.load_result(cached).sources.keys() == first.sources.keys()

@@ -1,26 +1,36 @@
 """Figures of a calibration."""
 
+from collections import defaultdict
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from hpmuq.analysis.calibration import Calibration, Curve
+from hpmuq.calibration.counts import pooled
 from hpmuq.calibration.records import CENTRAL_SCORE
 from hpmuq.messages.digits import prefix_of
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.wording import percent
 
 MOST_SOURCES = 40
+#: The scores of a predictive check are shown at least this far from 0.
+_LEAST_REACH = 4.2
+
+#: Points by their label and marker.
+Marks = dict[tuple[str, str], list[tuple[float, float]]]
 
 
 def response(ax: Axes, result: Calibration) -> None:
     """The posterior response curve over the reports of its class."""
     factor, prefix = prefix_of(result.typical.threshold.median)
     energy, level = tuple(e / factor for e in result.response.energy), percent(result.level)
-    style.draw_band(ax, energy, result.response.new_unit, style.ORANGE, ("", f"New unit, {level}"))
-    labels = ("Typical unit", f"Typical unit, {level}")
+    style.draw_band(
+        ax, energy, result.response.new_unit, style.ORANGE, ("", f"New device, {level}")
+    )
+    labels = ("Typical device", f"Typical device, {level}")
     style.draw_band(ax, energy, result.response.typical, style.BLUE, labels)
-    marks: dict[tuple[str, str], list[tuple[float, float]]] = {}
+    marks: Marks = {}
     for r in result.reports.of_class(result.class_name):
         for key, x, y in (
             (("Reported E10, E90", "o"), r.e10, 0.1),
@@ -28,18 +38,34 @@ def response(ax: Axes, result: Calibration) -> None:
             (("Reported threshold", "D"), r.threshold, 0.5),
             (("Threshold above", ">"), r.above, 0.5),
             (("Threshold below", "<"), r.below, 0.5),
-            (("Share of trials", "x"), r.energy, (r.responses or 0) / (r.trials or 1)),
         ):
             if x is not None:
                 marks.setdefault(key, []).append((x / factor, y))
+    marks |= _shares(result, factor)
     for (label, marker), points in marks.items():
         ax.plot(*zip(*points, strict=True), marker, color="black", ms=4, mfc="none", label=label)
     style.log_scale(ax)
     style.finish(ax, f"Energy of one pulse ({prefix}J)", "Probability of a response")
 
 
+def _shares(result: Calibration, factor: float) -> Marks:
+    """The pooled counts, less any background, since the curve is the response to the exposure."""
+    counts = defaultdict(list)
+    for report in result.reports.of_class(result.class_name):
+        if report.energy:
+            counts[report.source].append(report)
+    marks: Marks = defaultdict(list)
+    for source, own in counts.items():
+        tally, background = pooled(own), result.sources[source].background
+        floor = background.median if background else 0.0
+        shares = np.maximum(tally.responses / tally.trials - floor, 0) / (1 - floor)
+        key = ("Share above the background", "+") if background else ("Share of trials", "x")
+        marks[key] += zip(np.exp(tally.energy) / factor, shares, strict=True)
+    return marks
+
+
 def forest(ax: Axes, result: Calibration, quantity: str) -> None:
-    """Each source's threshold or slope, above the typical and the new unit."""
+    """Each source's threshold or slope, above the typical and the new device."""
     factor, prefix = (
         prefix_of(result.typical.threshold.median) if quantity == "threshold" else (1, "")
     )
@@ -49,15 +75,15 @@ def forest(ax: Axes, result: Calibration, quantity: str) -> None:
     outliers = {name for name, found in result.checks.influence.items() if found.outlier}
     rows: list[tuple[str, Curve, str]] = [
         (
-            name + " (outlier)" * (name in outliers),
+            f"{name} (outlier)" if name in outliers else name,
             result.sources[name],
             style.VERMILION if name in outliers else style.GREY,
         )
         for name in names
     ]
     rows += [
-        ("Typical unit", result.typical, style.BLUE),
-        ("New unit", result.new_unit, style.ORANGE),
+        ("Typical device", result.typical, style.BLUE),
+        ("New device", result.new_unit, style.ORANGE),
     ]
     for place, (_, curve, colour) in enumerate(rows):
         value = getattr(curve, quantity)
@@ -86,7 +112,7 @@ def predictive(ax: Axes, result: Calibration, which: str) -> None:
     for name, label, marker, colour in series[which]:
         scores = [getattr(check, name) for check in checks]
         ax.plot([check.row for check in checks], scores, marker, color=colour, ms=4, label=label)
-    reach = max(4.2, *(abs(limit) for limit in ax.get_ylim()))
+    reach = max(_LEAST_REACH, *(abs(limit) for limit in ax.get_ylim()))
     ax.set_ylim(-reach, reach)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     style.finish(ax, "Row of the reports file", "Normal score of the report")

@@ -2,8 +2,14 @@
 
 from collections.abc import Iterator
 
-from hpmuq.analysis.calibration import Calibration, Curve, TwoFormula
-from hpmuq.calibration.records import CENTRAL_SCORE, FEWEST_EFFECTIVE, PRIOR_MOVE_LIMIT, R_HAT_LIMIT
+from hpmuq.analysis.calibration import Calibration, Credible, Curve, TwoFormula
+from hpmuq.calibration.records import (
+    CENTRAL_SCORE,
+    FEWEST_EFFECTIVE,
+    FIT_SIGNIFICANCE,
+    PRIOR_MOVE_LIMIT,
+    R_HAT_LIMIT,
+)
 from hpmuq.messages.digits import prefix_of, with_prefix
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import percent, with_interval
@@ -31,15 +37,19 @@ def _values(report: Report) -> str:
     )
 
 
+def _cell(value: Credible, factor: float = 1.0) -> str:
+    median, low, high, *errors = (
+        x / factor for x in (value.median, *value.interval, *value.errors)
+    )
+    return with_interval(median, (low, high), tuple(errors))
+
+
 def calibration_tables(result: Calibration) -> Iterator[Table]:
     """The posterior curves, beside the paper's estimate."""
     factor, prefix = prefix_of(result.typical.threshold.median)
 
     def cells(curve: Curve) -> tuple[str, str]:
-        t, s = curve.threshold, curve.slope
-        median, low, high, *errors = (x / factor for x in (t.median, *t.interval, *t.errors))
-        threshold = with_interval(median, (low, high), tuple(errors))
-        return threshold, with_interval(s.median, s.interval, s.errors)
+        return _cell(curve.threshold, factor), _cell(curve.slope)
 
     def by_formula(found: TwoFormula | None) -> tuple[str, str]:
         return (f"{found.threshold / factor:.3g}", f"{found.slope:.3g}") if found else ("–", "–")
@@ -49,7 +59,7 @@ def calibration_tables(result: Calibration) -> Iterator[Table]:
     for name in dict.fromkeys([result.class_name, *result.classes]):
         of = f" of {name}" if len(result.classes) > 1 or name != ALL_CLASSES else ""
         rows += [
-            (f"{kind} unit{of}", *cells(result.classes[name][key]))
+            (f"{kind} device{of}", *cells(result.classes[name][key]))
             for kind, key in (("Typical", "typical"), ("New", "new_unit"))
         ]
         if name == result.class_name and result.two_formula:
@@ -58,15 +68,48 @@ def calibration_tables(result: Calibration) -> Iterator[Table]:
         f"Response curve: posterior median and {percent(result.level)} interval",
         ("", *columns),
         rows,
-        "The typical unit is the centre of the class. A new unit is a further member of it. The "
-        "two formulas use the ranges alone, as geometric means.",
+        "The typical device is the centre of the class. A new device is a further member of it. "
+        "The two formulas use the ranges alone, as geometric means. " + result.curve_choice,
     )
     rows = [
         (name, *cells(source), *by_formula(source.two_formula))
         for name, source in result.sources.items()
     ]
     formulas = (f"Two formulas: {prefix}J", "Two formulas: slope")
-    yield Table("Sources", ("Source", *columns, *formulas), rows[:_MOST_ROWS], _rest(len(rows)))
+    headings: tuple[str, ...] = ("Source", *columns, *formulas)
+    backgrounds = [source.background for source in result.sources.values()]
+    if any(backgrounds):
+        headings += ("Background",)
+        rows = [(*row, _cell(b) if b else "–") for row, b in zip(rows, backgrounds, strict=True)]
+    yield Table("Sources", headings, rows[:_MOST_ROWS], _rest(len(rows)))
+
+
+def _curve_tables(result: Calibration) -> Iterator[Table]:
+    """The comparison of the response curves, if counts allowed one."""
+    factor, prefix = prefix_of(result.typical.threshold.median)
+    scored = {name: (fit, fit.score) for name, fit in result.curves.items() if fit.score}
+    if not scored:
+        return
+    best = max(score.elpd for _, score in scored.values())
+    rows = [
+        (
+            name,
+            f"{fit.weight:.2f}",
+            f"{best - score.elpd:.1f} ± {score.difference_error:.1f}",
+            f"{score.pooled_fit.p_value:.2g}" if score.pooled_fit else "–",
+            _cell(fit.typical.threshold, factor),
+            _cell(fit.typical.slope),
+        )
+        for name, (fit, score) in scored.items()
+    ]
+    note = (
+        "A study that lists several curves uses these weights. A curve lies behind the best by "
+        "the difference in its leave-one-out log score; under about 4 is no clear difference."
+    )
+    if rough := max(score.unreliable for _, score in scored.values()):
+        note += f" The score is rough for {rough} of the counts, which weigh heavily in the fit."
+    headings = ("Curve", "Weight", "Behind", "Fit p-value", f"Threshold ({prefix}J)", "Slope")
+    yield Table("The typical device under each response curve", headings, rows, note)
 
 
 def _rest(count: int) -> str:
@@ -90,11 +133,18 @@ def check_tables(result: Calibration) -> Iterator[Table]:
         count = f"{inside} of {len(checks.predictive)}"
         rows.append((f"Reported values in the central 95 % of {label}", count, expected))
     for name, moved in checks.prior_sensitivity[result.class_name].items():
-        both = f"{100 * moved.shifted_centre:.0f} %, {100 * moved.doubled_spread:.0f} %"
-        label = f"Move of the {name} under a shifted prior, a wider one"
-        rows.append((label, both, f"under {percent(PRIOR_MOVE_LIMIT)}"))
-    note = "The sampler needed its stricter retry." * result.retried
+        moves = {"a shifted prior": moved.shifted_centre, "a wider one": moved.doubled_spread}
+        if moved.larger_errors is not None:
+            moves["larger errors"] = moved.larger_errors
+        shares = ", ".join(f"{100 * move:.0f} %" for move in moves.values())
+        label = f"Move of the {name} under {', '.join(moves)}"
+        rows.append((label, shares, f"under {percent(PRIOR_MOVE_LIMIT)}"))
+    if test := checks.pooled_fit:
+        label = f"Binomial fit of the counts: χ² = {test.statistic:.1f} on {test.freedom} degrees"
+        rows.append((label, f"p = {test.p_value:.2g}", f"over {FIT_SIGNIFICANCE}"))
+    note = "The sampler needed its stricter retry." if result.retried else ""
     yield Table("Checks of the calibration", ("Check", "Found", "Expected"), rows, note)
+    yield from _curve_tables(result)
     ranked = sorted(checks.influence.items(), key=lambda item: item[1].p_value)
     if ranked:
         yield Table(
@@ -106,11 +156,11 @@ def check_tables(result: Calibration) -> Iterator[Table]:
                     f"{i.threshold_ratio:.2f}",
                     f"{i.slope_ratio:.2f}",
                     f"{i.p_value:.1g}",
-                    "yes" * i.outlier,
+                    "yes" if i.outlier else "",
                     i.method,
                 )
                 for name, i in ranked[:_MOST_ROWS]
             ],
-            _rest(len(ranked)) + "The factors by which the typical unit changes without the "
+            _rest(len(ranked)) + "The factors by which the typical device changes without the "
             "source, and how well the others predict it.",
         )

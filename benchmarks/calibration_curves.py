@@ -1,0 +1,81 @@
+"""Coverage when the curve is not known: ``python -m benchmarks.calibration_curves [--sets N]``.
+
+Counts are drawn from each response curve in turn, and fitted under all of them. The question is
+P_kill,tot for 1,000 equal pulses, at the energy where the truth is 0.5: far below the counts. The
+file has one source and the priors leave almost no room between devices, so that the spread
+between devices cannot hide a wrong curve.
+"""
+
+import argparse
+import math
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from data.synthetic import Truth
+from hpmuq.calibration.curve_choice import curve_scores
+from hpmuq.calibration.evidence import Evidence
+from hpmuq.calibration.fitting import Fit
+from hpmuq.calibration.population import weighted_quantiles
+from hpmuq.calibration.sampler import Effort, diagnose, run_chains
+from hpmuq.model.curves import CURVES, NUMPY
+from hpmuq.reports.reader import read_reports
+from hpmuq.study.calibration_options import parse_calibration_options
+
+PULSES, TRUE_TOTAL = 1000, 0.5
+SCORES, TRIALS = np.linspace(-4, 4, 9), (20, 100, 500)
+EFFORT = Effort(chains=2, tune=150, draws=300, target_accept=0.8)  # enough for a 95 % interval
+
+
+def one_set(seed: int, curve: str) -> tuple[bool, bool, float]:
+    """Whether the averaged and the logistic interval cover the truth; the true curve's weight."""
+    rng, truth = np.random.default_rng([3, seed]), Truth(curve=curve)
+    trials = TRIALS[seed % len(TRIALS)]
+    table = {
+        "source": "A",
+        "energy (mJ)": truth.threshold * np.exp(SCORES / truth.slope),
+        "trials": trials,
+        "responses": rng.binomial(trials, [truth.chance(score) for score in SCORES]),
+    }
+    spreads = {"threshold_spread": 1.001, "slope_spread": 1.001}
+    settings, reading = parse_calibration_options(spreads, seed)
+    evidence = Evidence(read_reports(pd.DataFrame(table), reading).rows)
+    per_pulse = 1 - (1 - TRUE_TOTAL) ** (1 / PULSES)
+    score = optimize.brentq(lambda t: truth.chance(t) - per_pulse, -30, 0)
+    energy = math.log(truth.threshold / 1e3) + score / truth.slope
+
+    fits, totals = {}, {}
+    for name, each in CURVES.items():
+        trace = run_chains(evidence, settings, name, EFFORT, seed + 1)
+        fits[name] = Fit(trace.draws, trace.statistics, diagnose(trace), False)
+        scores = np.exp(trace.draws["slope_typical"]) * (energy - trace.draws["threshold_typical"])
+        totals[name] = -np.expm1(PULSES * each.log_survival(scores.ravel(), NUMPY))
+    weights = {name: found.weight for name, found in curve_scores(evidence, fits, rng).items()}
+
+    def covers(shares: dict[str, float]) -> bool:
+        values = np.concatenate([totals[name] for name in shares])
+        each = np.repeat(list(shares.values()), len(values) // len(shares))
+        low, high = weighted_quantiles(values, each[None], [0.025, 0.975])[0]
+        return low <= TRUE_TOTAL <= high
+
+    return covers(weights), covers({"logistic": 1.0}), weights[curve]
+
+
+def main() -> None:
+    """Run the study and print its table."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sets", type=int, default=45, help="for each true curve")
+    sets = parser.parse_args().sets
+    for index, curve in enumerate(CURVES):
+        found = [one_set(index * sets + number, curve) for number in range(sets)]
+        averaged, logistic, weight = np.mean(found, axis=0)
+        print(
+            f"{curve:9} averaged interval covers {averaged:.0%}, the logistic's {logistic:.0%}; "
+            f"mean weight of the true curve {weight:.2f} ({sets} files)",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
