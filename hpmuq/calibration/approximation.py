@@ -173,7 +173,7 @@ def _crossing(tally: Tally, curve: ResponseCurve, background: bool) -> dict[str,
         return {}  # the background may explain every response
     centre = np.average(tally.energy, weights=weights)
     score = np.average(fit.scores, weights=weights)
-    precision = weights @ (fit.scores - score) ** 2
+    precision = float(weights @ (fit.scores - score) ** 2)
     precision *= math.exp(-1 / max(precision, 1 / _VAGUENESS**2))
     return {
         "crossed": 1.0,

@@ -36,7 +36,8 @@ def copied_sources(tallies: Mapping[str, Tally], class_of: Mapping[str, str]) ->
     groups = defaultdict(list)
     for name, tally in tallies.items():
         groups[class_of[name], _contents(tally)].append(name)
-    pairs, copies = _log_pairs(tallies), {}
+    pairs = _log_pairs(tallies)
+    copies: dict[str, str] = {}
     for (_, rows), (first, *others) in groups.items():
         if not others:
             continue

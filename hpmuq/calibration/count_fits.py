@@ -99,7 +99,7 @@ def asks_for_background(tally: Tally) -> bool:
     if plain < _BACKGROUND_GAIN:
         return False
     fit = min((best_fit(tally, c, True) for c in CURVES.values()), key=lambda f: f.deviance)
-    on_the_floor = np.count_nonzero(fit.shares() < 2 * fit.background)
+    on_the_floor = int(np.count_nonzero(fit.shares() < 2 * fit.background))
     # Scatter alone also gains from a further parameter, but seldom loses most of its deviance.
     return on_the_floor >= 2 and plain - fit.deviance > max(_BACKGROUND_GAIN, fit.deviance)
 

@@ -61,7 +61,7 @@ def pooled(reports: Iterable[Report]) -> Tally:
     """Add up the counts at each energy, so that neither grouping nor order matters."""
     table = np.array([(level_of(r), r.row, r.trials, r.responses) for r in reports], float)
     energy, first, place = np.unique(table[:, 0], return_index=True, return_inverse=True)
-    trials, responses = (np.bincount(place, table[:, column]) for column in (2, 3))
+    trials, responses = (np.bincount(place, table[:, column]).astype(float) for column in (2, 3))
     return Tally(table[first, 1].astype(np.int64), energy, trials, responses)
 
 

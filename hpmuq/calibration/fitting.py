@@ -13,7 +13,7 @@ from hpmuq.uq.sampling import stream
 _CHAINS, _TUNE = 4, 300
 #: The retry lets this share of the first attempt's rejections stand.
 _STRICTER = 0.2
-_RETRY_TUNE, _RETRY_DEPTH = 400, 9
+_RETRY_TUNE = 400
 #: If the chains mixed slowly, the retry's are this many times as long, and thinned.
 _LONGER = 3
 
@@ -48,7 +48,7 @@ def fit(evidence: Evidence, settings: Settings, curve: str) -> Fit:
     if retried := not found.sound:
         mixed = found.r_hat < R_HAT_LIMIT and found.ess_bulk >= 2 * FEWEST_EFFECTIVE
         accept = 1 - _STRICTER * (1 - settings.target_accept)
-        stricter = Effort(_CHAINS, _RETRY_TUNE, settings.draws, accept, _RETRY_DEPTH)
+        stricter = Effort(_CHAINS, _RETRY_TUNE, settings.draws, accept)
         trace, found = attempt(stricter if mixed else replace(stricter, thinning=_LONGER), True)
     draws = with_new_units(trace.draws, settings, stream(settings.seed, "new units"))
     return Fit(draws, trace.statistics, found, retried)

@@ -164,10 +164,10 @@ def _observe_estimates(data: Tensors, threshold: Any, slope: Any, errors: Tensor
         random=_range_midpoint,
         observed=data["range_midpoint"],
     )
-    given = (data["bound_below"], data["bound_sd"], threshold[data["bound_source"]])
+    ends = (data["bound_below"], data["bound_sd"], threshold[data["bound_source"]])
     pm.CustomDist(
         "bound",
-        *(*given, errors["threshold_error"]),
+        *(*ends, errors["threshold_error"]),
         logp=partial(likelihoods.of_bound, TENSORS),
         random=_bounded_threshold,
         observed=data["bound_above"],

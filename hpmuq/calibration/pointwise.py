@@ -43,7 +43,7 @@ def count_log_likelihood(evidence: Evidence, curve: ResponseCurve, draws: Draws)
 
 def log_likelihood(
     evidence: Evidence, settings: Settings, curve: ResponseCurve, draws: Draws
-) -> tuple[Array, Array]:
+) -> tuple[np.ndarray, Array]:
     """The row of each report or pooled count, in order, and its ln density under each draw."""
     singles, bounds = evidence.thresholds, evidence.bounds
 
@@ -72,8 +72,8 @@ def _of_ranges(evidence: Evidence, settings: Settings, draws: Draws) -> Array:
     ranges = evidence.ranges
     errors = [draws[name][..., None] for name in RANGE_ERRORS]
     own = [_own(draws, ranges, name) for name in QUANTITIES]
-    reported = [ranges[name] for name in QUANTITIES]
-    found = likelihoods.of_range(ARRAYS, *reported, ranges["sd"], *own, *errors)
+    reported = (ranges["threshold"], ranges["slope"], ranges["sd"])
+    found = likelihoods.of_range(ARRAYS, *reported, *own, *errors)
     stated = ranges["sd"] > 0
     half_width = LN_9 * np.exp(-ranges["slope"][stated])
     found[..., stated] += np.log(2 * half_width * math.sqrt(2) / ranges["sd"][stated])
@@ -108,7 +108,7 @@ def replicated(
         for rows in (singles, bounds)
     )
     within = (bounds["above"] < bounded) & (bounded < bounds["below"])
-    found = {
+    found: dict[str, tuple[Rows, np.ndarray, np.ndarray]] = {
         "range_ln_midpoint": (ranges, ranges["threshold"], midpoints),
         "range_ln_slope": (ranges, ranges["slope"], slopes),
         "single_ln_threshold": (singles, singles["threshold"], single),
@@ -117,8 +117,6 @@ def replicated(
     if counts := evidence.counts:
         outcomes = count_outcomes(evidence, curve, draws)
         hits = replicates.responses(counts["trials"], *outcomes, rng=rng)
-        found["count_share"] = (
-            counts,
-            *(k / counts["trials"] for k in (counts["responses"], hits)),
-        )
+        trials = counts["trials"]
+        found["count_share"] = (counts, counts["responses"] / trials, hits / trials)
     return {name: parts for name, parts in found.items() if len(parts[0])}

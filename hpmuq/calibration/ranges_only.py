@@ -27,7 +27,7 @@ _GROUP, _CLASS = -1, -2
 def _source_means(evidence: Evidence) -> tuple[Array, Array]:
     """How many ranges each source has, and the mean of each quantity over them."""
     ranges, count = evidence.ranges, len(evidence.sources)
-    rows = np.bincount(ranges.source, minlength=count)
+    rows = np.bincount(ranges.source, minlength=count).astype(float)
     sums = np.array([np.bincount(ranges.source, ranges[name], count) for name in QUANTITIES])
     return rows, sums / np.maximum(rows, 1)
 
@@ -41,7 +41,8 @@ def summary_data(evidence: Evidence, settings: Settings) -> dict[str, Array]:
 
     def totals(values: Array) -> Array:
         found = np.zeros((len(QUANTITIES), *shape))
-        np.add.at(found, (slice(None), *cell), values)
+        for total, own in zip(found, values, strict=True):
+            np.add.at(total, cell, own)
         return found
 
     def column(values: Any) -> Array:

@@ -10,6 +10,7 @@ from scipy import special, stats
 
 import hpmuq
 from data.synthetic import Truth
+from hpmuq.analysis.calibration import calibration_model
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.sampler import Effort, run_chains
 from hpmuq.model.curves import CURVES, LN_9, PROBIT
@@ -17,6 +18,7 @@ from hpmuq.problem.susceptibility import calibrated
 from hpmuq.study.calibration_options import parse_calibration_options
 from tests.support import ROOT, codes, direct_study, lognormal
 
+RELEASED = ROOT / "tests" / "stored" / "format1" / "posterior.nc"
 HEADINGS = ["source", "energy (mJ)", "trials", "responses"]
 
 
@@ -80,7 +82,7 @@ def test_counts_choose_their_curve_and_a_study_gets_its_draws(weibull):
     assert sum(fit.weight for fit in weibull.curves.values()) == pytest.approx(1)
     message = next(w.message for w in weibull.warnings if w.code == "overdispersed")
     assert "fit the weibull curve" in message
-    study = direct_study({"susceptibility": {"posterior": "", "curve": "weibull"}})
+    study = direct_study({"susceptibility": {"posterior": RELEASED, "curve": "weibull"}})
     source = calibrated(
         replace(study, options=study.options | {"susceptibility.posterior": weibull})
     )
@@ -126,7 +128,7 @@ def test_a_curve_from_outside_enters_the_model_and_outdates_the_cache(monkeypatc
     before = fingerprint(*inputs)
     monkeypatch.setitem(CURVES, "other", replace(PROBIT, name="other"))
     assert fingerprint(*inputs) != before
-    model = hpmuq.calibration_model(table, curve="other")
+    model = calibration_model(table, curve="other")
     point = {value.name: np.zeros([1] * value.ndim) for value in model.value_vars}
     point |= {"spread_z_log__": np.zeros(4), "error_z": np.zeros(3)}
     wanted = [model.logp(model["count"]), *model.replace_rvs_by_values(model.deterministics)]
@@ -144,9 +146,10 @@ def test_a_curve_from_outside_enters_the_model_and_outdates_the_cache(monkeypatc
 def test_a_posterior_of_the_first_model_is_not_taken_for_a_new_one():
     from hpmuq.calibration.posterior import load_posterior
 
-    path = ROOT / "tests" / "stored" / "format1" / "posterior.nc"
-    old = load_posterior(path)
+    old = load_posterior(RELEASED)
     assert not old.made_from(old.record.reports, old.record.settings)
-    source = calibrated(direct_study({"susceptibility": {"posterior": path, "curve": "probit"}}))
+    source = calibrated(
+        direct_study({"susceptibility": {"posterior": RELEASED, "curve": "probit"}})
+    )
     assert list(source.curve_weights.values()) == pytest.approx([1 / 3] * 3)
     assert "curve_not_fitted" in codes(source)
