@@ -61,6 +61,25 @@ def design(germ: Array, families: Sequence[Family], indices: Indices) -> Array:
     return matrix
 
 
+def monomials(families: Sequence[Family], indices: Indices) -> tuple[Indices, Array]:
+    """The powers that the terms are made of, and the coefficient of each (a row) in each term."""
+    below = (
+        np.argwhere(np.ones(row[row > 0] + 1)) @ np.eye(len(row), dtype=int)[row > 0]
+        for row in indices
+    )
+    exponents = distinct(np.vstack(list(below)))
+    matrix = np.ones((len(exponents), len(indices)))
+    for family, powers, degrees in zip(families, exponents.T, indices.T, strict=True):
+        alpha, root_beta = _recurrence(family)
+        table = np.eye(degrees.max() + 1)  # one row a polynomial, one column a power
+        for n in range(degrees.max()):
+            before = root_beta[n] * table[n - 1] if n else 0.0
+            table[n + 1] = (np.roll(table[n], 1) - alpha[n] * table[n] - before) / root_beta[n + 1]
+        matrix *= table[degrees, powers[:, None]]
+    used = matrix.any(axis=1)
+    return exponents[used], matrix[used]
+
+
 @lru_cache(maxsize=256)
 def hyperbolic(dimensions: int, degree: int, norm: float, most: int) -> Indices | None:
     """The multi-indices with (Σ α^norm)^(1/norm) ≤ degree; ``None`` if there are over ``most``."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hpmuq.arrays import Array
-from hpmuq.uq.basis import Family, Indices, chaospy_law, design, distinct
+from hpmuq.uq.basis import Family, Indices, chaospy_law, design, distinct, monomials
 from hpmuq.uq.records import Shares
 
 _CHUNK = 1024  # points at a time, so that the terms stay in the processor's cache
@@ -73,18 +73,16 @@ class Expansion:
         """chaospy's polynomial, and the joint distribution of its variables."""
         import chaospy
 
-        terms = chaospy_terms(self.families, self.indices)
-        return chaospy.sum(terms * self.coefficients), chaospy.J(*map(chaospy_law, self.families))
+        exponents, matrix = monomials(self.families, self.indices)
+        joint = chaospy.J(*map(chaospy_law, self.families))
+        return chaospy_polynomial(exponents, matrix @ self.coefficients), joint
 
 
-def chaospy_terms(families: Sequence[Family], indices: Indices) -> Any:
-    """The terms of a basis as an array of chaospy's symbolic polynomials."""
+def chaospy_polynomial(exponents: Indices, coefficients: Array) -> Any:
+    """chaospy's polynomial with these monomials, or an array of them for 2-D coefficients."""
     import chaospy
 
-    variables = chaospy.variable(len(families), asarray=True)
-    terms = chaospy.polynomial(np.ones(len(indices)))
-    for family, variable, degrees in zip(families, variables, indices.T, strict=True):
-        if highest := int(degrees.max()):
-            alone = chaospy.generate_expansion(highest, chaospy_law(family), normed=True)
-            terms = terms * alone(variable)[degrees]
-    return chaospy.set_dimensions(terms, len(families))
+    names = tuple(f"q{place}" for place in range(exponents.shape[1]))
+    return chaospy.polynomial_from_attributes(
+        exponents, list(coefficients), names, retain_names=True
+    )

@@ -57,7 +57,10 @@ class Inputs:
         correlations: Correlations | None = None,
         draws: Mapping[str, Mapping[str, ArrayLike]] | None = None,
     ) -> None:
-        marginals = dict(marginals or {})
+        try:
+            marginals = dict(marginals or {})
+        except (TypeError, ValueError):
+            raise InputError("give each input its name, as in {'a': distribution}") from None
         for name, marginal in marginals.items():
             with located(name):
                 marginals[name] = as_marginal(marginal)

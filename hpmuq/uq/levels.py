@@ -47,15 +47,19 @@ def levels_of(law: Marginal) -> Levels | None:
         return Levels(used.astype(float), law.probabilities[used], ordered=False)
     if not (law.cdf(law.ppf(_PROBES)) > _PROBES + _SMALLEST_STEP).all():
         return None
-    values = np.unique(law.ppf(inside(np.linspace(0, 1, MOST_LEVELS))))
-    # The quantile just above each step is the next level, however unlikely that is.
-    while len(values) <= MOST_LEVELS:
-        more = np.union1d(values, law.ppf(inside(law.cdf(values) + TAIL)))
-        if len(more) == len(values):
-            steps = np.diff(np.r_[0.0, law.cdf(values[:-1]), 1.0])
-            return Levels(values[steps > 0].astype(float), steps[steps > 0])
-        values = more
-    return None
+    values = new = np.unique(law.ppf((np.arange(MOST_LEVELS) + 0.5) / MOST_LEVELS))
+    # The quantile just above a step is the next level, however unlikely that is.
+    while len(new) and len(values) <= MOST_LEVELS:
+        beside = np.append(law.cdf(new) + TAIL, TAIL)
+        try:
+            new = np.setdiff1d(law.ppf(inside(beside)), values)
+        except RuntimeError:  # SciPy gives up far out in a heavy tail
+            return None
+        values = np.union1d(values, new)
+    if len(values) > MOST_LEVELS:
+        return None
+    steps = np.diff(np.r_[0.0, law.cdf(values[:-1]), 1.0])
+    return Levels(values[steps > 0].astype(float), steps[steps > 0])
 
 
 def levels_in(column: Array, most: int) -> Levels | None:

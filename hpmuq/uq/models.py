@@ -62,7 +62,8 @@ class CheckedModel:
         """Run some samples again in other company, and warn if their outputs change."""
         self._repeat = False
         count = len(next(iter(x.values())))
-        rows = np.arange(min(np.clip(count // 8, *_REPEATED_RUNS), count - 1))[::-1]
+        # Not a power of two: so many quasi-random points can have the very mean of all of them.
+        rows = np.arange(min(np.clip(count // 8, *_REPEATED_RUNS), count) - 1)[::-1]
         again = self(rows_of(x, rows), len(rows))
         if not (changed := [name for name in y if differ(y[name], again[name], rows)]):
             return

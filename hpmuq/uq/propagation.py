@@ -183,7 +183,11 @@ def propagate(
                 shift = np.abs(
                     right - (values if samples == exact_runs else request.of(fitted[name]))
                 )
-                shifts[name] = shift, request.scales(right), errors
+                shifts[name] = (
+                    shift,
+                    request.large_changes(right, surrogate.validation.tolerance),
+                    errors,
+                )
                 found[name] = request, values, np.hypot(errors, shift)
             if failed := failure(surrogate.validation, truth, fitted, shifts):
                 validation, warnings = failed[0], (*warnings, failed[1])

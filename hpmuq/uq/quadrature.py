@@ -13,7 +13,7 @@ from hpmuq.messages.errors import InputError
 from hpmuq.uq import basis
 from hpmuq.uq.basis import Family, Indices
 from hpmuq.uq.blocks import entangled
-from hpmuq.uq.expansion import Expansion, chaospy_terms
+from hpmuq.uq.expansion import Expansion, chaospy_polynomial
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.joint_draws import JointDraws
 from hpmuq.uq.models import CheckedModel
@@ -21,7 +21,7 @@ from hpmuq.uq.own_law import ContinuousLaw, DiscreteLaw
 from hpmuq.uq.regression import Fitted
 from hpmuq.uq.sampling import Sample
 
-_HIGHEST_ORDER = 13  # from the next on, Gauss–Hermite nodes lie beyond the tails that are sampled
+_HIGHEST_ORDER = 12  # beyond it, the rules lose digits and leave the tails that are sampled
 _SAME_NODE_DECIMALS = 10
 
 
@@ -44,7 +44,7 @@ def projections(model: CheckedModel, inputs: Inputs, max_runs: int) -> Iterator[
         values = np.array([done[key] for key in keys])
         # Without its offset, a quantity that is constant has no other term at all.
         _, coefficients = chaospy.fit_quadrature(
-            chaospy_terms(families, indices),
+            chaospy_polynomial(*basis.monomials(families, indices)),
             nodes.T,
             weights,
             values - values[0],
@@ -92,7 +92,10 @@ def _grid(families: Sequence[Family], order: int) -> tuple[Array, Array, Indices
     ]
     if size := len(continuous):
         joint = chaospy.J(*(basis.chaospy_law(families[i]) for i in continuous))
-        nodes, weights = chaospy.generate_quadrature(order, joint, rule="gaussian", sparse=size > 1)
+        # The default algorithm gives the same rules through symbolic polynomials, far more slowly.
+        nodes, weights = chaospy.generate_quadrature(
+            order, joint, rule="gaussian", sparse=size > 1, recurrence_algorithm="chebyshev"
+        )
         terms = basis.hyperbolic(size, order, 1.0, math.comb(size + order, order))
         assert terms is not None
         parts.append((nodes.T, weights, terms))

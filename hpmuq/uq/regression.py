@@ -25,6 +25,7 @@ _ADDED_VARIANCE, _WIDEST_VARIANCE = 4, 2.5
 # Each uniform variable is moved this far over their number, up to a cap, towards the arcsine law.
 _TOWARDS_ENDS, _FURTHEST_TOWARDS_ENDS = 2, 0.8
 _RARE_LEVEL = 0.1  # of the probability that each level would have if all were alike
+_NEGLIGIBLE = 1e-4  # of the tolerance; an error below it is worth no further term
 _SMALLEST_ERROR = 1e-20
 
 
@@ -41,6 +42,7 @@ class Fitted:
 def regressions(
     model: CheckedModel,
     inputs: Inputs,
+    tolerance: float,
     max_runs: int,
     seed: int,
     promising: Callable[[Sample, Sample, Sample, Array], bool],
@@ -54,6 +56,7 @@ def regressions(
     # Only a lone input's levels are intervals of its own coordinate of the unit cube.
     alone = [len(block.names) == 1 for block in inputs.blocks for _ in block.names]
     bases = [False, True] if inputs.families(own_laws=True) != families else [False]
+    enough = (_NEGLIGIBLE * tolerance) ** 2
     batches: list[tuple[Sample, Sample]] = []
     runs, weights, best = 0, np.empty(0), dict[str, Selection]()
     while runs < budget:
@@ -69,7 +72,10 @@ def regressions(
         runs += added
         x, y = map(joined, zip(*batches, strict=True))
         # The first design decides between the classical polynomials and those of the own laws.
-        fits = {own_laws: _selections(inputs, own_laws, x, y, weights, best) for own_laws in bases}
+        fits = {
+            own_laws: _selections(inputs, own_laws, x, y, weights, best, enough)
+            for own_laws in bases
+        }
         bases = [min(fits, key=lambda own_laws: _log_error(fits[own_laws]))]
         best = fits[bases[0]]
         left_out = {name: fit.loo_values for name, fit in best.items()}
@@ -85,11 +91,12 @@ def _selections(
     y: Sample,
     weights: Array,
     earlier: dict[str, Selection],
+    enough: float,
 ) -> dict[str, Selection]:
     with serial_blas():
         germ, families = inputs.standardise(x, own_laws), inputs.families(own_laws)
         return {
-            name: select(germ, values, families, weights, earlier.get(name))
+            name: select(germ, values, families, weights, earlier.get(name), enough)
             for name, values in y.items()
         }
 

@@ -101,8 +101,9 @@ class Propagated(ModelResult):
             return super()._dataset()
         variables = {}
         for name, values in self.draws.items():
-            # netCDF allows no slash in a name.
+            # As in a URL: netCDF allows no slash in a name, and one name is the dimension's.
             label = name.replace("%", "%25").replace("/", "%2F")
+            label = "%73ample" if label == _SAMPLE else label
             variables[label] = xr.DataArray(values, self._coordinates(name, values))
         return xr.Dataset(variables).drop_vars(_SAMPLE)
 

@@ -31,6 +31,7 @@ _NOISE, _LEAST_NOISE = 1e-3, 1e-13  # as shares of what is unexplained, and of t
 _REWEIGHTINGS = 2
 _PROGRESS = 0.8  # a round must cut the error to this share
 _PATIENCE = 2  # even or odd functions gain nothing from every second degree
+_MANY_RUNS = 512  # from here on a round is dear, and the earlier fits have found most terms
 _LOWEST_LAST_DEGREE = 4
 _EXACT = 1e-20
 _TINY = 1e-12
@@ -61,19 +62,24 @@ def select(
     families: tuple[Family, ...],
     weights: Array,
     earlier: Selection | None = None,
+    enough: float = 0.0,
 ) -> Selection:
     """Fit a sparse expansion to the values ``y`` at the rows of ``germ``, by weighted squares.
 
-    The search goes on from where an ``earlier`` one on fewer runs ended.
+    The search goes on from where an ``earlier`` one on fewer runs ended. No terms are spent
+    on an error below ``enough``, a share of the variance.
     """
     count, dimensions = germ.shape
     constant = np.zeros((1, dimensions), dtype=np.int64)
     if not varies(y):
         return Selection(Expansion(families, constant, y[:1].copy()), 0.0, y)
     scaled, root = standardiser(y)(y), np.sqrt(weights / weights.mean())
+    enough = max(enough, _EXACT)
     best, stalled = _Trial(constant, np.zeros(1), math.inf, scaled), 0
     candidates, variances, first, unexplained = constant, np.ones(1), 2, 1.0
+    patience = _PATIENCE
     if earlier and earlier.reached:
+        patience = 1 if count >= _MANY_RUNS else _PATIENCE
         (candidates, variances, first), unexplained = earlier.reached, earlier.loo_error
     for degree in range(first, first + HIGHEST_DEGREE):
         candidates, variances = _offered(
@@ -83,11 +89,11 @@ def select(
         coefficients, variances = _reweighted(terms, scaled * root, variances, unexplained)
         order = np.append(0, 1 + np.argsort(-np.abs(coefficients[1:]), kind="stable"))
         order = order[: min(int(_TERMS_A_RUN * count), _MOST_TERMS)]
-        trial = _best_leading_part(terms[order], scaled * root, candidates[order])
+        trial = _best_leading_part(terms[order], scaled * root, candidates[order], enough)
         stalled = 0 if trial.loo_error < _PROGRESS * best.loo_error else stalled + 1
         best = min(best, trial, key=lambda fit: fit.loo_error)
         unexplained = min(best.loo_error, 1.0)
-        if unexplained < _EXACT or (stalled >= _PATIENCE and degree > _LOWEST_LAST_DEGREE):
+        if unexplained <= enough or (stalled >= patience and degree > _LOWEST_LAST_DEGREE):
             break
     scale = np.ptp(y) / np.ptp(scaled)
     coefficients = scale * best.coefficients
@@ -113,6 +119,7 @@ def _offered(
     strongest = np.argsort(-variances, kind="stable")[: int(_PARENTS_A_RUN * runs)]
     offers = [(np.zeros((1, size), dtype=np.int64), np.ones(1))]
     offers.append((candidates[strongest], variances[strongest]))
+    offers.append((np.eye(size, dtype=np.int64), np.full(size, _INHERITED * unexplained / size)))
     shells = (basis.hyperbolic(size, min(degree, HIGHEST_DEGREE), q, most // 2) for q in _NORMS)
     if (shell := next((each for each in shells if each is not None), None)) is not None:
         offers.append((shell, _OF_SHELL * unexplained * 0.5 ** shell.sum(axis=1)))
@@ -156,7 +163,7 @@ def _inverse_root(matrix: Array, unexplained: float) -> tuple[Array, float]:
     return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0], noise
 
 
-def _best_leading_part(terms: Array, y: Array, indices: Indices) -> _Trial:
+def _best_leading_part(terms: Array, y: Array, indices: Indices, enough: float) -> _Trial:
     gram = terms @ terms.T
     factor, failed_at = lapack.dpotrf(gram, lower=True, clean=True)
     usable = failed_at - 1 if failed_at else len(terms)
@@ -172,7 +179,7 @@ def _best_leading_part(terms: Array, y: Array, indices: Indices) -> _Trial:
     sizes = np.arange(1, usable + 1)
     correction = len(y) / (len(y) - sizes) * (1 + np.cumsum(np.sum(inverse**2, axis=1)))
     errors = np.mean(residuals**2, axis=1) * correction
-    last = int(np.argmin(np.maximum(errors, _EXACT / 10)))
+    last = int(np.argmin(np.maximum(errors, enough)))
     kept = slice(last + 1)
     return _Trial(
         indices[kept],

@@ -25,6 +25,7 @@ _STUDENT = float(stdtrit(REPLICATES - 1, 0.975))
 _PER_SKEWNESS = (2 * _Z**2 + 1) / (6 * math.sqrt(REPLICATES))
 _FEWEST_BEYOND = 5  # samples beyond a quantile
 _HEAVY_FROM = 0.45  # the shape of a tail; from 0.5 on, a Pareto tail has no variance
+_LARGE_CHANGE = 0.1  # of the natural scale of a statistic
 _FEWEST_FOR_SHAPE = 1024
 # The places in an array of statistics. Further quantiles follow, and then the probabilities.
 _MEAN, _SD, _MEDIAN, _LOW, _HIGH, _FURTHER = range(6)
@@ -65,11 +66,19 @@ class Request:
             values[[_LOW, _HIGH]] = ordered[[start, start + span]]
         return values
 
-    def scales(self, values: Array) -> Array:
-        """The size against which a change in each statistic is large or small."""
-        scales = np.full(len(values), values[_SD])
+    def large_changes(self, values: Array, tolerance: float) -> Array:
+        """The change in each statistic that would matter to a reader."""
+        scales, quantiles = (
+            np.full(len(values), values[_SD]),
+            slice(_MEDIAN, self.exceedances.start),
+        )
         scales[self.exceedances] = np.minimum(values, 1 - values)[self.exceedances]
-        return scales
+        # A heavy tail makes the sd no yardstick for the quantiles on the other side.
+        distances = np.abs(values - values[_MEDIAN])
+        nearby = np.maximum(distances[quantiles], distances[[_LOW, _HIGH]].min())
+        least = tolerance * (values[_HIGH] - values[_LOW]) / _LARGE_CHANGE
+        scales[quantiles] = np.minimum(values[_SD], np.maximum(nearby, least))
+        return _LARGE_CHANGE * scales
 
     def errors(self, y: Array, values: Array, distinct: float) -> Array:
         """The sampling errors of the statistics of ``y``, which rests on ``distinct`` points.

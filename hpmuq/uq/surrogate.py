@@ -272,7 +272,7 @@ def fit_surrogate(
     fits: Iterator[Fitted] = (
         projections(checked, inputs, max_runs)
         if method == "quadrature"
-        else regressions(checked, inputs, max_runs, seed, promising)
+        else regressions(checked, inputs, tolerance, max_runs, seed, promising)
     )
     for fitted in fits:
         with serial_blas():

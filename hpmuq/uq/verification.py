@@ -17,8 +17,7 @@ from hpmuq.uq.validation import misses_of, within
 VERIFYING_RUNS = 2**16
 # A surrogate that only just passed its own check is not failed for the chance in that check.
 _MARGIN = 2
-# A statistic is off if it moves by this share of its scale, and by this many of its own errors.
-_LARGE_SHIFT, _CLEAR_SHIFT = 0.1, 3
+_CLEAR_SHIFT = 3  # sampling errors
 _PARTS = 4
 
 
@@ -38,17 +37,14 @@ def failure(
 ) -> tuple[Validation, ResultWarning] | None:
     """The check on many runs and its warning, if it fails.
 
-    ``shifts`` holds, by output, how far each statistic moves, its scale, and its sampling error.
+    ``shifts`` holds, by output, how far each statistic moves, what would be much, and its error.
     """
     misses, runs = misses_of(exact, fitted), len(next(iter(exact.values())))
     off = [
         name
-        for name, (shift, scale, error) in shifts.items()
+        for name, (shift, large, error) in shifts.items()
         if not within({name: misses[name]}, _MARGIN * validation.tolerance)
-        or (
-            shift
-            > np.maximum(_LARGE_SHIFT * scale, _CLEAR_SHIFT * error) + rounding_of(exact[name])
-        ).any()
+        or (shift > np.maximum(large, _CLEAR_SHIFT * error) + rounding_of(exact[name])).any()
     ]
     if not off:
         return None

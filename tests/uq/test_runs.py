@@ -1,0 +1,74 @@
+"""A table of finished runs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hpmuq import InputError, uq
+from tests.support import codes
+from tests.uq.problems import ISHIGAMI_INDICES, ishigami
+
+X = pd.DataFrame(np.random.default_rng(0).uniform(-np.pi, np.pi, (600, 3)), columns=list("abc"))
+Y = ishigami(X)
+
+
+def test_ishigami_from_a_table_in_any_order():
+    found = uq.analyse_runs(X, Y)
+    ends = np.array([[i.first_interval, i.total_interval] for i in found.sobol["y"].values()])
+    assert ((ends[..., 0] <= ISHIGAMI_INDICES) & (ends[..., 1] >= ISHIGAMI_INDICES)).all()
+    assert np.ptp(ends, axis=2).max() < 0.2
+    assert found.outputs["y"].mean == pytest.approx(Y.mean())
+    assert found.outputs["y"].errors.mean == pytest.approx(Y.sem(), rel=0.5)
+    assert not found.warnings
+    rows = Y.sort_values().index
+    assert uq.analyse_runs(X.loc[rows], Y[rows]) == found
+
+
+def test_text_is_a_category_and_a_constant_is_left_out():
+    soil = np.resize(["sand", "clay", "peat"], len(X))
+    y = X["a"] + np.resize([0, 6, 3], len(X))
+    found = uq.analyse_runs({"a": X["a"], "soil": soil, "fixed": np.ones(len(X))}, y)
+    assert found.sobol["y"]["soil"].first == pytest.approx(6 / (6 + X["a"].var()), abs=0.005)
+    assert codes(found) == {"constant_input"}
+
+
+def test_failed_runs_need_a_stated_choice():
+    y = Y.mask(X["b"] > 2)
+    with pytest.raises(InputError, match=f"{y.isna().sum()} of 600 runs failed .* failed='drop'"):
+        uq.analyse_runs(X, y)
+    dropped, filled = uq.analyse_runs(X, y, failed="drop"), uq.analyse_runs(X, y, failed=0)
+    assert (dropped.samples, dropped.failed_runs) == (y.count(), y.isna().sum())
+    assert dropped.outputs["y"].mean == pytest.approx(y.mean())
+    assert filled.outputs["y"].mean == pytest.approx(y.fillna(0).mean())
+    assert "The failures depend on b" in dropped.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "code"),
+    [
+        (X.assign(b=X["a"] + X["b"]), Y, "dependent_inputs"),
+        (X.assign(b=X["a"] ** 2), Y, "dependent_inputs"),
+        (X.to_numpy(), np.sign(np.sin(9 * X["a"] * X["b"])), "expansion_rejected"),
+    ],
+)
+def test_sobol_indices_are_withheld_where_they_would_be_wrong(x, y, code):
+    found = uq.analyse_runs(x, y)
+    assert found.sobol == {"y": None}
+    assert code in codes(found)
+    assert len(found.to_pandas()) == 3
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "cause"),
+    [
+        (X[:20], Y[:20], "too few"),
+        (X, Y[:50].to_numpy(), "for 600 samples"),
+        (X, Y[::-1], "another index"),
+        (X, 3.0, "one number"),
+        (X.mask(X > 3), Y, "the input 'a'"),
+        (X.astype(str), Y, "hardly repeats"),
+    ],
+)
+def test_unusable_tables(x, y, cause):
+    with pytest.raises(InputError, match=cause):
+        uq.analyse_runs(x, y)
