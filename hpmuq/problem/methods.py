@@ -69,12 +69,15 @@ class SensitivityMethod:
 
 
 def _sobol(request: Request) -> Measured:
+    from hpmuq.problem.outputs import P_TOTAL
+
     return uq.sobol_indices(
         request.model,
         request.inputs,
         samples=request.samples if request.exact else None,
         max_samples=request.samples,
         width=request.study.options["analysis.sobol_width"],
+        watched=[P_TOTAL.name],
         groups=request.study.groups,
         verify=not request.exact,  # the survey is no larger than `max_samples`, so any route can
         level=request.level,

@@ -340,19 +340,6 @@ def distribution(kind: str, **parameters: float) -> Distribution:
     return Distribution(kind, p)
 
 
-def check_marginal(marginal: Any) -> None:
-    """Refuse anything but a frozen distribution of one variable with possible parameters."""
-    try:
-        median: Any = marginal.median() if isinstance(marginal, Marginal) else None
-        usable = math.isfinite(median) and np.ndim(median) == 0
-    except TypeError:
-        raise InputError(
-            "not a distribution of one variable; freeze it, as in scipy.stats.norm(10, 1)"
-        ) from None
-    if not usable:
-        raise InputError("the distribution's parameters are impossible; check their signs")
-
-
 def inside(probability: Array) -> Array:
     """Probabilities held within `TAIL` of 0 and 1, so that their quantiles are finite."""
     return np.clip(probability, TAIL, 1 - TAIL)

@@ -109,6 +109,11 @@ def _adapted(law: Any) -> Marginal:
             usable = law.lower < law.upper and (np.diff(law.inv(_QUARTILES)) > 0).all()
     except (AssertionError, ValueError):
         usable = False
+    except AttributeError:
+        raise InputError(
+            "chaospy cannot evaluate this distribution, as happens with 2 * law + 1; give the "
+            "scale and shift as its own parameters"
+        ) from None
     if not usable:
         raise InputError(_IMPOSSIBLE)
     return ChaospyLaw(law)

@@ -9,12 +9,12 @@ from SALib.analyze import sobol as salib
 
 from hpmuq.arrays import Array
 from hpmuq.messages import progress
-from hpmuq.messages.errors import InputError, check_level
+from hpmuq.messages.errors import InputError, check_level, suggest
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.intervals import around, concentration_warnings, ratio_error
 from hpmuq.uq.models import CheckedModel
-from hpmuq.uq.outputs import gathered
+from hpmuq.uq.outputs import Axes, gathered
 from hpmuq.uq.records import ByOutput, Estimate, SobolIndex, Step
 from hpmuq.uq.results import SobolResult
 from hpmuq.uq.sampling import (
@@ -123,6 +123,7 @@ def sobol_indices(
     *,
     samples: int | None = None,
     width: float = 0.05,
+    watched: Sequence[str] | None = None,
     max_samples: int = 2**17,
     groups: Mapping[str, Sequence[str]] | None = None,
     second_order: bool = True,
@@ -148,6 +149,9 @@ def sobol_indices(
         for each factor and group.
     width : float, default 0.05
         The widest first-order or total interval that is accepted without a warning.
+    watched : sequence of str, optional
+        The outputs that must reach that width; by default, all. The others get the intervals that
+        those samples give, and a warning only if the intervals themselves cannot be trusted.
     max_samples : int, default 131072
         The number of base samples at which the doubling stops. With very many inputs or outputs it
         stops sooner.
@@ -206,7 +210,8 @@ def sobol_indices(
 
     design = _Design(checked, inputs, seed)
     design.grow(min(_FIRST_SAMPLES, last))
-    outputs = len(joined([*design.outputs(()), *design.outputs(inputs.names)]))
+    names = list(joined([*design.outputs(()), *design.outputs(inputs.names)]))
+    outputs, driving = len(names), _driving(watched, names, checked.axes)
     survey_runs = min(_SURVEY_RUNS, power_of_two_within(min(max_samples, _MOST_VALUES / outputs)))
     if samples is None:
         last = min(last, power_of_two_within(_MOST_VALUES / runs_each / outputs))
@@ -226,11 +231,12 @@ def sobol_indices(
         steps.append(Step(design.size, _indices(estimators, factors)))
         unmet = [name for name, y in survey.items() if not estimators[name] and varies(y)]
         doubts = {name: [_unmet_warning(name, design.size)] for name in unmet} | {
-            name: _index_warnings(name, estimator, steps[-1], width)
+            name: _index_warnings(name, estimator, steps[-1], width if name in driving else 1.0)
             for name, estimator in estimators.items()
             if estimator
         }
-        settled = samples is None and design.size >= _EARLIEST_STOP and not any(doubts.values())
+        in_doubt = any(doubts.get(name) for name in driving)
+        settled = samples is None and design.size >= _EARLIEST_STOP and not in_doubt
         if settled or design.size >= last:
             break
         design.grow(2 * design.size)
@@ -255,6 +261,18 @@ def sobol_indices(
         groups=_indices(estimators, named),
         convergence=tuple(steps),
     )
+
+
+def _driving(watched: Sequence[str] | None, names: list[str], axes: Axes) -> list[str]:
+    """The outputs, and entries of array outputs, that drive the doubling."""
+    if watched is None:
+        return names
+    driving: list[str] = []
+    for name in [watched] if isinstance(watched, str) else watched:
+        if name not in names and name not in axes:
+            raise InputError(f"watched: the model has no output '{name}'; {suggest(name, names)}")
+        driving += axes[name].entries if name in axes else [name]
+    return driving
 
 
 def _survey(model: CheckedModel, inputs: Inputs, runs: int, seed: int) -> Sample:

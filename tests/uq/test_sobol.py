@@ -117,6 +117,18 @@ def test_doubles_until_the_target_and_reuses_runs():
     assert found.second_order["y"]["a"]["c"].value == pytest.approx(problems.ISHIGAMI_AC, abs=0.01)
 
 
+def test_only_the_watched_outputs_drive_the_doubling():
+    def model(x):
+        return {"easy": x["a"] + x["b"], "hard": np.exp(ishigami(x) / 2)}
+
+    alone = uq.sobol_indices(lambda x: x["a"] + x["b"], ISHIGAMI)
+    found = uq.sobol_indices(model, ISHIGAMI, watched=["easy"])
+    assert (found.samples, found.warnings) == (alone.samples, ())
+    assert np.ptp(found.indices["hard"]["a"].total_interval) > 0.05
+    with pytest.raises(InputError, match="did you mean 'easy'"):
+        uq.sobol_indices(model, ISHIGAMI, watched=["eazy"])
+
+
 def test_dependent_inputs_are_one_factor():
     inputs = uq.Inputs({name: stats.norm() for name in "abc"}, correlations={("a", "b"): 0.5})
     found = uq.sobol_indices(lambda x: x["a"] + x["b"] + x["c"], inputs).indices["y"]
