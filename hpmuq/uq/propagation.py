@@ -5,69 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.arrays import Array
-from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError, check_level, suggest
 from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.models import CheckedModel
 from hpmuq.uq.outputs import Axes, gathered, owners, stacked
+from hpmuq.uq.replicates import Replicates
 from hpmuq.uq.results import Propagated
 from hpmuq.uq.sampling import (
     Model,
     Sample,
     constant_warnings,
-    draw_sample,
-    joined,
     power_of_two,
-    rows_of,
     unseen_probability,
     varies,
 )
-from hpmuq.uq.summary import INTERVAL_KINDS, REPLICATES, Request
+from hpmuq.uq.summary import INTERVAL_KINDS, REPLICATES, Request, Statistics
 from hpmuq.uq.surrogate import Surrogate, fit_surrogate
-from hpmuq.uq.verification import VERIFYING_RUNS, failure, not_verified, shift_on_few_runs
+from hpmuq.uq.verification import VERIFYING_RUNS, not_verified, on_few_runs, on_many_runs
 
 METHODS = ("pce", "qmc", "quadrature")
 _FEWEST_SAMPLES = 8 * REPLICATES
-_KEPT_DRAWS = 2**16
-
-
-class _Replicates:
-    """Independent samples of the inputs, on whose first points any model can be run.
-
-    Each has its own scrambling and its own batch of any joint draws, so their scatter also holds
-    the Monte Carlo error of a posterior.
-    """
-
-    def __init__(self, inputs: Inputs, seed: int) -> None:
-        self._inputs, self._seed = inputs, seed
-        self._kept: dict[int, list[Sample]] = {}
-        self._outputs: dict[tuple[CheckedModel, int], Sample] = {}
-
-    def _part(self, index: int, count: int) -> Sample:
-        part = self._inputs.part(index, REPLICATES)
-        return draw_sample(part, count // REPLICATES, self._seed, f"replicate {index}")
-
-    def points(self, count: int) -> list[Sample]:
-        if count not in self._kept:
-            self._kept[count] = [self._part(index, count) for index in range(REPLICATES)]
-        return self._kept[count]
-
-    def outputs(self, model: CheckedModel, count: int) -> Sample:
-        if (model, count) not in self._outputs:
-            parts = []
-            for index in range(REPLICATES):
-                x = self.points(count)[index] if count <= _KEPT_DRAWS else self._part(index, count)
-                parts.append(model(x, count // REPLICATES))
-                progress.update("Propagating", index + 1, REPLICATES)
-            self._outputs[model, count] = joined(parts)
-        return self._outputs[model, count]
-
-    def draws(self, model: CheckedModel, count: int) -> tuple[Sample, Sample]:
-        kept = min(count, _KEPT_DRAWS)
-        rows = np.arange(count).reshape(REPLICATES, -1)[:, : kept // REPLICATES].ravel()
-        return joined(self.points(kept)), rows_of(self.outputs(model, count), rows)
 
 
 def propagate(
@@ -155,56 +113,39 @@ def propagate(
     else:
         surrogate = surrogate.checked_against(exact, inputs, seed)
 
-    replicates, distinct = _Replicates(inputs, seed), min(samples, inputs.fewest_draws())
-    validation = surrogate.validation if surrogate else None
+    replicates, distinct = Replicates(inputs, seed), min(samples, inputs.fewest_draws())
 
-    def statistics(source: CheckedModel) -> dict[str, tuple[Request, Array, Array]]:
-        y, found = replicates.outputs(source, samples), {}
-        for name, wanted in _thresholds_by_entry(thresholds, y, source.axes).items():
-            request = Request(level, interval, quantiles, wanted)
-            values = request.of(y[name])
-            errors = request.errors(y[name], values, distinct) if inputs.names else 0 * values
-            found[name] = request, values, errors
-        return found
+    def statistics(source: CheckedModel) -> dict[str, Statistics]:
+        y = replicates.outputs(source, samples)
+        return {
+            name: Request(level, interval, quantiles, wanted).measured(
+                y[name], distinct if inputs.names else np.inf
+            )
+            for name, wanted in _thresholds_by_entry(thresholds, y, source.axes).items()
+        }
 
-    source, exact_runs = exact, samples
-    if surrogate and not surrogate.validation.passed:
-        warnings += (surrogate.rejection(),)
-    elif surrogate:
+    source, exact_runs, validation = exact, samples, surrogate.validation if surrogate else None
+    if surrogate and surrogate.validation.passed:
         source = CheckedModel(surrogate, inputs, repeat=False)
-        found = statistics(source)
         exact.seconds_per_run = min(exact.seconds_per_run, surrogate.seconds_per_run)
         if exact.is_fast(VERIFYING_RUNS) if verify is None else verify:
             exact_runs = VERIFYING_RUNS
-            truth, fitted = (replicates.outputs(each, exact_runs) for each in (exact, source))
-            shifts = {}
-            for name, (request, values, errors) in found.items():
-                right = request.of(truth[name])
-                shift = np.abs(
-                    right - (values if samples == exact_runs else request.of(fitted[name]))
-                )
-                shifts[name] = (
-                    shift,
-                    request.large_changes(right, surrogate.validation.tolerance),
-                    errors,
-                )
-                found[name] = request, values, np.hypot(errors, shift)
-            if failed := failure(surrogate.validation, truth, fitted, shifts):
-                validation, warnings = failed[0], (*warnings, failed[1])
-                source, exact_runs = exact, samples
+            runs = (replicates.outputs(each, exact_runs) for each in (exact, source))
+            found, validation, of_check = on_many_runs(
+                statistics(source), surrogate.validation, *runs
+            )
         else:
             exact_runs = surrogate.validation.validation_runs
-            warnings += (not_verified(exact_runs),)
-            for name, (request, values, errors) in found.items():
-                shift = shift_on_few_runs(request, *(side[name] for side in surrogate.checked))
-                found[name] = request, values, np.hypot(errors, shift)
-    if source is exact:
-        found = statistics(exact)
+            found = on_few_runs(statistics(source), *surrogate.checked)
+            of_check = (not_verified(exact_runs),)
+        warnings += of_check
+    elif surrogate:
+        warnings += (surrogate.rejection(),)
+    if not (validation and validation.passed):
+        source, exact_runs, found = exact, samples, statistics(exact)
 
     y = replicates.outputs(source, samples)
-    doubts = {
-        name: request.warnings(name, y[name], distinct) for name, (request, *_) in found.items()
-    }
+    doubts = {name: each.request.warnings(name, y[name], distinct) for name, each in found.items()}
     if inputs.names:
         spreads = {name: varies(values) or None for name, values in y.items()}
         warnings += constant_warnings(spreads, exact_runs, source.axes)
@@ -216,7 +157,7 @@ def propagate(
         title="Propagation",
         method=surrogate.method if surrogate and source is not exact else "qmc",
         level=level,
-        outputs={name: request.summary(*rest) for name, (request, *rest) in found.items()},
+        outputs={name: each.summary() for name, each in found.items()},
         validation=validation,
         samples=samples,
         exact_runs=exact_runs,

@@ -81,8 +81,7 @@ def analyse_runs(
     count = len(next(iter(table.y.values())))
     outputs, doubts = {}, {}
     for name, values in table.y.items():
-        statistics = request.of(values)
-        outputs[name] = request.summary(statistics, request.errors(values, statistics, count))
+        outputs[name] = request.measured(values, count).summary()
         doubts[name] = request.warnings(name, values, count)
     dummy = rng.random(count)
     deltas = measures_of(table.x, dummy, table.y, partial(delta, level=level, rng=rng))

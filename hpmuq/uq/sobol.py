@@ -1,22 +1,17 @@
-"""Sobol indices by SALib's estimators, on a Saltelli design that doubles until they are precise."""
+"""Sobol indices, on a design that doubles until they are precise."""
 
-import itertools
-import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-from SALib.analyze import sobol as salib
-
-from hpmuq.arrays import Array
 from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError, check_level, suggest
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.inputs import Inputs
-from hpmuq.uq.intervals import around, concentration_warnings, ratio_error
+from hpmuq.uq.intervals import concentration_warnings
 from hpmuq.uq.models import CheckedModel
 from hpmuq.uq.outputs import Axes, gathered
-from hpmuq.uq.records import ByOutput, Estimate, SobolIndex, Step
+from hpmuq.uq.records import ByOutput, SobolIndex, Step
 from hpmuq.uq.results import SobolResult
+from hpmuq.uq.saltelli import Design, Estimator, Members
 from hpmuq.uq.sampling import (
     Model,
     Sample,
@@ -25,7 +20,6 @@ from hpmuq.uq.sampling import (
     power_of_two,
     power_of_two_within,
     sequence,
-    standardiser,
     unseen_probability,
     varies,
 )
@@ -35,86 +29,6 @@ MOST_RUNS = 2**25
 _MOST_VALUES = 2**27  # runs times outputs that the doubling may keep: 1 GB
 _FEWEST_SAMPLES, _FIRST_SAMPLES, _EARLIEST_STOP = 4, 256, 1024
 _SURVEY_RUNS, _SURVEY_CHUNK = 2**17, 2**14
-_Members = Mapping[str, tuple[str, ...]]
-
-
-class _Design:
-    """Samples A and B, and the model's outputs on A with some inputs taken from B.
-
-    The inputs are mapped from the unit cube once and then crossed, and a larger design keeps the
-    runs of the smaller one.
-    """
-
-    def __init__(self, model: CheckedModel, inputs: Inputs, seed: int) -> None:
-        self._model, self._inputs = model, inputs
-        self._points = sequence(2 * len(inputs.names), seed, "sobol")
-        self._batches: list[tuple[int, Sample, Sample]] = []
-        self._runs: dict[frozenset[str], list[Sample]] = {}
-        self.size = 0
-
-    def grow(self, size: int) -> None:
-        u, width = self._points.random(size - self.size), len(self._inputs.names)
-        a, b = self._inputs.from_unit(u[:, :width]), self._inputs.from_unit(u[:, width:])
-        self._batches.append((len(u), a, b))
-        self.size = size
-
-    def outputs(self, from_b: Sequence[str]) -> list[Sample]:
-        done = self._runs.setdefault(frozenset(from_b), [])
-        for count, a, b in self._batches[len(done) :]:
-            done.append(self._model(a | {name: b[name] for name in from_b}, count))
-        return done
-
-    def output(self, name: str, from_b: Sequence[str]) -> Array:
-        return np.concatenate([part[name] for part in self.outputs(from_b)])
-
-
-class _Estimator:
-    """The indices of one output that varies. ``survey`` holds its values on many more runs."""
-
-    def __init__(
-        self, design: _Design, name: str, names: Sequence[str], level: float, survey: Array | None
-    ) -> None:
-        self._design, self._name, self._names, self._level = design, name, names, level
-        both = np.concatenate([design.output(name, ()), design.output(name, names)])
-        self._scaled = standardiser(both)
-        self.standard = self._scaled(both)
-        self._a, self._b = np.split(self.standard, 2)
-        self._variance = (self._a**2 + self._b**2) / 2
-        # The variance beyond the largest value that the design has met could be any input's.
-        self._missed = 0.0
-        if survey is not None:
-            beyond = np.maximum(self._scaled(survey) ** 2 - np.max(self.standard**2), 0).mean()
-            self._missed = 1 - 1 / (1 + beyond)
-
-    def _crossed(self, members: Sequence[str]) -> Array:
-        return self._scaled(self._design.output(self._name, members))
-
-    def _estimate(self, value: Array, terms: Array) -> Estimate:
-        error = math.hypot(ratio_error(terms, self._variance), self._missed)
-        return around(float(value), error, self._level)
-
-    def index(self, members: Sequence[str]) -> SobolIndex:
-        if len(members) == len(self._names):  # all the inputs explain all the variance
-            return SobolIndex(1.0, 1.0, (1.0, 1.0), (1.0, 1.0))
-        a, b, ab = self._a, self._b, self._crossed(members)
-        first = self._estimate(salib.first_order(a, ab, b), b * (ab - a))
-        total = self._estimate(salib.total_order(a, ab, b), (a - ab) ** 2 / 2)
-        return SobolIndex(first.value, total.value, first.interval, total.interval)
-
-    def pairs(self, factors: _Members) -> dict[str, dict[str, Estimate]]:
-        a, b = self._a, self._b
-        ab = {label: self._crossed(members) for label, members in factors.items()}
-        found: dict[str, dict[str, Estimate]] = {}
-        for j, others in itertools.groupby(itertools.combinations(factors, 2), lambda p: p[0]):
-            ba = self._crossed([name for name in self._names if name not in factors[j]])
-            found[j] = {
-                k: self._estimate(
-                    salib.second_order(a, ab[j], ab[k], ba, b),
-                    ba * ab[k] + b * (a - ab[j] - ab[k]),
-                )
-                for _, k in others
-            }
-        return found
 
 
 def sobol_indices(
@@ -208,7 +122,7 @@ def sobol_indices(
             f"{MOST_RUNS:,}; ask for fewer samples"
         )
 
-    design = _Design(checked, inputs, seed)
+    design = Design(checked, inputs, seed)
     design.grow(min(_FIRST_SAMPLES, last))
     names = list(joined([*design.outputs(()), *design.outputs(inputs.names)]))
     outputs, driving = len(names), _driving(watched, names, checked.axes)
@@ -223,7 +137,7 @@ def sobol_indices(
         progress.update("Sobol indices", design.size, last)
         base = joined([*design.outputs(()), *design.outputs(inputs.names)])
         estimators = {
-            name: _Estimator(design, name, inputs.names, level, survey.get(name))
+            name: Estimator(design, name, inputs.names, level, survey.get(name))
             if varies(y)
             else None
             for name, y in base.items()
@@ -281,7 +195,7 @@ def _survey(model: CheckedModel, inputs: Inputs, runs: int, seed: int) -> Sample
     return joined(model(inputs.from_unit(points.random(size)), size) for _ in range(runs // size))
 
 
-def _indices(estimators: Mapping[str, _Estimator | None], sets: _Members) -> ByOutput[SobolIndex]:
+def _indices(estimators: Mapping[str, Estimator | None], sets: Members) -> ByOutput[SobolIndex]:
     return {
         name: {label: estimator.index(members) for label, members in sets.items()}
         if estimator
@@ -299,7 +213,7 @@ def _unmet_warning(name: str, samples: int) -> ResultWarning:
 
 
 def _index_warnings(
-    name: str, estimator: _Estimator, step: Step, width: float
+    name: str, estimator: Estimator, step: Step, width: float
 ) -> list[ResultWarning]:
     indices = step.indices[name] or {}
     if len(indices) <= 1:

@@ -80,7 +80,7 @@ class Request:
         scales[quantiles] = np.minimum(values[_SD], np.maximum(nearby, least))
         return _LARGE_CHANGE * scales
 
-    def errors(self, y: Array, values: Array, distinct: float) -> Array:
+    def _errors(self, y: Array, values: Array, distinct: float) -> Array:
         """The sampling errors of the statistics of ``y``, which rests on ``distinct`` points.
 
         The replicates follow each other in ``y``. Their scatter cannot show what none of them
@@ -132,18 +132,36 @@ class Request:
             found.append(ResultWarning("quantile_beyond_samples", message))
         return found
 
-    def summary(self, values: Array, errors: Array) -> Summary:
+    def measured(self, y: Array, distinct: float) -> "Statistics":
+        """The statistics of ``y`` with their sampling errors."""
+        values = self.of(y)
+        return Statistics(self, values, self._errors(y, values, distinct))
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    """The ``values`` that a request asked for, and their ``errors``."""
+
+    request: Request
+    values: Array
+    errors: Array
+
+    def widened(self, shift: Array) -> "Statistics":
+        """The same values with a further error."""
+        return Statistics(self.request, self.values, np.hypot(self.errors, shift))
+
+    def summary(self) -> Summary:
         """The statistics and their errors as a record."""
-        v, e = values.tolist(), errors.tolist()
-        further, events = slice(_FURTHER, self.exceedances.start), self.exceedances
+        request, v, e = self.request, self.values.tolist(), self.errors.tolist()
+        further, events = slice(_FURTHER, request.exceedances.start), request.exceedances
         return Summary(
             v[_MEAN],
             v[_SD],
             v[_MEDIAN],
             (v[_LOW], v[_HIGH]),
             Errors(e[_MEAN], e[_SD], e[_MEDIAN], (e[_LOW], e[_HIGH])),
-            tuple(map(Quantile, self.quantiles, v[further], e[further])),
-            tuple(map(Exceedance, self.thresholds, v[events], e[events])),
+            tuple(map(Quantile, request.quantiles, v[further], e[further])),
+            tuple(map(Exceedance, request.thresholds, v[events], e[events])),
         )
 
 

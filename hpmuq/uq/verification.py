@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hpmuq.arrays import Array
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.intervals import UNSEEN_RUNS
 from hpmuq.uq.records import Validation
 from hpmuq.uq.sampling import Sample, rounding_of, unseen_probability
-from hpmuq.uq.summary import Request, root_mean_square
-from hpmuq.uq.validation import misses_of, within
+from hpmuq.uq.summary import Statistics, root_mean_square
+from hpmuq.uq.validation import misses_of
 
 #: The runs of a fast model on which a surrogate's statistics are verified.
 VERIFYING_RUNS = 2**16
@@ -21,33 +20,38 @@ _CLEAR_SHIFT = 3  # sampling errors
 _PARTS = 4
 
 
-def shift_on_few_runs(request: Request, exact: Array, fitted: Array) -> Array:
-    """The error that a surrogate adds to each statistic, judged on parts of its check runs."""
-    parts = zip(np.split(exact, _PARTS), np.split(fitted, _PARTS), strict=True)
-    shift = root_mean_square(np.array([request.of(a) - request.of(b) for a, b in parts]))
-    shift[request.exceedances] = np.hypot(shift[request.exceedances], UNSEEN_RUNS / len(exact))
-    return shift
+def on_few_runs(
+    found: Mapping[str, Statistics], exact: Sample, fitted: Sample
+) -> dict[str, Statistics]:
+    """Add the error that a surrogate causes, judged on parts of its check runs."""
+    widened = {}
+    for name, each in found.items():
+        parts = zip(np.split(exact[name], _PARTS), np.split(fitted[name], _PARTS), strict=True)
+        shift = root_mean_square(
+            np.array([each.request.of(a) - each.request.of(b) for a, b in parts])
+        )
+        events = each.request.exceedances
+        shift[events] = np.hypot(shift[events], UNSEEN_RUNS / len(exact[name]))
+        widened[name] = each.widened(shift)
+    return widened
 
 
-def failure(
-    validation: Validation,
-    exact: Sample,
-    fitted: Sample,
-    shifts: Mapping[str, tuple[Array, Array, Array]],
-) -> tuple[Validation, ResultWarning] | None:
-    """The check on many runs and its warning, if it fails.
-
-    ``shifts`` holds, by output, how far each statistic moves, what would be much, and its error.
-    """
-    misses, runs = misses_of(exact, fitted), len(next(iter(exact.values())))
-    off = [
-        name
-        for name, (shift, large, error) in shifts.items()
-        if not within({name: misses[name]}, _MARGIN * validation.tolerance)
-        or (shift > np.maximum(large, _CLEAR_SHIFT * error) + rounding_of(exact[name])).any()
-    ]
+def on_many_runs(
+    found: Mapping[str, Statistics], validation: Validation, exact: Sample, fitted: Sample
+) -> tuple[dict[str, Statistics], Validation, tuple[ResultWarning, ...]]:
+    """Add the shift that a surrogate causes in each statistic, and fail it if one is large."""
+    misses, widened, off = misses_of(exact, fitted), {}, []
+    for name, each in found.items():
+        right = each.request.of(exact[name])
+        shift = np.abs(right - each.request.of(fitted[name]))
+        widened[name] = each.widened(shift)
+        large = each.request.large_changes(right, validation.tolerance)
+        allowed = np.maximum(large, _CLEAR_SHIFT * each.errors) + rounding_of(exact[name])
+        if (shift > allowed).any() or misses[name].relative_error > _MARGIN * validation.tolerance:
+            off.append(name)
     if not off:
-        return None
+        return widened, validation, ()
+    runs = len(exact[off[0]])
     message = (
         f"The chaos expansion passed its check on {validation.validation_runs:,} runs, but on "
         f"{runs:,} runs of the exact model it gets {off[0]} or a statistic of it wrong, by up to "
@@ -61,7 +65,7 @@ def failure(
         outputs=misses,
         unseen_probability=unseen_probability(runs),
     )
-    return failed, ResultWarning("expansion_rejected", message)
+    return widened, failed, (ResultWarning("expansion_rejected", message),)
 
 
 def not_verified(runs: int) -> ResultWarning:

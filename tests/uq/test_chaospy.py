@@ -95,7 +95,7 @@ def test_quadrature_gives_the_moments_of_a_log_normal_output_and_counts_its_runs
 
     laws = {"a": stats.norm(0, 0.3), "b": stats.norm(0, 0.4)}
     inputs, exact = uq.Inputs(laws, correlations={("a", "b"): 0.5}), stats.lognorm(0.37**0.5)
-    found = uq.fit_surrogate(model, inputs, method="quadrature", tolerance=1e-4)
+    found = uq.fit_surrogate(model, inputs, method="quadrature", tolerance=1e-6)
     assert sum(runs) == found.validation.model_runs + 512
     assert (found.expansions["y"].mean, found.expansions["y"].sd) == pytest.approx(
         (exact.mean(), exact.std()), rel=1e-6
