@@ -11,6 +11,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -239,24 +240,51 @@ def trials(problem, seed):
         yield "Delta", result, {"a": (result.indices["y"]["a"].delta_interval, problem.delta)}
 
 
+def further_trials(seed):
+    """Morris screening and a table of runs, whose intervals need problems of their own."""
+    # A step in a has the mean effect E[a + a′] E[b] = 1/2, in SALib's unit of 7/8 of the range.
+    result = uq.morris_screening(lambda x: x["a"] ** 2 * x["b"], uq.Inputs(UNIFORMS), seed=seed)
+    truth = 7 / 8 / 2 / math.sqrt(1 / 15 - 1 / 36)
+    yield "Morris, a²b", result, {"a": (result.indices["y"]["a"].mu_star_interval, truth)}
+    x = dict(zip("abc", np.random.default_rng(seed).uniform(-np.pi, np.pi, (3, 256)), strict=True))
+    result = uq.analyse_runs(x, ishigami(x), seed=seed)
+    y, found = result.outputs["y"], {}
+    for name, truth in (("mean", 3.5), ("sd", ISHIGAMI_VARIANCE**0.5), ("median", 3.5)):
+        value, half = getattr(y, name), Z * getattr(y.errors, name)
+        found[name] = (value - half, value + half), truth
+    for (name, i), truth in zip((result.sobol["y"] or {}).items(), ISHIGAMI_INDICES, strict=False):
+        found[f"first {name}"] = i.first_interval, truth[0]
+        found[f"total {name}"] = i.total_interval, truth[1]
+    yield "256 finished runs of Ishigami", result, found
+
+
+def coverage(trials_of, seeds):
+    """The cell of each method."""
+    warned, covered = defaultdict(int), defaultdict(lambda: defaultdict(list))
+    for seed in range(seeds):
+        for method, result, found in trials_of(seed):
+            warned[method] += bool(result.warnings)
+            for name, ((low, high), truth) in () if result.warnings else found.items():
+                covered[method][name].append(low - ROUNDING <= truth <= high + ROUNDING)
+    cells = {}
+    for method, count in warned.items():
+        shares = [np.mean(hits) for hits in covered[method].values()]
+        least = f"{100 * min(shares):.0f} %" if shares else "–"
+        cells[method] = least + (f" ({count})" if count else "")
+    return cells
+
+
 def main(seeds: int, wanted: list[str]) -> None:
     methods = ("pce", "qmc", "Sobol", "Shapley", "Delta")
     print("| Problem |", " | ".join(methods), "|\n|" + "---|" * (len(methods) + 1))
     for title, problem in PROBLEMS.items():
         if wanted and not any(word in title for word in wanted):
             continue
-        warned, covered = defaultdict(int), defaultdict(lambda: defaultdict(list))
-        for seed in range(seeds):
-            for method, result, found in trials(problem, seed):
-                warned[method] += bool(result.warnings)
-                for name, ((low, high), truth) in () if result.warnings else found.items():
-                    covered[method][name].append(low - ROUNDING <= truth <= high + ROUNDING)
-        cells = []
-        for method in methods:
-            shares = [np.mean(hits) for hits in covered[method].values()]
-            least = f"{100 * min(shares):.0f} %" if shares else "–" if warned[method] else ""
-            cells.append(least + (f" ({warned[method]})" if warned[method] else ""))
-        print(f"| {title} |", " | ".join(cells), "|", flush=True)
+        cells = coverage(partial(trials, problem), seeds)
+        print(f"| {title} |", " | ".join(cells.get(each, "") for each in methods), "|", flush=True)
+    if not wanted or "further" in wanted:
+        for method, cell in coverage(further_trials, seeds).items():
+            print(f"{method}: {cell}")
 
 
 if __name__ == "__main__":

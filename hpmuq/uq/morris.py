@@ -5,6 +5,7 @@ import math
 import numpy as np
 from SALib.analyze import morris as analyser
 from SALib.sample import morris as sampler
+from scipy.special import ndtri
 
 from hpmuq.arrays import Array, Mask
 from hpmuq.messages.errors import check_level
@@ -111,11 +112,16 @@ def morris_screening(
     rough = {}
     for name in (name for name in y if varies(y[name])):
         # SALib divides each change by its own step, so it gets the changes scaled to that.
-        changes = np.diff(standardiser(y[name])(y[name]).reshape(samples, -1))
+        standard = standardiser(y[name])(y[name]).reshape(samples, -1)
+        changes = np.diff(standard)
         path = np.cumsum(np.c_[np.zeros(samples), changes * _USUAL_STEP / lengths], axis=1)
         found = analyser.analyze(
             dict(problem), grid, path.ravel(), conf_level=level, num_levels=_LEVELS, seed=rng
         )
+        # The unit of the effects, the output's sd, is itself an estimate.
+        of_unit = np.mean(standard**2 / 2, axis=1).std(ddof=1) / math.sqrt(samples)
+        of_unit *= ndtri((1 + level) / 2) * found["mu_star"]
+        found["mu_star_conf"] = np.hypot(found["mu_star_conf"], of_unit)
         columns = (found[key].tolist() for key in ("mu_star", "mu_star_conf", "mu", "sigma"))
         labels = list(map(str, found["names"]))
         effects = map(_effect, *columns, (undirected[label] for label in labels))

@@ -52,6 +52,15 @@ def test_morris_effects_are_proportional_to_the_slopes():
     assert found["c"].sigma == pytest.approx(0, abs=1e-9)
 
 
+def test_morris_intervals_allow_for_the_estimated_unit():
+    # The grid's step of 4/7 stands for half the probability, and the sd of a + b is 1/√6.
+    inputs, exact = uq.Inputs({name: stats.uniform() for name in "ab"}), 7 / 8 * math.sqrt(6)
+    for seed in range(5):
+        found = uq.morris_screening(lambda x: x["a"] + x["b"], inputs, samples=64, seed=seed)
+        low, high = found.indices["y"]["a"].mu_star_interval
+        assert 0.8 * exact < low < exact < high < 1.2 * exact
+
+
 def test_morris_moves_dependent_inputs_together():
     found = uq.morris_screening(linear, by_copula()).indices["y"]
     assert list(found) == ["a + b + c", "d"]
