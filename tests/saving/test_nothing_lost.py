@@ -24,6 +24,11 @@ def snapshot(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
+def files_of(result, *kinds):
+    figures = {f"figures/{plan.name}.{kind}" for plan in figure_plans(result) for kind in kinds}
+    return {*NAMES, *figures}
+
+
 @pytest.fixture(scope="module")
 def evaluation():
     return hpmuq.evaluate(hpmuq.load_study(TABLE))
@@ -103,7 +108,8 @@ def test_another_kind_of_analysis_removes_old_figures_but_keeps_the_calibration(
     posterior = (tmp_path / "posterior.nc").read_bytes()
     assert f"Kept {tmp_path / 'posterior.nc'}" in cli("evaluate", TABLE, "-o", tmp_path)[1]
     after = snapshot(tmp_path)
-    assert (set(after), after["posterior.nc"]) == ({*NAMES, "posterior.nc"}, posterior)
+    wanted = files_of(hpmuq.load_result(tmp_path), "svg") | {"posterior.nc"}
+    assert (set(after), after["posterior.nc"]) == (wanted, posterior)
 
 
 @pytest.mark.usefixtures("quick_figures")
@@ -125,7 +131,7 @@ def test_a_replaced_calibration_is_set_aside_once(tmp_path, evaluation):
 def test_a_page_does_not_stand_beside_the_data_of_another_result(tmp_path, evaluation):
     hpmuq.write_report(evaluation, tmp_path)
     hpmuq.write_report(evaluation, tmp_path, figures="png", data=False)
-    assert set(snapshot(tmp_path)) == {*NAMES, "figures/elasticities.png"}
+    assert set(snapshot(tmp_path)) == files_of(evaluation, "svg", "png")
     hpmuq.write_report(replace(evaluation, title="Another"), tmp_path, data=False)
     assert not list(tmp_path.glob("results.*"))
     assert hpmuq.load_result(next(tmp_path.glob("earlier/*.json"))) == evaluation
