@@ -32,6 +32,8 @@ bench: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.commands
 	$(BIN)/python -m benchmarks.growth
+	$(BIN)/python -m benchmarks.forms
+	$(BIN)/python -m benchmarks.limits
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/generate.py

@@ -118,7 +118,12 @@ def test_a_new_run_removes_outdated_figures_but_not_the_users_files(folder, tmp_
     hpmuq.write_report(hpmuq.load_result(folder), tmp_path)
     (tmp_path / "figures" / "mine.svg").write_text("mine")
     cli("run", TABLE, "-o", tmp_path)
-    assert {path.stem for path in tmp_path.glob("figures/*")} == {"dwell", "energy", "mine"}
+    assert {path.stem for path in tmp_path.glob("figures/*")} == {
+        "dwell",
+        "energy",
+        "forms",
+        "mine",
+    }
 
 
 @pytest.mark.parametrize(
