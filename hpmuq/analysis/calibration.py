@@ -14,13 +14,14 @@ from hpmuq.calibration.settings import Settings
 from hpmuq.messages.errors import InputError, check_level, suggest
 from hpmuq.model.curves import CURVES
 from hpmuq.model.response import curve_from_range
-from hpmuq.problem.susceptibility import calibrated_afresh
+from hpmuq.problem.susceptibility import calibrated_afresh, posterior_of_study, reports_of_study
 from hpmuq.reports.reader import read_reports
 from hpmuq.reports.records import Report, Reports
 from hpmuq.results.bands import Band, Series, Spread, band_of, band_quantiles
 from hpmuq.results.base import Result, Rows, ends
 from hpmuq.results.encoding import BULKY
 from hpmuq.study.calibration_options import parse_calibration_options
+from hpmuq.study.study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -179,13 +180,13 @@ class Calibration(Result):
         return self.posterior.tree["posterior"].to_dataset().drop_attrs(deep=False)
 
 
-def check_reports(path: "str | os.PathLike[str] | pd.DataFrame", **options: Any) -> Reports:
+def check_reports(path: "str | os.PathLike[str] | pd.DataFrame | Study", **options: Any) -> Reports:
     r"""Return a reports file as it is read, without sampling.
 
     Parameters
     ----------
-    path : str, path or pandas.DataFrame
-        A CSV file, a workbook or a table of reports.
+    path : str, path, pandas.DataFrame or Study
+        A CSV file, a workbook or a table of reports, or a study that names reports or a posterior.
     **options
         The options of `calibrate`. Only ``unit``, ``sheet``, ``decimal`` and ``encoding`` change
         how the file is read; the others are checked.
@@ -203,15 +204,17 @@ def check_reports(path: "str | os.PathLike[str] | pd.DataFrame", **options: Any)
     >>> row.kind, row.e10, row.e90
     ('range', 0.005, 0.02)
     """
+    if isinstance(path, Study):
+        return reports_of_study(_overridden(path, None, options))
     return read_reports(path, parse_calibration_options(options, 0)[1])
 
 
 def calibrate(
-    path: "str | os.PathLike[str] | pd.DataFrame",
+    path: "str | os.PathLike[str] | pd.DataFrame | Study",
     *,
     class_name: str | None = None,
     level: float = 0.95,
-    seed: int = 0,
+    seed: int | None = None,
     **options: Any,
 ) -> Calibration:
     r"""Calibrate the response curve from a reports file.
@@ -221,14 +224,17 @@ def calibrate(
 
     Parameters
     ----------
-    path : str, path or pandas.DataFrame
-        A CSV file, a workbook or a table of ranges, thresholds, bounds or counts.
+    path : str, path, pandas.DataFrame or Study
+        A CSV file, a workbook or a table of ranges, thresholds, bounds or counts. A study gives
+        its reports, class, seed and ``[calibration]`` keys, which the other arguments override,
+        and the result is the calibration that `run` uses. If it names a posterior, that is
+        summarised.
     class_name : str, optional
         The class to summarise. By default it is the only class, or else the pool of them all.
     level : float, default 0.95
         The probability that each interval holds.
-    seed : int, default 0
-        The same seed gives the same draws.
+    seed : int, optional
+        The same seed gives the same draws. By default it is 0, or a study's own.
     **options
         The keys of a study's ``[calibration]`` section, such as ``heavy_tails=True``,
         ``background=True``, ``draws=3000`` or ``unit="mJ"``. `study_schema` describes each.
@@ -248,10 +254,25 @@ def calibrate(
     0.01
     """
     check_level(level)
-    settings, reading = parse_calibration_options(options, seed)
+    if isinstance(path, Study):
+        wanted = class_name or path.options.get("susceptibility.class")
+        posterior = posterior_of_study(_overridden(path, seed, options), wanted)
+        return calibration_of(posterior, wanted, level)
+    settings, reading = parse_calibration_options(options, 0 if seed is None else seed)
     reports = read_reports(path, reading)
     reports.choose_class(class_name)
     return calibration_of(calibrated_afresh(reports, settings), class_name, level)
+
+
+def _overridden(study: Study, seed: int | None, options: dict[str, Any]) -> Study:
+    changes = {f"calibration.{name}": value for name, value in options.items() if value is not None}
+    if changes and "susceptibility.posterior" in study.options:
+        raise InputError(
+            f"{', '.join(changes)}: cannot change the finished posterior that the study names; "
+            "calibrate its reports instead"
+        )
+    changes |= {} if seed is None else {"seed": seed}
+    return study.with_values(changes) if changes else study
 
 
 def calibration_model(

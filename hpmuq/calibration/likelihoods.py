@@ -80,12 +80,13 @@ def of_counts(do: Arithmetic, hits: Any, trials: Any, hit: Any, miss: Any, size:
 def of_staircase(do: Arithmetic, centre: Any, span: Any, threshold: Any, slope: Any) -> Any:
     """Where a staircase was run: the centre of its ln energies, and the ln of their sd.
 
-    The density of the centre grows with the slope. That cancels the favour that flat curves get
-    from fitting with any distant threshold.
+    Both terms count against flat curves, which would otherwise gain from fitting with any distant
+    threshold. The first is not scaled into a density of the centre: a staircase finds the midpoint
+    by itself, and that factor would make every slope about a fifth too steep.
     """
     score = do.exp(slope) * (centre - threshold) / STAIRCASE_CENTRE_SD
     steps = (slope + span - math.log(STAIRCASE_SPAN)) / STAIRCASE_SPAN_SIGMA_LN
-    return slope - (score**2 + steps**2) / 2
+    return -(score**2 + steps**2) / 2
 
 
 def _softened(do: Arithmetic, log_chance: Any) -> Any:

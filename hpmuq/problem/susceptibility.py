@@ -10,6 +10,7 @@ import numpy as np
 
 from hpmuq.arrays import Array
 from hpmuq.files.cache import cache_folder
+from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.model.curves import CURVES
@@ -19,6 +20,10 @@ if TYPE_CHECKING:
     from hpmuq.calibration.posterior import Posterior
     from hpmuq.calibration.settings import Settings
     from hpmuq.reports.records import Reports
+
+
+#: The task that is announced before a calibration starts.
+CALIBRATING = "Calibrating"
 
 
 def _for_each_curve(value: Any) -> dict[str, Any]:
@@ -54,22 +59,10 @@ def calibrated(study: Study, earlier: Sequence[Path] = ()) -> Calibrated:
     check_study(study)
     if not study.calibrated:
         return Calibrated(study, None, {}, study.warnings)
-    from hpmuq.calibration.posterior import load_posterior
     from hpmuq.calibration.warnings import curve_warnings
-    from hpmuq.reports.reader import read_reports
-    from hpmuq.study.calibration_options import calibration_options
 
     wanted = study.options.get("susceptibility.class")
-    given = study.options.get("susceptibility.posterior")
-    if hasattr(given, "posterior"):
-        posterior = _posterior_in_memory(given)
-    elif given is not None:
-        posterior = load_posterior(study.path("susceptibility.posterior"))
-    else:
-        settings, reading = calibration_options(study.options, study.seed)
-        reports = read_reports(study.path("susceptibility.reports"), reading)
-        reports.choose_class(wanted)
-        posterior = _reused(reports, settings, earlier) or calibrated_afresh(reports, settings)
+    posterior = posterior_of_study(study, wanted, earlier)
     class_name = posterior.record.reports.choose_class(wanted)
     level, used = study.options["susceptibility.predict"], [curve.name for curve in study.curves]
     draws = {
@@ -88,6 +81,41 @@ def calibrated(study: Study, earlier: Sequence[Path] = ()) -> Calibrated:
     )
 
 
+def posterior_of_study(
+    study: Study, class_name: str | None, earlier: Sequence[Path] = ()
+) -> "Posterior":
+    """The posterior that a study names, or that of its reports, which must have this class."""
+    from hpmuq.calibration.posterior import load_posterior
+
+    given = study.options.get("susceptibility.posterior")
+    if hasattr(given, "posterior"):
+        return _posterior_in_memory(given)
+    if given is not None:
+        return load_posterior(study.path("susceptibility.posterior"))
+    reports, settings = _inputs(study)
+    reports.choose_class(class_name)
+    return _reused(reports, settings, earlier) or calibrated_afresh(reports, settings)
+
+
+def reports_of_study(study: Study) -> "Reports":
+    """The reports that a study names, or those behind its posterior. Nothing is sampled."""
+    if "susceptibility.posterior" in study.options:
+        return posterior_of_study(study, None).record.reports
+    return _inputs(study)[0]
+
+
+def _inputs(study: Study) -> "tuple[Reports, Settings]":
+    from hpmuq.reports.reader import read_reports
+    from hpmuq.study.calibration_options import calibration_options
+
+    if not study.calibrated:
+        raise InputError(
+            "the study has nothing to calibrate; name a reports file in susceptibility.reports"
+        )
+    settings, reading = calibration_options(study.options, study.seed)
+    return read_reports(study.path("susceptibility.reports"), reading), settings
+
+
 def _posterior_in_memory(calibration: Any) -> "Posterior":
     if calibration.posterior is None:
         raise InputError(
@@ -99,12 +127,14 @@ def _posterior_in_memory(calibration: Any) -> "Posterior":
 
 def calibrated_afresh(reports: "Reports", settings: "Settings") -> "Posterior":
     """Calibrate afresh, and leave a copy in the cache if that can be written."""
+    progress.update(CALIBRATING)
     from hpmuq.calibration.posterior import save_posterior
     from hpmuq.calibration.workflow import calibrate_reports
 
     posterior = calibrate_reports(reports, settings)
     with contextlib.suppress(OSError):
         save_posterior(posterior, _cached(reports, settings))
+    progress.update(CALIBRATING, 1, 1)
     return posterior
 
 

@@ -82,10 +82,8 @@ def test_counts_choose_their_curve_and_a_study_gets_its_draws(weibull):
     assert sum(fit.weight for fit in weibull.curves.values()) == pytest.approx(1)
     message = next(w.message for w in weibull.warnings if w.code == "overdispersed")
     assert "fit the weibull curve" in message
-    study = direct_study({"susceptibility": {"posterior": RELEASED, "curve": "weibull"}})
-    source = calibrated(
-        replace(study, options=study.options | {"susceptibility.posterior": weibull})
-    )
+    study = direct_study({"susceptibility": {"posterior": weibull, "curve": "weibull"}})
+    source = calibrated(study)
     assert np.median(source.curve["susceptibility.slope"]) == pytest.approx(
         weibull.curves["weibull"].new_unit.slope.median
     )

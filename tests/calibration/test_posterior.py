@@ -151,7 +151,7 @@ def test_default_priors_do_not_distort_the_extremes(tmp_path, threshold, slope):
     ],
 )
 def test_thin_evidence_gives_a_finite_flagged_result(tmp_path, text, flags):
-    found = calibrate(tmp_path, text, draws=300)
+    found = calibrate(tmp_path, text, draws=200)
     assert flags <= codes(found)
     assert np.isfinite(found.to_pandas().to_numpy()).all()
     assert covers(found.new_unit.threshold, 0.012 if "A,5,20" not in text else 0.01)
@@ -347,3 +347,25 @@ def test_a_damaged_compiled_model_and_a_damaged_cached_posterior_are_made_again(
     )
     assert (tmp_path / "model").stat().st_size > 1000
     assert hpmuq.load_result(cached).sources.keys() == first.sources.keys()
+
+
+def test_a_study_is_calibrated_with_its_own_keys_and_a_reused_posterior_loads_no_sampler(tmp_path):
+    (tmp_path / "reports.csv").write_text(ranges([0.007, 0.01, 0.013], [4, 6, 7]))
+    changes = {"susceptibility": {"reports": tmp_path / "reports.csv"}, "calibration.draws": 700}
+    study = direct_study(changes | {"seed": 5})
+    found = hpmuq.calibrate(study, slope_spread=1.2)
+    assert (found.settings.draws, found.settings.seed) == (700, 5)
+    assert found.settings.slope.spread_ln == pytest.approx(math.log(1.2))
+    assert hpmuq.check_reports(study) == found.reports
+    assert hpmuq.calibrate(direct_study({"susceptibility": {"posterior": found}})) == found
+    with pytest.raises(hpmuq.InputError, match="nothing to calibrate"):
+        hpmuq.calibrate(direct_study())
+    script = f"""
+import sys, hpmuq
+from tests.support import direct_study
+changes = {{"susceptibility": {{"reports": {str(tmp_path / "reports.csv")!r}}}, "seed": 5}}
+hpmuq.calibrate(direct_study(changes), draws=700, slope_spread=1.2)
+print({{"pymc", "pytensor", "nutpie", "arviz"}} & set(sys.modules))
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("set()\n", "")
