@@ -6,17 +6,15 @@ import shutil
 import subprocess
 import sys
 import tracemalloc
-from dataclasses import replace
 
 import h5py
-import msgspec
 import numpy as np
 import pytest
 import xarray as xr
 
 import hpmuq
 from hpmuq.calibration.posterior import load_posterior, save_posterior
-from hpmuq.files.netcdf import RECORD, read_stored, write_stored
+from hpmuq.files.netcdf import read_stored, write_stored
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored" / "format1"
@@ -100,12 +98,9 @@ def test_a_damaged_cache_entry_is_computed_again(tmp_path, monkeypatch):
 
     def calibrate(reports, settings):
         computed.append(reports)
-        versions = stored.record.versions | {"hpmuq": hpmuq.__version__}
-        record = replace(stored.record, reports=reports, settings=settings, versions=versions)
-        tree = stored.tree.copy()
-        tree["posterior"].attrs[RECORD] = msgspec.json.encode(record).decode()
-        return replace(stored, record=record, tree=tree)
+        return stored
 
+    monkeypatch.setattr(type(stored), "made_from", lambda *_: True)  # it is an earlier release's
     monkeypatch.setattr("hpmuq.calibration.workflow.calibrate_reports", calibrate)
     monkeypatch.setenv("HPMUQ_CACHE", str(tmp_path))
     study = hpmuq.load_study(STORED / "study.toml")
