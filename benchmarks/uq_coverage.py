@@ -3,7 +3,7 @@
     python -m benchmarks.uq_coverage [SEEDS [PROBLEM ...]]
 
 Only runs without a warning count. A cell gives the least coverage among a method's statistics, and
-in brackets the number of runs that warned. With 100 seeds it takes about a quarter of an hour.
+in brackets the number of runs that warned. With 100 seeds it takes about seven minutes.
 """
 
 import math
