@@ -205,7 +205,7 @@ def check_reports(path: "str | os.PathLike[str] | pd.DataFrame | Study", **optio
     ('range', 0.005, 0.02)
     """
     if isinstance(path, Study):
-        return reports_of_study(_overridden(path, None, options))
+        return reports_of_study(_overridden(path, 0, options))
     return read_reports(path, parse_calibration_options(options, 0)[1])
 
 
@@ -214,7 +214,7 @@ def calibrate(
     *,
     class_name: str | None = None,
     level: float = 0.95,
-    seed: int | None = None,
+    seed: int = 0,
     **options: Any,
 ) -> Calibration:
     r"""Calibrate the response curve from a reports file.
@@ -233,8 +233,8 @@ def calibrate(
         The class to summarise. By default it is the only class, or else the pool of them all.
     level : float, default 0.95
         The probability that each interval holds.
-    seed : int, optional
-        The same seed gives the same draws. By default it is 0, or a study's own.
+    seed : int, default 0
+        The same seed gives the same draws. A study keeps its own, unless this is other than 0.
     **options
         The keys of a study's ``[calibration]`` section, such as ``heavy_tails=True``,
         ``background=True``, ``draws=3000`` or ``unit="mJ"``. `study_schema` describes each.
@@ -258,20 +258,20 @@ def calibrate(
         wanted = class_name or path.options.get("susceptibility.class")
         posterior = posterior_of_study(_overridden(path, seed, options), wanted)
         return calibration_of(posterior, wanted, level)
-    settings, reading = parse_calibration_options(options, 0 if seed is None else seed)
+    settings, reading = parse_calibration_options(options, seed)
     reports = read_reports(path, reading)
     reports.choose_class(class_name)
     return calibration_of(calibrated_afresh(reports, settings), class_name, level)
 
 
-def _overridden(study: Study, seed: int | None, options: dict[str, Any]) -> Study:
+def _overridden(study: Study, seed: int, options: dict[str, Any]) -> Study:
     changes = {f"calibration.{name}": value for name, value in options.items() if value is not None}
     if changes and "susceptibility.posterior" in study.options:
         raise InputError(
             f"{', '.join(changes)}: cannot change the finished posterior that the study names; "
             "calibrate its reports instead"
         )
-    changes |= {} if seed is None else {"seed": seed}
+    changes |= {"seed": seed} if seed else {}
     return study.with_values(changes) if changes else study
 
 

@@ -20,6 +20,7 @@ from hpmuq.calibration.warnings import (
     count_fit_warnings,
     sampling_warnings,
 )
+from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.model.curves import CURVES
 from hpmuq.reports.records import Reports
@@ -37,6 +38,10 @@ def calibrate_reports(reports: Reports, settings: Settings) -> Posterior:
     The checks are those of the first response curve. Only counts depend on the curve, so without
     them that one fit serves for all.
     """
+    if not any(row.energies() for row in reports.rows):
+        raise InputError(
+            f"{reports.file}: every row is a control, with an energy of 0; add exposed trials"
+        )
     evidence, first = Evidence(reports.rows, settings.background), next(iter(CURVES))
     fits = {
         name: fit(evidence, settings, name) for name in (CURVES if evidence.tallies else [first])

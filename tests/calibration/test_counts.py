@@ -123,3 +123,9 @@ def test_the_plain_fits_give_the_published_values(outside):
 )
 def test_published_counts_name_their_faults(outside, name, expected):
     assert told(published(outside, name)) == expected
+
+
+def test_controls_alone_are_refused():
+    table = pd.DataFrame({"source": ["A"], "energy (mJ)": 0, "trials": 20, "responses": 1})
+    with pytest.raises(hpmuq.InputError, match="control"):
+        hpmuq.calibrate(table)

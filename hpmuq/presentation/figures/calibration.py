@@ -56,7 +56,8 @@ def _shares(result: Calibration, factor: float) -> Marks:
             counts[report.source].append(report)
     marks: Marks = defaultdict(list)
     for source, own in counts.items():
-        tally, background = pooled(own), result.sources[source].background
+        tally = pooled(own)
+        background = result.sources[source].background if source in result.sources else None
         floor = background.median if background else 0.0
         shares = np.maximum(tally.responses / tally.trials - floor, 0) / (1 - floor)
         key = ("Share above the background", "+") if background else ("Share of trials", "x")
