@@ -97,6 +97,8 @@ def _source(
         start, step, level = rng.normal(0, 2.5), rng.lognormal(math.log(1.5), 0.5), 0
         for _ in range(rng.integers(12, 41)):
             score = start + step * level
+            if abs(math.log(threshold) + score / slope) > 55:  # no file takes such an energy
+                break
             hit = int(rng.random() < truth.chance(score))
             yield {"energy": threshold * math.exp(score / slope), "trials": 1, "responses": hit}
             level += -1 if hit else 1

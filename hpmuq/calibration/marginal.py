@@ -24,15 +24,16 @@ def build_model(values: dict[str, Array]) -> Any:
             for name, value in values.items()
         }
 
-        def scale(name: str) -> Any:
-            standard = pm.HalfStudentT(f"{name}_z", TAIL_FREEDOM, 1.0, shape=shape)
-            return pm.Deterministic(name, data[f"{name}_scale"] * standard)
+        def scale(name: str, unit: Any) -> Any:
+            standard = pm.HalfStudentT(f"{name}_z", TAIL_FREEDOM, unit, shape=shape)
+            return pm.Deterministic(name, data[f"{name}_scale"] * standard / unit)
 
-        spread = scale("spread")
-        between = scale("class_spread") if values["members"].shape[1] > 1 else None
-        ratio = data["error_ratio"] * pt.exp(
-            data["error_sigma_ln"] * pm.Normal("error_z", shape=shape)
-        )
+        score = pm.Normal("error_z", shape=shape)
+        ratio = data["error_ratio"] * pt.exp(data["error_sigma_ln"] * score)
+        # Many ranges fix spread and error together, and neither alone. So the sampler moves their
+        # joint size, which keeps it off that curved ridge and leaves the prior as it is.
+        spread = scale("spread", pt.sqrt(1 + ratio**2))
+        between = scale("class_spread", 1.0) if values["members"].shape[1] > 1 else None
         error = pm.Deterministic("error", pt.sqrt(data["error_floor"] ** 2 + (ratio * spread) ** 2))
         pm.Potential("ranges", upwards(TENSORS, data, spread, between, error)[0])
     return model

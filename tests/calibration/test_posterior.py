@@ -19,6 +19,7 @@ from hpmuq.calibration.records import Diagnostics
 from hpmuq.problem.prior_influence import prior_influence_warnings
 from hpmuq.problem.problem import Problem
 from hpmuq.problem.susceptibility import calibrated
+from hpmuq.study.calibration_options import parse_calibration_options
 from tests.support import ROOT, codes, direct_study, lognormal
 
 
@@ -362,6 +363,7 @@ def test_a_study_is_calibrated_with_its_own_keys_and_a_reused_posterior_loads_no
         hpmuq.calibrate(direct_study())
     script = f"""
 import sys, hpmuq
+from hpmuq.study.calibration_options import parse_calibration_options
 from tests.support import direct_study
 changes = {{"susceptibility": {{"reports": {str(tmp_path / "reports.csv")!r}}}, "seed": 5}}
 hpmuq.calibrate(direct_study(changes), draws=700, slope_spread=1.2)
@@ -369,3 +371,11 @@ print({{"pymc", "pytensor", "nutpie", "arviz"}} & set(sys.modules))
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("set()\n", "")
+
+
+def test_a_thousand_ranges_converge_at_the_first_attempt():
+    table = pd.DataFrame(reports(Truth(), ["range"] * 1000, np.random.default_rng(0)))
+    settings = parse_calibration_options({"draws": 700}, 0)[0]
+    found = fitting.fit(Evidence(hpmuq.check_reports(table).rows), settings, "logistic")
+    assert (found.retried, found.diagnostics.sound) == (False, True)
+    assert np.median(found.draws["threshold_spread"]) == pytest.approx(0.25, rel=0.07)
