@@ -2,6 +2,7 @@ from . import model as model
 from . import uq as uq
 from .analysis.calibration import Calibration as Calibration
 from .analysis.calibration import calibrate as calibrate
+from .analysis.calibration import calibration_model as calibration_model
 from .analysis.calibration import check_reports as check_reports
 from .analysis.compare import Comparison as Comparison
 from .analysis.compare import compare as compare
@@ -28,6 +29,7 @@ from .results.base import Result as Result
 from .saving.folder import write_report as write_report
 from .saving.store import load_result as load_result
 from .saving.store import save_result as save_result
+from .saving.study_file import save_study as save_study
 from .study.json_schema import study_schema as study_schema
 from .study.starter import write_starter as write_starter
 from .study.study import Study as Study

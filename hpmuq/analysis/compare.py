@@ -1,13 +1,15 @@
 """Saved results side by side."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import itertools
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from hpmuq.analysis.calibration import Calibration
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.analysis.main_job import Run
 from hpmuq.analysis.propagation import Propagation
 from hpmuq.analysis.sensitivities import Sensitivity
+from hpmuq.analysis.sweeps import Sweep
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.problem.outputs import (
@@ -42,6 +44,8 @@ class Comparison(Result):
     differences : dict
         By key and then by label, the values in which the studies of runs differ, as they were
         typed.
+    sweeps : dict
+        Those of the results that are sweeps, by label.
 
     Examples
     --------
@@ -58,6 +62,7 @@ class Comparison(Result):
     titles: dict[str, str]
     quantities: dict[str, dict[str, Entry]]
     differences: dict[str, dict[str, str | None]]
+    sweeps: dict[str, Sweep] = field(default_factory=dict)
 
     def _rows(self) -> Rows:
         return ["quantity", "result"], [
@@ -67,13 +72,14 @@ class Comparison(Result):
         ]
 
 
-def compare(results: Mapping[str, Result]) -> Comparison:
+def compare(results: Mapping[str, Result] | Sequence[Result]) -> Comparison:
     """Put results side by side.
 
     Parameters
     ----------
-    results : dict
-        Runs, or the results of single stages, each under a label.
+    results : dict or list
+        Runs, sweeps or the results of single stages. A dict gives each its label; in a list, each
+        goes by its title.
 
     Returns
     -------
@@ -91,6 +97,7 @@ def compare(results: Mapping[str, Result]) -> Comparison:
     >>> list(both.titles)
     ['far', 'near']
     """
+    results = _labelled(results)
     quantities: dict[str, dict[str, Entry]] = {}
     warnings, kinds = [], set()
     for label, result in results.items():
@@ -100,7 +107,7 @@ def compare(results: Mapping[str, Result]) -> Comparison:
         for part in filter(None, parts):
             for name, entry in _entries(part, label).items():
                 quantities.setdefault(name, {})[label] = entry
-            if isinstance(part, Propagation | Calibration):
+            if isinstance(part, Propagation | Calibration | Sweep):
                 kinds.add((part.level, getattr(part, "interval_kind", "equal_tailed")))
         warnings += [ResultWarning(n.code, f"{label}: {n.message}") for n in result.warnings]
     if len(kinds) > 1:
@@ -118,8 +125,26 @@ def compare(results: Mapping[str, Result]) -> Comparison:
         warnings=tuple(warnings),
         titles={label: result.title for label, result in results.items()},
         quantities=quantities,
+        sweeps={label: each for label, each in results.items() if isinstance(each, Sweep)},
         differences={key: values for key, values in typed.items() if len(set(values.values())) > 1},
     )
+
+
+def _labelled(results: Mapping[str, Result] | Sequence[Result]) -> Mapping[str, Result]:
+    listed = results.values() if isinstance(results, Mapping) else results
+    if (
+        not isinstance(listed, Collection)
+        or not listed
+        or not all(isinstance(r, Result) for r in listed)
+    ):
+        raise InputError("give a list of results, or a dict of them; load_result reads a saved one")
+    if isinstance(results, Mapping):
+        return results
+    titles = [result.title for result in results]
+    return {
+        f"{title} ({place})" if titles.count(title) > 1 else title: result
+        for place, (title, result) in enumerate(zip(titles, results, strict=True), 1)
+    }
 
 
 def _entries(result: Result, label: str) -> dict[str, Entry]:
@@ -137,9 +162,23 @@ def _entries(result: Result, label: str) -> dict[str, Entry]:
                 for level in ("typical", "new_unit")
                 for name, value in vars(getattr(result, level)).items()
             }
+        case Sweep():
+            band = result.outputs[P_TOTAL.name]
+            each = (
+                [f"{axis.name} = {value}" for value in axis.labels]
+                or [f"{axis.name} = {value:.6g} {axis.unit}".strip() for value in axis.values]
+                for axis in result.axes
+            )
+            rows = zip(itertools.product(*each), band.median, band.low, band.high, strict=True)
+            return {
+                f"{P_TOTAL.name} at {', '.join(point)}": Entry(median, (low, high))
+                for point, median, low, high in rows
+            }
         case Sensitivity():
             return {
                 f"total index of {name}": Entry(round(index.total, 3))
                 for name, index in (result.sobol.get(P_TOTAL.name) or {}).items()
             }
-    raise InputError(f"{label}: a {result.kind} cannot be compared; give runs")
+    raise InputError(
+        f"{label}: a {result.kind} cannot be compared; give runs, sweeps or their stages"
+    )

@@ -123,7 +123,7 @@ def run(
     stages = (evaluation,) if "nothing_uncertain" in told else (sensitivity, evaluation)
     warnings = propagation.warnings
     for stage in stages:
-        settled = {*codes(warnings), *FORM_CODES}
+        settled = {*codes(warnings), *FORM_CODES.values()}
         further = [each for each in stage.warnings if each.code not in settled]
         warnings = merged(warnings, further)
     return Run(

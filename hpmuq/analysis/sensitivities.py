@@ -229,7 +229,7 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
         )
         fields["over_dwell"] = dwell_indices(problem, level)
         if inputs.names and problem.surrogate.validation.passed:
-            sampled = sobol.indices if route == "expansion" else _on_expansion(problem, level)
+            sampled = dict(sobol.indices) if route == "expansion" else _on_expansion(problem, level)
             fields["expansion"] = ExpansionIndices(sampled, problem.surrogate.shares())
             warnings += problem.surrogate.transport_warnings()
         elif inputs.names:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from hpmuq.cli.options import (
     COMPUTE,
+    DETAILS,
     FIGURES,
     FILES,
     FORCE,
@@ -45,15 +46,22 @@ _COMMANDS: dict[str, tuple[str, list[Option]]] = {
             LEVEL,
             *COMPUTE,
             output("the folder for the results (default: results)", "results"),
+            DETAILS,
             FIGURES,
             FORCE,
         ],
     ),
-    "evaluate": ("the closed form and its elasticities at the medians", [*STUDY, *FILES]),
+    "evaluate": ("the model and its elasticities at the medians", [*STUDY, *FILES]),
     "calibrate": (
         "calibrate the response curve from reports",
         [
-            option("reports", type=Path, help="a CSV, text, xlsx, xls or ods file"),
+            option(
+                "reports",
+                nargs="?",
+                default="study.toml",
+                type=Path,
+                help="a CSV, text, xlsx, xls or ods file, or a study (default: study.toml)",
+            ),
             option("--check", action="store_true", help="only show how the file is read"),
             option("--class", dest="class_name", metavar="NAME", help="the class to report on"),
             option("--heavy-tails", action="store_true", default=None, help="resist outliers"),
@@ -94,7 +102,7 @@ _COMMANDS: dict[str, tuple[str, list[Option]]] = {
         ],
     ),
     "simulate": (
-        "check the closed form by Monte Carlo",
+        "check the computed model by Monte Carlo",
         [
             *STUDY,
             option("--mode", default="raw", help="raw (default), closure or flight"),
@@ -114,7 +122,7 @@ _COMMANDS: dict[str, tuple[str, list[Option]]] = {
                 required=True,
                 metavar="KEY=VALUES",
                 help="like 'geometry.range=0.5 km:2 km:16', with :log if wanted, or a list with "
-                "commas",
+                "commas; any key that --set gives one value",
             ),
             SAMPLES,
             LEVEL,

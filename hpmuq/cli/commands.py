@@ -5,6 +5,7 @@ import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from subprocess import list2cmdline
 from typing import Any
@@ -39,23 +40,33 @@ def _shared(a: Namespace, *names: str) -> dict[str, Any]:
     return {"level": a.level, "compute": compute, **{name: getattr(a, name) for name in names}}
 
 
-def _calibration_options(a: Namespace) -> dict[str, Any]:
-    from hpmuq.study.calibration_options import options_from_overrides
-
+def _calibration_flags(a: Namespace, columns: dict[str, str]) -> dict[str, Any]:
+    """The keys of ``[calibration]`` that flags give. Headings add to the earlier ``columns``."""
     names = ("heavy_tails", "unit", "sheet", "decimal", "encoding")
     flags = {name: value for name in names if (value := getattr(a, name)) is not None}
-    options = options_from_overrides(_overrides(a)) | flags
     for text in a.column:
         heading, _, name = (part.strip() for part in text.rpartition("="))
         if not heading or not name:
             raise InputError(f"--column {text}: write HEADING=NAME, like --column Level=energy")
-        options["columns"] = options.get("columns", {}) | {heading: name}
-    return options
+        flags["columns"] = flags.get("columns", columns) | {heading: name}
+    return flags
+
+
+def _evidence(a: Namespace) -> tuple[Any, dict[str, Any]]:
+    """What to calibrate, a study or a reports file, and the options for it."""
+    from hpmuq.study.calibration_options import options_from_overrides
+
+    if "study" in a:
+        study = _study(a)
+        flags = _calibration_flags(a, study.options.get("calibration.columns", {}))
+        return study.with_values({f"calibration.{name}": v for name, v in flags.items()}), {}
+    options = options_from_overrides(_overrides(a))
+    return a.reports, options | _calibration_flags(a, options.get("columns", {}))
 
 
 def _calibrate(a: Namespace) -> Result:
-    options = _calibration_options(a)
-    return hpmuq.calibrate(a.reports, class_name=a.class_name, level=a.level, **options)
+    evidence, options = _evidence(a)
+    return hpmuq.calibrate(evidence, class_name=a.class_name, level=a.level, **options)
 
 
 def _sweep(a: Namespace) -> Result:
@@ -95,6 +106,8 @@ _ANALYSES: dict[str, tuple[str, Callable[[Namespace], Result]]] = {
 
 def execute(a: Namespace) -> None:
     """Run the command that the arguments name."""
+    if a.command == "calibrate" and a.reports.suffix.lower() == ".toml":
+        a.study = a.reports
     if a.command == "calibrate" and a.check:
         _check_reports(a)
     elif a.command in _ANALYSES:
@@ -106,16 +119,25 @@ def execute(a: Namespace) -> None:
 def _analyse(a: Namespace) -> None:
     kind, analysis = _ANALYSES[a.command]
     output = None if a.output is None else Output.checked(a, a.output, kind, _inputs(a))
-    with terminal.progress_bars():
+    with terminal.progress_bars(partial(_announce, a)):
         result = analysis(a)
         written = [output.write(result)] if output else []
     if a.json:
         print(result.to_json())
     else:
-        terminal.show_result(result)
+        terminal.show_result(result, a.details)
         terminal.show_written(written)
         if output:
-            output.show_kept(result)
+            output.show_notes(result)
+
+
+def _announce(a: Namespace, task: str) -> None:
+    """Say why a command that is usually instant will take a while."""
+    from hpmuq.problem.susceptibility import CALIBRATING
+
+    if a.command == "evaluate" and task == CALIBRATING:
+        message = "This study must be calibrated first, which can take a minute. That is done once."
+        print(message, file=sys.stderr if a.json else sys.stdout, flush=True)
 
 
 def _inputs(a: Namespace) -> list[Path]:
@@ -137,8 +159,9 @@ def _print_object(kind: str, **content: Any) -> None:
 def _check_reports(a: Namespace) -> None:
     from hpmuq.presentation.tables.calibration import reports_tables
 
-    options = {name: value for name, value in _calibration_options(a).items() if name != "seed"}
-    reports = hpmuq.check_reports(a.reports, **options)
+    evidence, options = _evidence(a)
+    options.pop("seed", None)
+    reports = hpmuq.check_reports(evidence, **options)
     if a.json:
         _print_object("reports", **vars(reports))
     else:
@@ -171,7 +194,7 @@ def _report(a: Namespace) -> None:
     else:
         terminal.show(result.title, (), result.warnings)
         terminal.show_written([written])
-        output.show_kept(result)
+        output.show_notes(result)
 
 
 def _cache(a: Namespace) -> None:

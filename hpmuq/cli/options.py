@@ -74,7 +74,9 @@ FIGURES = option(
     help="the format of saved figures (default: svg)",
 )
 FORCE = option("--force", action="store_true", help="also replace files that hpmuq did not write")
+DETAILS = option("--details", action="store_true", help="print every table, not just the answer")
 FILES = (
+    DETAILS,
     output(
         "also write the page, figures and results to this folder, or one .html, .json, .nc or "
         ".csv file"

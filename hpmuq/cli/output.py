@@ -38,10 +38,15 @@ class Output:
             result, self.path, figures=self.figures, data=self.data, force=self.force
         )
 
-    def show_kept(self, result: Result) -> None:
-        """Say which files of earlier analyses were kept."""
+    def show_notes(self, result: Result) -> None:
+        """Say which earlier files were kept, and which names the figures could not draw."""
         from hpmuq.saving.store import posterior_of
 
+        if self.figures != "svg" and output_type(self.path) is None:
+            from hpmuq.presentation.figures.fonts import font_warnings, names_in
+
+            for warning in font_warnings(names_in(result)):
+                print(f"Warning ({warning.code}): {printable(warning.message)}")
         for path in sorted(_set_aside_at(self.path) - self.set_aside):
             print(f"Kept an earlier file as {printable(str(path))}")
         if self.data and (self.path / POSTERIOR).is_file() and posterior_of(result) is None:

@@ -1,56 +1,64 @@
-"""The sentences that open a report."""
+"""The sentences that give each result's answer."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from hpmuq.messages.digits import supported, with_prefix
-from hpmuq.presentation.wording import FORM_CHOICES, percent
+import numpy as np
+
+from hpmuq.messages.digits import probabilities, with_prefix
+from hpmuq.presentation.wording import (
+    FORM_CHOICES,
+    counted,
+    in_words,
+    percent,
+    quantity,
+    quantity_interval,
+)
 from hpmuq.problem.form_costs import FormRow, Listed, compared, departures
 from hpmuq.problem.outputs import P_TOTAL
-from hpmuq.problem.ranking import by_total
 from hpmuq.study.schema import FORM_KEYS
 
 if TYPE_CHECKING:  # a quick command must not load these
+    from hpmuq.analysis.calibration import Calibration
+    from hpmuq.analysis.compare import Comparison
+    from hpmuq.analysis.evaluation import Evaluation
     from hpmuq.analysis.propagation import Propagation
+    from hpmuq.analysis.reproduction.command import Reproduction
     from hpmuq.analysis.sensitivities import Sensitivity
+    from hpmuq.analysis.simulation.command import Simulation
+    from hpmuq.analysis.sweeps import Sweep
+
+_MOST_NAMED = 3
+_WORTH_NAMING = 0.1  # of the largest index
 
 
 def interval_sentence(result: "Propagation") -> str:
     """The credible interval on P_kill,tot."""
     total = result.outputs[P_TOTAL.name]
     errors = (total.errors.median, *total.errors.interval)
-    median, low, high = (
-        _probability(value, error)
-        for value, error in zip((total.median, *total.interval), errors, strict=True)
-    )
+    median, low, high = probabilities((total.median, *total.interval), errors)
     opening = f"Over a dwell of {with_prefix(result.dwell_curve.dwell, 's')}, P_kill,tot"
     if low == high:
         return f"{opening} is {median}."
-    kind = result.interval_kind.replace("_", "-")
+    kind = "" if result.interval_kind == "equal_tailed" else "highest-density "
     return (
-        f"{opening} has a median of {median}, with a {percent(result.level)} {kind} credible "
+        f"{opening} has a median of {median}, with a {percent(result.level)} {kind}credible "
         f"interval from {low} to {high}."
     )
 
 
-def _probability(value: float, error: float) -> str:
-    if value > 0.9999 and error < 1e-4:
-        return "over 0.9999"
-    coarsest = min(1e-3 * value, (1 - value) / 10)  # three digits, unless they would round to 1
-    return supported(value, max(error, coarsest)) if value > 0 else "under 1e-300"
-
-
 def bounds_sentence(result: "Propagation") -> str:
     """What the correlation of the pulses could change."""
-    frozen, independent = (f"{result.bounds[k].median:.2g}" for k in ("frozen", "independent"))
+    medians = [result.bounds[name].median for name in ("frozen", "independent")]
+    frozen, independent = (probabilities([value], width=value)[0] for value in medians)
     if result.correlated:
         return (
             f"The pulses are correlated. The median would be {independent} for independent pulses "
             f"and {frozen} for a channel frozen over the dwell."
         )
     return (
-        "The pulses are taken as independent, which gives the highest value that this form can. "
-        f"With the channel frozen over the dwell, the median would be {frozen}."
+        f"The pulses are taken as independent. With one channel for the whole dwell, the median "
+        f"would be {frozen}; dwell.correlation_time sets what lies between."
     )
 
 
@@ -62,16 +70,97 @@ def forms_sentence(listed: Listed, rows: Sequence[FormRow]) -> str | None:
     choice = f"{FORM_CHOICES[worst.kind]} ({FORM_KEYS[worst.kind]})"
     if worst.matters:
         return f"Of the model's assumptions, {choice} matters most: {compared(worst)}."
+    return f"No assumption of the model matters much. The largest is {choice}: {compared(worst)}."
+
+
+def drivers_sentence(result: "Sensitivity") -> str:
+    """The inputs that cause most of the uncertainty of P_kill,tot."""
+    from hpmuq.presentation.drivers import drivers_of
+
+    if (found := drivers_of(result)) is None:
+        return "Nothing that is uncertain moves P_kill,tot, so it has only elasticities."
+    top = list(found.values.items())[:_MOST_NAMED]
+    named = (
+        f"the {in_words(label)} ({value:.2f})"
+        for place, (label, (value, _)) in enumerate(top)
+        if not place or value >= _WORTH_NAMING * top[0][1][0]
+    )
+    return f"The uncertainty in P_kill,tot comes from {', then '.join(named)}, by {found.measure}."
+
+
+def value_sentence(result: "Evaluation") -> str:
+    """The model at the medians."""
+    (total,), (pulse,) = probabilities([result.p_total]), probabilities([result.p_pulse])
+    side = "below" if result.margin_db < 0 else "above"
     return (
-        f"No one assumption of the model matters much. The largest is {choice}: {compared(worst)}."
+        f"With the inputs at their medians, P_kill,tot is {total} over {result.pulses:,.6g} "
+        f"pulses. P̄_kill is {pulse}, and the median pulse is {abs(result.margin_db):.1f} dB {side} "
+        "the threshold."
     )
 
 
-def drivers_sentence(result: "Sensitivity") -> str | None:
-    """The inputs that cause most of the variance of P_kill,tot."""
-    ranked = list(by_total(result.sobol.get(P_TOTAL.name)).items())
-    if not ranked:
-        return None
-    top = [item for place, item in enumerate(ranked[:3]) if not place or item[1].total >= 0.05]
-    names = ", then ".join(f"{name} ({index.total:.2f})" for name, index in top)
-    return f"By total Sobol index, the uncertainty in P_kill,tot comes from {names}."
+def calibration_sentence(result: "Calibration") -> str:
+    """The curve of a new device, which is what a study uses by default."""
+    of = f" of the class {result.class_name}" if len(result.classes) > 1 else ""
+    curve = result.new_unit
+    threshold = quantity_interval(curve.threshold.median, curve.threshold.interval, "J")
+    slope = quantity_interval(curve.slope.median, curve.slope.interval, "")
+    return (
+        f"A new device{of} has a threshold of {threshold} and a slope of {slope}, with "
+        f"{percent(result.level)} credible intervals from {counted(len(result.sources), 'source')}."
+    )
+
+
+def simulation_sentence(result: "Simulation") -> str:
+    """P_kill,tot as computed and as simulated."""
+    found = result.quantities[P_TOTAL.name]
+    if found.simulated is None:
+        computed, low, high = probabilities((found.closed_form, *found.interval))
+        simulated = f"at most {high}" if found.interval[0] == 0 else f"at least {low}"
+    else:
+        middle, low, high, computed = probabilities(
+            (found.simulated, *found.interval, found.closed_form), width=np.ptp(found.interval)
+        )
+        simulated = f"{middle} ({low} to {high})"
+    dwells = f"{result.trains:,} simulated dwells"
+    return f"P_kill,tot is {computed} as computed, and {simulated} in {dwells}."
+
+
+def sweep_sentence(result: "Sweep") -> str:
+    """Where P_kill,tot is lowest and highest."""
+    medians = result.outputs[P_TOTAL.name].median
+    shape = [len(axis.values) for axis in result.axes]
+
+    def where(index: np.intp) -> str:
+        places = zip(result.axes, np.unravel_index(index, shape), strict=True)
+        return " and ".join(
+            f"{axis.name} = "
+            + (axis.labels[at] if axis.labels else quantity(axis.values[at], axis.unit))
+            for axis, at in places
+        )
+
+    low, high = probabilities((min(medians), max(medians)))
+    subject = "The median of P_kill,tot" if result.samples > 1 else "P_kill,tot"
+    if low == high:
+        return f"{subject} is {low} at every point of the sweep."
+    lowest, highest = where(np.argmin(medians)), where(np.argmax(medians))
+    return f"{subject} runs from {low} at {lowest} to {high} at {highest}."
+
+
+def comparison_sentence(result: "Comparison") -> str:
+    """P_kill,tot of each result, where they have one."""
+    for name, subject in ((P_TOTAL.name, "The median of"), (f"{P_TOTAL.name} at the medians", "")):
+        if entries := result.quantities.get(name):
+            values = probabilities([entry.value for entry in entries.values()])
+            each = (f"{value} for {label}" for label, value in zip(entries, values, strict=True))
+            return f"{subject} P_kill,tot is {', '.join(each)}.".strip()
+    return f"The table puts {', '.join(result.titles)} side by side."
+
+
+def reproduction_sentence(result: "Reproduction") -> str:
+    """How many of the paper's claims have each verdict."""
+    verdicts = [claim.verdict for claim in result.claims]
+    counts = ", ".join(f'{verdicts.count(name)} "{name}"' for name in dict.fromkeys(verdicts))
+    return (
+        f"Against its own equations, the paper's {len(verdicts)} claims get the verdicts: {counts}."
+    )

@@ -3,10 +3,11 @@
 Each kind imports its own tables, so that a quick command does not load the slow libraries.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
+from hpmuq.presentation import headline
 from hpmuq.presentation.tables.table import Table
 from hpmuq.problem.methods import other_methods
 from hpmuq.results.base import Result
@@ -19,132 +20,169 @@ class FigureNamed:
     name: str
 
 
-#: The section of further tables, which only the page shows.
-APPENDIX = "Appendix"
+@dataclass(frozen=True)
+class Panel:
+    """A sentence of the first screen, and the name of the figure that shows it."""
+
+    sentence: str
+    figure: str
+
+
 #: A sentence, a table or a figure.
 Item = str | Table | FigureNamed
+_CHECKS, _APPENDIX = "Checks", "Appendix"
 
 
 @dataclass(frozen=True)
 class Outline:
-    """``summary`` opens the output, and ``assumptions`` follow the warnings."""
+    """The ``answer`` and the ``panels`` come first, then the warnings and the ``assumptions``.
+
+    The page goes on with the ``sections``. The terminal has only the ``brief`` tables, unless it is
+    asked for the details.
+    """
 
     sections: dict[str, list[Item]]
-    summary: tuple[str, ...] = ()
+    answer: tuple[str, ...] = ()
+    panels: tuple[Panel, ...] = ()
+    brief: tuple[Table, ...] = ()
     assumptions: tuple[str, ...] = ()
-    #: The figures of the first screen.
-    opening: tuple[FigureNamed, ...] = ()
 
 
 def _figures(*names: str) -> list[Item]:
     return [FigureNamed(name) for name in names]
 
 
+def _folded(tables: Iterable[Table]) -> list[Item]:
+    return [replace(table, folded=True) for table in tables]
+
+
+def _forms_panel(result: Any) -> tuple[Panel, ...]:
+    sentence = headline.forms_sentence(result.form, result.forms)
+    return (Panel(sentence, "forms"),) if sentence else ()
+
+
 def _calibration(result: Any) -> Outline:
     from hpmuq.presentation.tables.calibration import calibration_tables, check_tables
 
-    curve, sources = calibration_tables(result)
-    return Outline(
-        {
-            "Calibration": [FigureNamed("response"), curve, FigureNamed("sources"), sources],
-            "Checks": [*check_tables(result), FigureNamed("predictive")],
-        }
-    )
+    (curve, sources), (checks, *further) = calibration_tables(result), check_tables(result)
+    sections: dict[str, list[Item]] = {
+        "Calibration": [
+            FigureNamed("response"),
+            curve,
+            FigureNamed("sources"),
+            *_folded([sources]),
+        ],
+        _CHECKS: [checks, *_folded(further), FigureNamed("predictive")],
+    }
+    return Outline(sections, (headline.calibration_sentence(result),), brief=(curve,))
 
 
 def _propagation(result: Any) -> Outline:
-    from hpmuq.presentation.headline import bounds_sentence, forms_sentence, interval_sentence
     from hpmuq.presentation.tables.forms import form_tables
     from hpmuq.presentation.tables.propagation import propagation_tables, validation_tables
 
-    body = [
-        FigureNamed("dwell"),
-        *propagation_tables(result),
-        *form_tables(result.form, result.forms),
-        *_figures("distribution", "energy"),
-    ]
-    sections: dict[str, list[Any]] = {"Propagation": body, "Checks": [*validation_tables(result)]}
-    summary = (interval_sentence(result), forms_sentence(result.form, result.forms))
-    assumptions = (bounds_sentence(result),)
-    return Outline(sections, tuple(filter(None, summary)), assumptions, (FigureNamed("forms"),))
+    outputs, more = propagation_tables(result)
+    body: list[Item] = [FigureNamed("dwell"), outputs]
+    body += _folded([more, *form_tables(result.form, result.forms)])
+    body += _figures("distribution", "energy")
+    return Outline(
+        {"Propagation": body, _CHECKS: [*validation_tables(result)]},
+        (headline.interval_sentence(result),),
+        _forms_panel(result),
+        (outputs,),
+        (headline.bounds_sentence(result),),
+    )
 
 
 def _sensitivity(result: Any) -> Outline:
-    from hpmuq.presentation.headline import drivers_sentence
-    from hpmuq.presentation.tables.sensitivity import further_tables, main_tables
+    from hpmuq.presentation.tables.sensitivity import driver_tables, further_tables, main_tables
 
-    body = [FigureNamed("indices"), *filter(None, [result.ranking]), *main_tables(result)]
-    sections: dict[str, list[Any]] = {
-        "Sensitivity": body
-        + _figures("dwell_indices", *(method.name for method in other_methods())),
-        "Checks": _figures("convergence"),
-        APPENDIX: [*further_tables(result)],
+    body: list[Item] = [FigureNamed("indices"), *filter(None, [result.ranking])]
+    body += main_tables(result)
+    body += _figures("dwell_indices", *(method.name for method in other_methods()))
+    sections = {
+        "Sensitivity": body,
+        _CHECKS: _figures("convergence"),
+        _APPENDIX: _folded(further_tables(result)),
     }
-    return Outline(sections, tuple(filter(None, [drivers_sentence(result)])))
+    panel = Panel(headline.drivers_sentence(result), "drivers")
+    return Outline(sections, panels=(panel,), brief=tuple(driver_tables(result)))
 
 
 def _run(result: Any) -> Outline:
     from hpmuq.presentation.tables.evaluation import evaluation_tables
     from hpmuq.presentation.tables.provenance import provenance_tables, study_tables
 
-    stages = (result.calibrate, result.propagate, result.sensitivity)
-    parts = [outline_of(stage) for stage in stages if stage]
-    inputs, settings = study_tables(result.provenance)
-    sections: dict[str, list[Item]] = {"Inputs": [inputs]}
-    for part in parts:
-        title, items = next(iter(part.sections.items()))
-        sections[title] = items
-    for title in ("Checks", APPENDIX):
-        sections[title] = [item for part in parts for item in part.sections.get(title, ())]
-    sections["Provenance"] = [*provenance_tables(result.provenance), settings]
-    sections[APPENDIX] = [*evaluation_tables(result.evaluate), *sections.pop(APPENDIX)]
-    summary = tuple(sentence for part in parts for sentence in part.summary)
-    assumptions = tuple(each for part in parts for each in part.assumptions)
-    return Outline(sections, summary, assumptions, tuple(f for part in parts for f in part.opening))
+    interval, drivers = _propagation(result.propagate), _sensitivity(result.sensitivity)
+    parts = [interval, drivers, *map(_calibration, filter(None, [result.calibrate]))]
+    sections = dict(next(iter(part.sections.items())) for part in parts)
+    if result.calibrate:
+        sections["Calibration"].insert(0, parts[-1].answer[0])
+    uncertain, fixed, settings = study_tables(result.provenance)
+    sections["Inputs"] = [*([uncertain] if uncertain.rows else []), *_folded([fixed])]
+    sections[_CHECKS] = [item for part in parts for item in part.sections.get(_CHECKS, ())]
+    sections["Provenance"] = [*provenance_tables(result.provenance), *_folded([settings])]
+    at_medians = _folded(evaluation_tables(result.evaluate))
+    sections[_APPENDIX] = at_medians + drivers.sections[_APPENDIX]
+    panels = interval.panels + drivers.panels
+    return Outline(sections, interval.answer, panels, drivers.brief, interval.assumptions)
 
 
 def _evaluation(result: Any) -> Outline:
-    from hpmuq.presentation.headline import forms_sentence
-    from hpmuq.presentation.tables.evaluation import evaluation_tables
+    from hpmuq.presentation.tables.evaluation import evaluation_tables, largest_elasticities
     from hpmuq.presentation.tables.forms import form_tables
 
-    tables = (*evaluation_tables(result), *form_tables(result.form, result.forms))
-    summary = tuple(filter(None, [forms_sentence(result.form, result.forms)]))
-    body: list[Item] = [*tables, FigureNamed("elasticities")]
-    return Outline({"Results": body}, summary, opening=(FigureNamed("forms"),))
+    body: list[Item] = [FigureNamed("elasticities"), *evaluation_tables(result)]
+    body += form_tables(result.form, result.forms)
+    answer, brief = (headline.value_sentence(result),), (largest_elasticities(result),)
+    return Outline({"Results": body}, answer, _forms_panel(result), brief)
 
 
 def _simulation(result: Any) -> Outline:
-    from hpmuq.presentation.tables.simulation import simulation_tables
+    from hpmuq.presentation.tables.simulation import simulation_table
 
-    return Outline({"Results": [*simulation_tables(result), FigureNamed("simulation")]})
+    body: list[Item] = [FigureNamed("simulation"), simulation_table(result)]
+    brief = (simulation_table(result, outputs_only=True),)
+    return Outline({"Results": body}, (headline.simulation_sentence(result),), brief=brief)
 
 
 def _sweep(result: Any) -> Outline:
-    from hpmuq.presentation.tables.sweep import sweep_tables
+    from hpmuq.presentation.tables.sweep import FEW_POINTS, sweep_table
 
-    return Outline({"Results": [*sweep_tables(result), *_figures(*reversed(result.outputs))]})
+    body = [*_figures(*reversed(result.outputs)), sweep_table(result)]
+    brief = (sweep_table(result, FEW_POINTS),)
+    return Outline({"Results": body}, (headline.sweep_sentence(result),), brief=brief)
 
 
 def _comparison(result: Any) -> Outline:
     from hpmuq.presentation.tables.comparison import comparison_tables
 
-    return Outline({"Results": [*comparison_tables(result)]})
+    tables = tuple(comparison_tables(result))
+    body: list[Item] = [FigureNamed("sweeps"), *tables]
+    return Outline({"Results": body}, (headline.comparison_sentence(result),), brief=tables)
 
 
 def _reproduction(result: Any) -> Outline:
     from hpmuq.presentation.tables.reproduction import reproduction_tables
 
-    figures = _figures(*(chart.name for chart in result.charts))
-    return Outline({"Tables": [*reproduction_tables(result)], "Figures": figures})
+    claims, quadrature = reproduction_tables(result)
+    verdicts = Table(
+        claims.title, ("Claim", "Verdict"), [(c.claim, c.verdict) for c in result.claims]
+    )
+    sections: dict[str, list[Item]] = {
+        "Claims": [claims],
+        "Figures": [*_figures(*(chart.name for chart in result.charts)), quadrature],
+    }
+    return Outline(sections, (headline.reproduction_sentence(result),), brief=(verdicts,))
 
 
 def _of_uq(result: Any) -> Outline:
     from hpmuq.presentation.figures.uq import uq_figures
     from hpmuq.presentation.tables.uq import unseen_sentence, uq_tables
 
-    figures = _figures(*(name for name, *_ in uq_figures(result)))
-    return Outline({"Results": [*figures, *uq_tables(result)]}, (), (unseen_sentence(result),))
+    figures, tables = _figures(*(name for name, *_ in uq_figures(result))), tuple(uq_tables(result))
+    assumptions = (unseen_sentence(result),)
+    return Outline({"Results": [*figures, *tables]}, brief=tables[:1], assumptions=assumptions)
 
 
 _OUTLINES: dict[str, Callable[[Any], Outline]] = {

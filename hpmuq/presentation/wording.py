@@ -1,19 +1,20 @@
 """How quantities are named and written for people."""
 
-from hpmuq.messages.digits import supported
+import re
+from collections.abc import Sequence
+
+from hpmuq.messages.digits import alike, prefix_of, probabilities, with_prefix
 from hpmuq.problem.outputs import MEAN_ENERGY, OUTPUTS, P_PULSE, P_TOTAL
-from hpmuq.study.schema import KEYS, key_of
+from hpmuq.study.schema import FORM_KEYS, KEYS
+from hpmuq.study.study import CURVE_LABEL
 
 #: The label of each output, with its unit, and of what is expanded in its place.
 OUTPUT_NAMES = {name: output.heading for name, output in OUTPUTS.items()} | {
     output.expanded: output.expanded_label for output in OUTPUTS.values()
 }
 #: What each kind of choice in the model's form is about.
-FORM_CHOICES = {
-    "law": "the law of the energy",
-    "curve": "the shape of the response curve",
-    "randomness": "the source of the randomness",
-}
+FORM_CHOICES = {kind: f"the {KEYS[key].words}" for kind, key in FORM_KEYS.items()}
+_PREFIXED = ("J", "W", "s", "Hz", "m", "rad")
 #: What each number of an evaluation or a simulation is, in the order in which they are shown.
 QUANTITY_NAMES = {
     P_TOTAL.name: P_TOTAL.heading,
@@ -41,16 +42,40 @@ QUANTITY_NAMES = {
 }
 
 
-def input_label(name: str) -> str:
-    """An input with its unit, for an axis."""
-    unit = key_of(name).unit
+def unit_of(name: str) -> str:
+    """The unit of a quantity in a result's main table, such as ``typical.threshold``."""
+    label = QUANTITY_NAMES.get(name.partition(" ")[0].rpartition(".")[2], "")
+    found = re.search(r" \((\w+)\)$", label)
+    return found[1] if found else ""
+
+
+def in_words(label: str) -> str:
+    """An input, or a factor of several, in words. A user's own label stays as it is."""
+    if label == CURVE_LABEL:
+        return "calibrated threshold and slope"
+    if " + " in label:
+        return " and ".join(map(in_words, label.split(" + ")))
+    key, _, part = label.rpartition(".")
+    if label in KEYS:
+        return KEYS[label].words or label
+    words = in_words(key) if key else key
+    return label if words == key or key == CURVE_LABEL else f"{words}, {part}"
+
+
+def named(label: str, between: str = " ") -> str:
+    """An input in words, beside its key."""
+    words = in_words(label)
+    return label if words == label else f"{words[0].upper()}{words[1:]}{between}({label})"
+
+
+def axis_label(name: str, unit: str) -> str:
+    """A swept key with its unit, for a column."""
     return f"{name} ({unit})" if unit else name
 
 
-def described(name: str) -> str:
-    """The meaning and symbol of a key."""
-    key = KEYS[name]
-    return f"{key.description}, {key.symbol}" if key.symbol else key.description
+def counted(count: int, noun: str) -> str:
+    """Such as ``1 row`` or ``12 rows``."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def percent(share: float) -> str:
@@ -58,18 +83,44 @@ def percent(share: float) -> str:
     return f"{100 * share:.10g} %"
 
 
-def with_interval(value: float, interval: tuple[float, ...], errors: tuple[float, ...]) -> str:
-    """``value (low to high)``, each to the digits that its error supports."""
-    middle, low, high = map(supported, (value, *interval), errors)
-    return f"{middle} ({low} to {high})"
+def quantity(value: float, unit: str) -> str:
+    """A value that a user chose, with a prefix on its unit where that is usual."""
+    return with_prefix(value, unit, 4) if unit in _PREFIXED else f"{value:.4g} {unit}".strip()
 
 
-def roughly(value: float, interval: tuple[float, float]) -> str:
-    """``value (low to high)`` to two digits, for what a modest sample gave."""
-    return f"{value:.2g} ({interval[0]:.2g} to {interval[1]:.2g})"
+def with_interval(value: float, interval: Sequence[float], errors: Sequence[float] = ()) -> str:
+    """``value (low to high)``, to the digits that the interval deserves."""
+    middle, low, high = alike((value, *interval), errors)
+    return middle if low == high else f"{middle} ({low} to {high})"
 
 
-def share(value: float, interval: tuple[float, float]) -> str:
-    """A share of variance with its interval, to two decimals unless it is known better."""
-    digits = 3 if interval[1] - interval[0] < 0.02 else 2
-    return f"{value:.{digits}f} ({interval[0]:.{digits}f} to {interval[1]:.{digits}f})"
+def quantity_interval(value: float, interval: Sequence[float], unit: str) -> str:
+    """The same with a unit, such as ``10.3 mJ (9.6 to 10.9)``."""
+    factor, prefix = prefix_of(value) if unit else (1.0, "")
+    middle, space, ends = with_interval(value / factor, [x / factor for x in interval]).partition(
+        " "
+    )
+    return f"{middle} {prefix}{unit}".strip() + space + ends
+
+
+def probability_interval(value: float, interval: Sequence[float]) -> str:
+    """The same for a probability."""
+    middle, low, high = probabilities((value, *interval))
+    return middle if low == high else f"{middle} ({low} to {high})"
+
+
+def output_interval(name: str, value: float, interval: Sequence[float]) -> str:
+    """The same for any output."""
+    if unit := OUTPUTS[name].unit:
+        return quantity_interval(value, interval, unit)
+    return probability_interval(value, interval)
+
+
+def share(value: float, interval: Sequence[float]) -> str:
+    """A share of variance with its interval."""
+    return f"{value:.2f} ({interval[0]:.2f} to {interval[1]:.2f})"
+
+
+def elasticity(value: float) -> str:
+    """An elasticity. All have two decimals, so that a column lines up."""
+    return f"{round(value, 2) + 0:.2f}"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hpmuq.messages.digits import probabilities
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.model import hazard
 from hpmuq.model.chain import Chain
@@ -40,7 +41,7 @@ _WARNINGS = {
 }
 
 
-FORM_CODES = tuple(code for code, *_ in _WARNINGS.values())
+FORM_CODES = {kind: code for kind, (code, *_) in _WARNINGS.items()}
 
 
 @dataclass(frozen=True)
@@ -192,5 +193,5 @@ def compared(departure: Departure) -> str:
     subject = "P_kill,tot"
     if len(set(departure.own.totals())) > 1:
         subject = f"the {('median', 'low end', 'high end')[departure.place]} of P_kill,tot"
-    here, there = (f"{value:.2g}" if value < 0.99 else f"{value:.3f}" for value in departure.values)
+    here, there = (probabilities([value], width=value)[0] for value in departure.values)
     return f'{subject} is {here} with "{own}", and {there} with "{other}"'

@@ -17,6 +17,7 @@ from hpmuq.problem.form_costs import FormSpread, form_warnings
 from hpmuq.problem.form_spreads import FormSpreads
 from hpmuq.problem.outputs import OUTPUTS, P_PULSE, P_TOTAL, carried_by, values_from
 from hpmuq.problem.pace import pace_of
+from hpmuq.problem.prior_influence import prior_influence_warnings
 from hpmuq.problem.study_model import StudyModel
 from hpmuq.problem.susceptibility import Calibrated
 from hpmuq.study.schema import FORM_KEYS
@@ -43,7 +44,9 @@ class Problem:
         #: For each listed randomness, whether its P_kill,tot grows as that of N fresh trials.
         self._adds_up = np.array([each == PER_PULSE for each in self.study.choices["randomness"]])
         #: Whether P_kill,tot follows from P̄_kill and the number of pulses.
-        self.follows_from_pulse = self._adds_up.all() and not self.centre.dwell.exactly_correlated
+        self.follows_from_pulse = (
+            bool(self._adds_up.all()) and not self.centre.dwell.exactly_correlated
+        )
 
     def model(self, x: Sample) -> Sample:
         """The exact outputs."""
@@ -123,7 +126,9 @@ class Problem:
         passed |= self.forms.by_form(self.surveyed(_EVIDENCE_DRAWS), beyond)
         offset, of = self.study.values.get("exposure.offset"), "draws" if self.survey else ""
         found = validity.validity_warnings(passed, offset, of, self.centre)
-        return found + validity.table_warnings(self.centre)
+        of_first_curve = {name: x for name, x in self.survey.items() if name != FORM_KEYS["curve"]}
+        of_priors = prior_influence_warnings(self.source, self.model, of_first_curve)
+        return (*found, *validity.table_warnings(self.centre), *of_priors)
 
     def log_trials(self, x: Sample) -> Array:
         """ln of the number of trials in a dwell: one for each pulse, or one for the target."""

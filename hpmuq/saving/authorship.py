@@ -5,11 +5,13 @@ import io
 import re
 from pathlib import Path
 
+from hpmuq.problem.methods import METHODS, SOBOL
+from hpmuq.problem.outputs import OUTPUTS
 from hpmuq.saving.file_types import FIGURE_TYPES, type_of
 
 _CALIBRATION = {"response", "sources", "predictive"}
-_PROPAGATION = {"dwell", "forms", "distribution", "energy"}
-_SENSITIVITY = {"dwell_indices", "indices", "convergence", "shapley", "morris", "pawn", "delta"}
+_PROPAGATION = {"dwell", "forms", "interval", "distribution", "energy"}
+_SENSITIVITY = {"drivers", "dwell_indices", "indices", "convergence", *METHODS} - {SOBOL.name}
 #: The figures that each kind of result may have, so that a clash is found before computing.
 FIGURE_NAMES = {
     "run": _CALIBRATION | _PROPAGATION | _SENSITIVITY,
@@ -18,10 +20,10 @@ FIGURE_NAMES = {
     "sensitivity": _SENSITIVITY,
     "evaluation": {"elasticities", "forms"},
     "simulation": {"simulation"},
-    "sweep": {"mean_energy", "p_pulse", "p_total"},
+    "sweep": set(OUTPUTS),
     "reproduction": {"quadrature", "threshold", "dwell", "histograms", "power", "diameter"}
     | {"range", "elasticities"},
-    "comparison": set(),
+    "comparison": {"sweeps"},
 }
 #: Every mark lies within this many bytes of one end of its file.
 _END = 2**16
@@ -30,7 +32,7 @@ _PAGE = re.compile(rb'<meta name="generator" content="hpmuq|<footer>Computed wit
 #: How the header of each kind of result starts. That of a sweep starts with a dotted key.
 _TABLE = re.compile(
     r"(quantity,(value|result|closed_form)|output,(mean|input)|level,name,quantity|id,claim"
-    r"|[a-z_]+\.[a-z_].*,p_total)(,.*)?,warnings"
+    r"|([a-z_]+\.[a-z_]|seed,|title,|format,).*,p_total)(,.*)?,warnings"
 )
 _WARNING_CODES = re.compile(r"[a-z0-9_ ]*")
 #: The first release did not sign its figures. They were 7 inches wide, at 150 dpi, and undated.

@@ -32,6 +32,8 @@ class Key:
     kind: Kind = "quantity"
     choices: Collection[str] = ()
     usual: Range = ANY
+    #: A short name, which reads well after "the".
+    words: str = ""
 
     @property
     def section(self) -> str:

@@ -1,5 +1,6 @@
 import os
 import shutil
+import warnings
 from dataclasses import replace
 from itertools import groupby
 from xml.etree import ElementTree
@@ -7,9 +8,11 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
 import hpmuq
 from hpmuq.cli import terminal
+from hpmuq.presentation.figures import fonts
 from hpmuq.presentation.headline import interval_sentence
 from tests.support import ROOT
 
@@ -60,14 +63,20 @@ def test_the_page_in_chromium(browser, folder, run):
     page.goto(url := (folder / "report.html").as_uri())
     assert events == [url]
     assert page.inner_text("h1").startswith("<script>alert(1)</script> [bold]{{ 1 }}")
-    assert NAMES[0] in page.inner_text("main")
+    assert NAMES[0] in page.text_content("main")
 
     first_screen = page.locator("header")
     assert first_screen.bounding_box()["height"] < 720
-    for words in ("credible interval from", "comes from", *(w.message for w in run.warnings)):
+    for words in ("credible interval from", "comes from the calibrated threshold and slope"):
         assert words in first_screen.inner_text()
-    order = ["Inputs", "Calibration", "Propagation", "Sensitivity", "Checks", "Provenance"]
+    assert first_screen.locator("img").count() == 2  # a result of the first release has no forms
+    assert first_screen.locator(".answer sub").inner_text() == "kill,tot"
+    assert "P_kill" not in page.inner_text("body")
+    assert page.locator("#warnings code").count() == len(run.warnings)
+    order = ["Propagation", "Sensitivity", "Calibration", "Inputs", "Checks", "Provenance"]
     assert page.locator("main h2").all_inner_texts()[:6] == order
+    fixed = page.get_by_role("cell", name="transmitter.power", exact=True, include_hidden=True)
+    assert not fixed.is_visible()
     images = page.evaluate("[...document.images].map(i => [i.naturalWidth, i.alt.length])")
     assert len(images) >= 8 and all(width > 300 and alt > 20 for width, alt in images)
 
@@ -76,6 +85,7 @@ def test_the_page_in_chromium(browser, folder, run):
     page.set_viewport_size({"width": 672, "height": 720})  # the printable width of A4
     page.emulate_media(media="print")
     assert page.evaluate("document.documentElement.scrollWidth") <= 672
+    assert fixed.evaluate("cell => cell.checkVisibility()")
 
 
 def test_names_stay_text_in_figures(folder):
@@ -86,8 +96,27 @@ def test_names_stay_text_in_figures(folder):
     assert set(NAMES) <= texts
 
 
+def test_letters_that_no_font_has_are_not_drawn_as_boxes(run, tmp_path, cli, monkeypatch):
+    name = "lab 試験"
+    monkeypatch.setattr(
+        fontManager, "ttflist", [f for f in fontManager.ttflist if "DejaVu" in f.name]
+    )
+    fonts._family_of.cache_clear()
+    sources = {name: next(iter(run.calibrate.sources.values()))}
+    result = replace(run.calibrate, sources=sources)
+    ax = hpmuq.plot(result, "source_thresholds", ax=Figure().subplots())
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Glyph")
+        ax.figure.savefig(tmp_path / "plot.png")
+    assert "[U+8A66]" in ax.get_yticklabels()[0].get_text()
+    assert "font_missing" in ax.get_title("right")
+    hpmuq.save_result(result, tmp_path / "saved.json")
+    out = cli("report", tmp_path / "saved.json", "-o", tmp_path / "new", "--figures", "png")[1]
+    assert "Warning (font_missing)" in out
+
+
 def test_names_stay_text_in_the_terminal(run, capsys):
-    terminal.show_result(run)
+    terminal.show_result(run, details=True)
     shown = capsys.readouterr().out
     assert all(name in shown for name in (*NAMES, "[bold]"))
     assert "\x1b" not in shown
@@ -111,7 +140,7 @@ def test_results_in_a_notebook_pandas_and_xarray(run):
 
 @pytest.mark.parametrize(
     ("high", "error", "written"),
-    [(0.9996, 2e-4, "0.9996"), (0.99999, 0, "over 0.9999"), (0.95432, 0, "0.954")],
+    [(0.9996, 2e-4, "0.9996"), (0.99999, 0, "over 0.9999"), (0.95432, 0, "0.95")],
 )
 def test_the_headline_does_not_round_up_to_certainty(run, high, error, written):
     total = run.propagate.outputs["p_total"]

@@ -7,6 +7,7 @@ from functools import partial
 from matplotlib.axes import Axes
 
 from hpmuq.analysis.calibration import Calibration
+from hpmuq.analysis.compare import Comparison
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.analysis.main_job import Run
 from hpmuq.analysis.propagation import Propagation
@@ -14,6 +15,7 @@ from hpmuq.analysis.reproduction.command import Reproduction
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
 from hpmuq.analysis.simulation.command import Simulation
 from hpmuq.analysis.sweeps import Sweep
+from hpmuq.presentation.drivers import drivers_of
 from hpmuq.presentation.figures import (
     calibration,
     evaluation,
@@ -33,10 +35,12 @@ from hpmuq.problem.outputs import (
 from hpmuq.results.base import Result
 from hpmuq.uq.results import ModelResult
 
+_HALF_WIDTH = 4.8  # of a figure that stands beside another on the first screen
+
 
 @dataclass(frozen=True)
 class FigurePlan:
-    """A figure. Its ``caption`` is also its text alternative; ``height`` is in inches."""
+    """A figure. Its ``caption`` is also its text alternative; its size is in inches."""
 
     name: str
     caption: str
@@ -44,6 +48,7 @@ class FigurePlan:
     height: float = 3.6
     columns: int = 1
     share_rows: bool = False
+    width: float = 7.0
 
 
 def _single(
@@ -69,10 +74,13 @@ def figure_plans(result: Result) -> list[FigurePlan]:
         case Evaluation():
             caption = "Bars of the elasticities of P_kill,tot, the largest first."
             draw = partial(evaluation.elasticities, result=result)
-            return [_single("elasticities", caption, draw), *_of_forms(result)]
+            return [_single("elasticities", caption, draw, 4.4), *_of_forms(result)]
         case Simulation():
             caption = "Each simulated quantity over its closed form, with its interval."
             return [_single("simulation", caption, partial(simulation.ratios, result=result))]
+        case Comparison() if sweep.can_overlay(result.sweeps):
+            caption = "P_kill,tot of each sweep, with its credible band."
+            return [_single("sweeps", caption, partial(sweep.overlay, sweeps=result.sweeps))]
         case Reproduction():
             return list(_of_reproduction(result))
         case ModelResult():
@@ -85,7 +93,7 @@ def _of_calibration(result: Calibration) -> Iterator[FigurePlan]:
     yield _single(
         "response",
         f"The response curve over the reports. The narrow {level} band is that of the typical "
-        "unit, and the wide one that of a new unit.",
+        "device, and the wide one that of a new device.",
         partial(calibration.response, result=result),
     )
     shown = min(count, calibration.MOST_SOURCES)
@@ -119,6 +127,8 @@ def _of_calibration(result: Calibration) -> Iterator[FigurePlan]:
 def _of_propagation(result: Propagation) -> Iterator[FigurePlan]:
     caption = "P_kill,tot against dwell time: the median, and the band over what is not known."
     yield _single("dwell", caption, partial(propagation.dwell, result=result))
+    caption = "The median and the credible interval of P_kill,tot. Each tick is one percentile."
+    yield _single("interval", caption, partial(propagation.interval, result=result), 1.05)
     yield from _of_forms(result)
     if result.percentiles[0] < result.percentiles[-1]:
         caption = "The probability, over what is not known, that P_kill,tot exceeds each value."
@@ -137,7 +147,8 @@ def _of_forms(result: Evaluation | Propagation) -> Iterator[FigurePlan]:
         shown = "value" if isinstance(result, Evaluation) else "median and credible interval"
         caption = f"The {shown} of P_kill,tot in each form of the model. This study's is shaded."
         draw = partial(forms.forms, listed=result.form, rows=result.forms)
-        yield _single("forms", caption, draw, 0.9 + 0.18 * len(result.forms))
+        height = 0.9 + 0.17 * len(result.forms)
+        yield FigurePlan("forms", caption, {"forms": draw}, height, width=_HALF_WIDTH)
 
 
 def _of_sensitivity(result: Sensitivity) -> Iterator[FigurePlan]:
@@ -164,8 +175,15 @@ def _of_sensitivity(result: Sensitivity) -> Iterator[FigurePlan]:
         if other := indices_of(result, method.name, P_TOTAL.name):
             draw = partial(sensitivity.measure, result=result, method=method)
             yield _single(
-                method.name, f"{method.bars} of each input.", draw, 1.3 + 0.3 * len(other)
+                method.name, f"{method.bars} of each input.", draw, 1.3 + 0.4 * len(other)
             )
+    if drivers := drivers_of(result):
+        caption = f"The inputs that drive P_kill,tot, by {drivers.measure}."
+        height = 1.0 + 0.38 * min(len(drivers.values), sensitivity.MOST_DRIVERS)
+        plots: dict[str, Callable[[Axes], None]] = {
+            "drivers": partial(sensitivity.drivers, found=drivers)
+        }
+        yield FigurePlan("drivers", caption, plots, height, width=_HALF_WIDTH)
 
 
 def _of_sweep(result: Sweep) -> Iterator[FigurePlan]:

@@ -8,11 +8,13 @@ from hpmuq.problem.outputs import (
     P_TOTAL,
 )
 
+_MOST = 10
+
 
 def elasticities(ax: Axes, result: Evaluation) -> None:
-    """The twelve largest elasticities of P_kill,tot."""
+    """The largest elasticities of P_kill,tot."""
     values = result.elasticities[P_TOTAL.name]
-    names = sorted(values, key=lambda name: -abs(values[name]))[:12]
+    names = sorted(values, key=lambda name: -abs(values[name]))[:_MOST]
     ax.barh(range(len(names)), [values[name] for name in names], 0.6, color=style.GREEN)
-    style.name_rows(ax, names)
+    style.name_inputs(ax, names)
     style.finish(ax, "Elasticity of P_kill,tot")

@@ -11,6 +11,24 @@ from hpmuq.problem.outputs import (
     P_TOTAL,
 )
 
+_SMALL = 0.01  # probabilities that are all under this get a logarithmic axis
+
+
+def interval(ax: Axes, result: Propagation) -> None:
+    """The median and the credible interval of P_kill,tot, over where its draws lie."""
+    total = result.outputs[P_TOTAL.name]
+    small = total.interval[0] > 0 and total.interval[1] < _SMALL
+    ax.plot(result.percentiles, [-0.55] * len(result.percentiles), "|", color=style.GREY, alpha=0.5)
+    ax.plot(total.interval, [0, 0], color=style.BLUE, lw=9, alpha=0.45, solid_capstyle="butt")
+    ax.plot(total.median, 0, "o", color=style.BLUE, ms=10)
+    ax.set(ylim=(-1, 0.6), yticks=[])
+    if small:
+        style.log_scale(ax)
+    else:
+        ax.set_xlim(-0.01, 1.01)
+    style.finish(ax, f"P_kill,tot: median, {percent(result.level)} interval and percentiles")
+    ax.spines["left"].set_visible(False)
+
 
 def dwell(ax: Axes, result: Propagation) -> None:
     """P_kill,tot against dwell time."""
@@ -18,7 +36,7 @@ def dwell(ax: Axes, result: Propagation) -> None:
     labels = ("Median", f"{percent(result.level)} credible band")
     style.draw_band(ax, curve.time, curve.p_total, style.BLUE, labels)
     ax.axvline(curve.dwell, color=style.GREY, linestyle=":", label="This study")
-    if 0 < max(curve.p_total.high) < 0.01:
+    if 0 < max(curve.p_total.high) < _SMALL:
         style.log_scale(ax, "y")
     else:
         ax.set_ylim(-0.02, 1.02)
@@ -33,7 +51,7 @@ def distribution(ax: Axes, result: Propagation) -> None:
     label = f"{percent(result.level)} credible interval"
     ax.axvspan(*total.interval, color=style.BLUE, alpha=0.15, lw=0, label=label)
     ax.axvline(total.median, color=style.GREY, linestyle=":", label="Median")
-    if result.percentiles[0] > 0 and result.percentiles[-1] < 0.01:
+    if result.percentiles[0] > 0 and result.percentiles[-1] < _SMALL:
         style.log_scale(ax)
     ax.set_ylim(0, 1)
     style.finish(ax, "P_kill,tot", "Probability of exceeding it")

@@ -4,19 +4,21 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hpmuq.messages.errors import InputError, suggest
-from hpmuq.messages.warnings import codes
+from hpmuq.messages.warnings import ResultWarning, codes
 from hpmuq.presentation.figures.catalogue import FigurePlan, figure_plans
+from hpmuq.presentation.figures.fonts import made_drawable
 from hpmuq.presentation.figures.style import GREY
+from hpmuq.presentation.warnings import ordered
 from hpmuq.results.base import Result
 
-_WIDTH = 7.0
+_LETTERS_AN_INCH = 18.5  # in the line of warnings
 _SETTINGS = {
     "svg.fonttype": "none",
     "svg.hashsalt": "hpmuq",
@@ -30,8 +32,8 @@ _UNDATED: dict[str, dict[str, str | None]] = {
 }
 
 
-def _warning_line(result: Result, width: int) -> str:
-    named = ", ".join(codes(result.warnings))
+def _warning_line(warnings: Iterable[ResultWarning], width: int) -> str:
+    named = ", ".join(codes(warnings))
     return textwrap.fill(f"Warnings: {named}", width) if named else ""
 
 
@@ -72,16 +74,17 @@ def plot(result: Result, name: str | None = None, *, ax: Axes | None = None) -> 
 
         ax = pyplot.subplots(layout="constrained")[1]
     plots[name or next(iter(plots))](ax)
-    ax.set_title(_warning_line(result, 70), loc="right", size="x-small", color=GREY)
+    line = _warning_line([*ordered(result), *made_drawable(ax)], 70)
+    ax.set_title(line, loc="right", size="x-small", color=GREY)
     return ax
 
 
 def render(plan: FigurePlan, result: Result, formats: Sequence[str]) -> dict[str, bytes]:
     """Return a figure as the content of a file of each format."""
     with mpl.rc_context(_SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
-        # A name in a script that the font lacks is still text, which a browser can show.
+        # In an SVG, a name in a script that the font lacks is still text, which a browser can show.
         warnings.simplefilter("ignore", UserWarning)
-        figure = Figure((_WIDTH, plan.height), layout="constrained")
+        figure = Figure((plan.width, plan.height), layout="constrained")
         rows = math.ceil(len(plan.plots) / plan.columns)
         axes = figure.subplots(rows, plan.columns, squeeze=False)
         for ax, draw in zip(axes.flat, plan.plots.values(), strict=True):
@@ -89,10 +92,11 @@ def render(plan: FigurePlan, result: Result, formats: Sequence[str]) -> dict[str
         for ax in axes[:, 1:].flat if plan.share_rows else ():
             ax.set(ylabel="", ylim=axes[0, 0].get_ylim())
             ax.tick_params(labelleft=False)
-        if line := _warning_line(result, 130):
-            figure.supxlabel(line, x=0.995, ha="right", size="x-small", color=GREY)
-        files = {}
-        for kind in dict.fromkeys(formats):
+        files, of_result = {}, ordered(result)
+        for kind in sorted(set(formats), key=lambda kind: kind != "svg"):
+            lacking = [] if kind == "svg" else made_drawable(figure)
+            if line := _warning_line([*of_result, *lacking], int(_LETTERS_AN_INCH * plan.width)):
+                figure.supxlabel(line, x=0.995, ha="right", size="x-small", color=GREY)
             signature = f"hpmuq figure {plan.name}"  # saving/authorship.py knows figures by this
             metadata = _UNDATED[kind] | {"Software" if kind == "png" else "Creator": signature}
             figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150, metadata=metadata)

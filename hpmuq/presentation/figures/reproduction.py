@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from hpmuq.analysis.reproduction.charts import Panel
 from hpmuq.presentation.figures import style
+from hpmuq.presentation.symbols import for_matplotlib
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "line": {},
@@ -28,8 +29,8 @@ def panel(ax: Axes, data: Panel) -> None:
     for which in data.log:
         style.log_scale(ax, which)
     if data.ticks:
-        ax.set_xticks(range(len(data.ticks)), data.ticks)
+        ax.set_xticks(range(len(data.ticks)), list(map(for_matplotlib, data.ticks)))
     if data.title:
-        ax.set_title(data.title, size="medium")
+        ax.set_title(for_matplotlib(data.title), size="medium")
         ax.set_ylim(0, 1.9 * ax.get_ylim()[1])  # room for the legend
     style.finish(ax, data.x_label, data.y_label)

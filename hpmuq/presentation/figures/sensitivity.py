@@ -1,12 +1,15 @@
 """Figures of the sensitivity of P_kill,tot."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
+from hpmuq.presentation.drivers import Drivers
 from hpmuq.presentation.figures import style
+from hpmuq.presentation.wording import in_words
 from hpmuq.problem.dwell_indices import DwellIndices
 from hpmuq.problem.methods import SensitivityMethod
 from hpmuq.problem.outputs import (
@@ -15,9 +18,23 @@ from hpmuq.problem.outputs import (
 from hpmuq.problem.ranking import by_total
 from hpmuq.uq.records import SobolIndex
 
+MOST_DRIVERS = 6
+
 
 def _ranked(result: Sensitivity) -> list[str]:
     return list(by_total(result.sobol[P_TOTAL.name]))
+
+
+def drivers(ax: Axes, found: Drivers) -> None:
+    """The inputs that matter most, by one measure."""
+    shown = dict(itertools.islice(found.values.items(), MOST_DRIVERS))
+    for place, (value, interval) in enumerate(shown.values()):
+        ax.barh(place, value, 0.6, color=style.ORANGE)
+        if interval:
+            ax.hlines(place, *interval, color="black", linewidth=1)
+    style.name_inputs(ax, list(shown))
+    ax.set_xlim(left=0)
+    style.finish(ax, found.measure[0].upper() + found.measure[1:])
 
 
 def indices(ax: Axes, result: Sensitivity) -> None:
@@ -41,7 +58,7 @@ def indices(ax: Axes, result: Sensitivity) -> None:
                 ms=5,
                 label="Expansion" if shift > 0 else "",
             )
-    style.name_rows(ax, labels)
+    style.name_inputs(ax, labels)
     ax.set_xlim(left=0)
     style.finish(ax, "Sobol index of P_kill,tot", legend="lower right")
 
@@ -61,7 +78,7 @@ def elasticities(ax: Axes, result: Sensitivity) -> None:
                 word, across = name.rpartition(".")[2], ax.get_yaxis_transform()
                 ax.text(x, middle, word, ha=side, va="center", size="x-small", transform=across)
     ax.axvline(0, color="black", linewidth=0.8)
-    style.name_rows(ax, labels)
+    style.name_inputs(ax, labels)
     style.finish(ax, "Elasticity of P_kill,tot")
 
 
@@ -83,7 +100,9 @@ def _histories(
     for label, colour, marker in zip(_ranked(result), style.COLOURS, "osD^vPX", strict=False):
         history = [found[label] for _, found in steps]
         totals = [index.total for index in history]
-        ax.plot(places, totals, marker=marker, ms=4, color=colour, label=style.literal(label))
+        ax.plot(
+            places, totals, marker=marker, ms=4, color=colour, label=style.literal(in_words(label))
+        )
         low, high = zip(*(index.total_interval for index in history), strict=True)
         ax.fill_between(places, low, high, color=colour, alpha=0.2, lw=0)
     style.log_scale(ax)
@@ -105,5 +124,5 @@ def measure(ax: Axes, result: Sensitivity, method: SensitivityMethod) -> None:
     for place, label in enumerate(labels):
         if interval := found[label].get(f"{field}_interval"):
             ax.hlines(place, *interval, color="black", linewidth=1)
-    style.name_rows(ax, labels)
+    style.name_inputs(ax, labels)
     style.finish(ax, f"{method.bars} for P_kill,tot")

@@ -4,6 +4,7 @@ from matplotlib.axes import Axes
 
 from hpmuq.analysis.simulation.command import Simulation
 from hpmuq.presentation.figures import style
+from hpmuq.presentation.symbols import for_matplotlib
 from hpmuq.presentation.wording import QUANTITY_NAMES
 
 
@@ -20,4 +21,5 @@ def ratios(ax: Axes, result: Simulation) -> None:
         ax.plot((found.simulated or 0) / found.closed_form, place, "o", color=style.BLUE, ms=4)
     ax.axvline(1, color="black", linewidth=0.8)
     style.name_rows(ax, list(shown))
-    style.finish(ax, "Simulated over closed form")
+    ax.set_yticklabels(list(map(for_matplotlib, shown)), size="small")
+    style.finish(ax, "Simulated over computed")

@@ -6,6 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
 
 from hpmuq.messages.text import printable
+from hpmuq.presentation.symbols import for_matplotlib
+from hpmuq.presentation.wording import named
 from hpmuq.results.bands import Band, Series
 
 # The Okabe-Ito colours, which stay apart under the common kinds of colour blindness.
@@ -32,11 +34,13 @@ def finish(
     ax: Axes, x_label: str, y_label: str = "", legend: Literal["best", "lower right"] = "best"
 ) -> None:
     """Label the axes, and give them the common look."""
-    ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
+    ax.set(xlabel=for_matplotlib(x_label), ylabel=for_matplotlib(y_label), axisbelow=True)
     ax.grid(color="#E4E4E4", linewidth=0.6)
     ax.spines[["top", "right"]].set_visible(False)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc=legend, fontsize="small", framealpha=0.85, edgecolor="none")
+    handles, labels = ax.get_legend_handles_labels()
+    if handles:
+        labels = [label if "$" in label else for_matplotlib(label) for label in labels]
+        ax.legend(handles, labels, loc=legend, fontsize="small", framealpha=0.85, edgecolor="none")
 
 
 def log_scale(ax: Axes, which: str = "x") -> None:
@@ -63,3 +67,10 @@ def name_rows(ax: Axes, labels: list[str]) -> None:
     """Name the rows y = 0, 1, … from the top down."""
     ax.set_yticks(range(len(labels)), [literal(label) for label in labels], size="small")
     ax.set_ylim(len(labels) - 0.5, -0.5)
+
+
+def name_inputs(ax: Axes, labels: list[str]) -> None:
+    """Name the rows by inputs, in words above their keys."""
+    name_rows(ax, labels)
+    lines = (named(label, "\n").split("\n") for label in labels)
+    ax.set_yticklabels(["\n".join(map(literal, each)) for each in lines], size="small")

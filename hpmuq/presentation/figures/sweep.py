@@ -1,15 +1,33 @@
 """Figures of a sweep."""
 
+import itertools
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 
-from hpmuq.analysis.sweeps import Sweep, SweepAxis
+from hpmuq.analysis.sweeps import Sweep
 from hpmuq.arrays import Array
 from hpmuq.presentation.figures import style
-from hpmuq.presentation.wording import OUTPUT_NAMES, input_label, percent
-from hpmuq.problem.outputs import LOGARITHM, OUTPUTS
+from hpmuq.presentation.symbols import for_matplotlib
+from hpmuq.presentation.wording import OUTPUT_NAMES, named, percent
+from hpmuq.problem.outputs import LOGARITHM, OUTPUTS, P_TOTAL
 from hpmuq.results.bands import Band
+from hpmuq.study.axes import SweepAxis
+
+_MOST_MARKED = 30  # points of a line
+
+
+def _label(axis: SweepAxis) -> str:
+    return style.literal(named(axis.name) + (f", {axis.unit}" if axis.unit else ""), 80)
+
+
+def _scale(ax: Axes, axis: SweepAxis, which: str = "x") -> None:
+    if axis.labels:
+        getattr(ax, f"set_{which}ticks")(axis.values, list(map(style.literal, axis.labels)))
+    elif _is_geometric(axis):
+        style.log_scale(ax, which)
 
 
 def _is_geometric(axis: SweepAxis) -> bool:
@@ -27,17 +45,38 @@ def _wants_log(band: Band, output: str) -> bool:
 def line(ax: Axes, result: Sweep, output: str) -> None:
     """An output along one input."""
     (axis,), band = result.axes, result.outputs[output]
-    order = np.argsort(axis.values)
-    band = Band(*(tuple(np.take(part, order)) for part in vars(band).values()))
     labels = ("Median" if result.samples > 1 else "", f"{percent(result.level)} credible band")
-    style.draw_band(ax, tuple(np.take(axis.values, order)), band, style.BLUE, labels)
-    if len(order) <= 30:
-        ax.lines[-1].set(marker="o", markersize=3)
-    if _is_geometric(axis):
-        style.log_scale(ax)
+    _draw(ax, axis, band, style.BLUE, labels)
+    _scale(ax, axis)
     if _wants_log(band, output):
         style.log_scale(ax, "y")
-    style.finish(ax, input_label(axis.name), OUTPUT_NAMES[output])
+    style.finish(ax, _label(axis), OUTPUT_NAMES[output])
+
+
+def _draw(ax: Axes, axis: SweepAxis, band: Band, colour: str, labels: tuple[str, str]) -> None:
+    if axis.labels:  # choices have no order, so nothing joins them
+        ax.vlines(axis.values, band.low, band.high, color=colour, alpha=0.4, lw=6)
+        ax.plot(axis.values, band.median, "o", color=colour, label=labels[0])
+        return
+    order = np.argsort(axis.values)
+    band = Band(*(tuple(np.take(part, order)) for part in vars(band).values()))
+    style.draw_band(ax, tuple(np.take(axis.values, order)), band, colour, labels)
+    if len(order) <= _MOST_MARKED:
+        ax.lines[-1].set(marker="o", markersize=3)
+
+
+def can_overlay(sweeps: Mapping[str, Sweep]) -> bool:
+    """Whether some sweeps all run along one and the same key."""
+    axes = {tuple((axis.name, axis.labels) for axis in each.axes) for each in sweeps.values()}
+    return len(axes) == 1 and len(axes.pop()) == 1
+
+
+def overlay(ax: Axes, sweeps: Mapping[str, Sweep]) -> None:
+    """P_kill,tot of several sweeps along one key."""
+    for (label, each), colour in zip(sweeps.items(), itertools.cycle(style.COLOURS)):
+        _draw(ax, each.axes[0], each.outputs[P_TOTAL.name], colour, (style.literal(label), ""))
+    _scale(ax, each.axes[0])
+    style.finish(ax, _label(each.axes[0]), P_TOTAL.label)
 
 
 def surface(ax: Axes, result: Sweep, output: str, part: str) -> None:
@@ -52,12 +91,15 @@ def surface(ax: Axes, result: Sweep, output: str, part: str) -> None:
     mesh = ax.pcolormesh(*edges, values.T, cmap="viridis", norm=norm, rasterized=True)
     ends = {"median": "median", "low": "low end", "high": "high end"}
     ax.figure.colorbar(
-        mesh, ax=ax, label=OUTPUT_NAMES[output] + (f", {ends[part]}" if result.samples > 1 else "")
+        mesh,
+        ax=ax,
+        label=for_matplotlib(
+            OUTPUT_NAMES[output] + (f", {ends[part]}" if result.samples > 1 else "")
+        ),
     )
     for which, axis in zip("xy", result.axes, strict=True):
-        if _is_geometric(axis):
-            style.log_scale(ax, which)
-    ax.set(xlabel=input_label(first.name), ylabel=input_label(second.name))
+        _scale(ax, axis, which)
+    ax.set(xlabel=_label(first), ylabel=_label(second))
 
 
 def _edges(axis: SweepAxis) -> Array:

@@ -2,29 +2,35 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.wording import QUANTITY_NAMES
+from hpmuq.presentation.wording import QUANTITY_NAMES, elasticity, named
 from hpmuq.problem.outputs import (
     OUTPUTS,
     P_TOTAL,
 )
 
+_MEANING = "An elasticity is the per cent change of an output for one per cent of an input."
+_LARGEST = 6
+
 
 def evaluation_tables(result: Evaluation) -> Iterator[Table]:
     """The closed form, and its elasticities."""
-    named = ((label, getattr(result, name, None)) for name, label in QUANTITY_NAMES.items())
+    values = ((label, getattr(result, name, None)) for name, label in QUANTITY_NAMES.items())
     yield Table(
-        "The closed form, with uncertain inputs at their medians",
+        "The model with uncertain inputs at their medians",
         ("Quantity", "Value"),
-        [(label, f"{value:.6g}") for label, value in named if value is not None],
+        [(label, f"{value:.6g}") for label, value in values if value is not None],
     )
     rows = [
-        (name, *(f"{round(value, 7) + 0:.4g}" for value in values))
+        (named(name), *map(elasticity, each))
         for name in result.elasticities[P_TOTAL.name]
-        if any(values := [result.elasticities[output][name] for output in OUTPUTS])
+        for each in [[result.elasticities[output][name] for output in OUTPUTS]]
+        if np.round(each, 2).any()
     ]
-    note = "Per cent change of the output for one per cent of the input. Inputs left out have none."
+    note = f"{_MEANING} Inputs that are left out have next to none."
     if printed := result.paper_sensitivities:
         note += (
             f" The paper's table differs: {printed['range']:g} for the range holds the attenuation "
@@ -33,3 +39,10 @@ def evaluation_tables(result: Evaluation) -> Iterator[Table]:
         )
     columns = ("Input", *(output.label for output in OUTPUTS.values()))
     yield Table("Elasticities", columns, rows, note)
+
+
+def largest_elasticities(result: Evaluation) -> Table:
+    """The inputs that move P_kill,tot most."""
+    ranked = sorted(result.elasticities[P_TOTAL.name].items(), key=lambda item: -abs(item[1]))
+    rows = [(named(name), elasticity(value)) for name, value in ranked[:_LARGEST]]
+    return Table("What moves P_kill,tot most", ("Input", "Elasticity"), rows, _MEANING)

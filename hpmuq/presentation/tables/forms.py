@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.wording import roughly
+from hpmuq.presentation.wording import probability_interval
 from hpmuq.problem.form_costs import FormRow, Listed, is_listed
 
 
@@ -12,7 +12,7 @@ def form_tables(listed: Listed, rows: Sequence[FormRow]) -> Iterator[Table]:
 
     def cell(row: FormRow) -> str:
         middle, *ends = row.totals()
-        return roughly(middle, (ends[0], ends[1])) if len(set(ends)) > 1 else f"{middle:.3g}"
+        return probability_interval(middle, ends or (middle, middle))
 
     if rows:
         yield Table(

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from hpmuq.analysis.propagation import Propagation
-from hpmuq.messages.digits import supported
+from hpmuq.messages.digits import alike, prefix_of, probabilities, significant
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.wording import OUTPUT_NAMES, QUANTITY_NAMES, percent, roughly
+from hpmuq.presentation.wording import OUTPUT_NAMES, QUANTITY_NAMES, percent, probability_interval
 from hpmuq.problem.outputs import (
+    OUTPUTS,
     P_TOTAL,
 )
 
@@ -17,36 +20,36 @@ _METHODS = {
 }
 
 
-def _plus_minus(value: float, error: float) -> str:
-    return supported(value, error) + (f" ± {error:.1g}" if error > 1e-6 * abs(value) else "")
-
-
 def propagation_tables(result: Propagation) -> Iterator[Table]:
     """The distribution of each output, and more of that of P_kill,tot."""
     rows = []
     for name, s in reversed(result.outputs.items()):
-        values = (s.median, *s.interval, s.mean, s.sd)
-        errors = (s.errors.median, *s.errors.interval, s.errors.mean, s.errors.sd)
-        rows.append((OUTPUT_NAMES[name], *map(_plus_minus, values, errors)))
+        output, values = OUTPUTS[name], (s.median, *s.interval, s.mean)
+        factor, prefix = prefix_of(s.median) if output.unit else (1.0, "")
+        errors = np.divide((s.errors.median, *s.errors.interval), factor).tolist()
+        write = alike if output.unit else probabilities
+        cells = write(np.divide(values, factor).tolist(), errors, np.ptp(s.interval) / factor)
+        label = f"{output.label} ({prefix}{output.unit})" if output.unit else output.label
+        rows.append((label, *cells, significant(s.sd / factor, 2)))
+    total = result.outputs[P_TOTAL.name]
+    error = max(total.errors.median, total.errors.mean, *total.errors.interval)
     yield Table(
         f"Outputs, with {percent(result.level)} {result.interval_kind.replace('_', '-')} intervals",
         ("Output", "Median", "Low", "High", "Mean", "SD"),
         rows,
-        f"From {result.samples:,} quasi-random samples of {_METHODS[result.method]}. "
-        "± is the numerical standard error.",
+        f"From {result.samples:,} quasi-random samples of {_METHODS[result.method]}. The largest "
+        f"numerical standard error in the first row is {significant(error, 1)}.",
     )
-    total = result.outputs[P_TOTAL.name]
     rows = [
-        (f"Pr(P_kill,tot ≥ {each.threshold:g})", _plus_minus(each.probability, each.error))
+        (f"Chance that P_kill,tot ≥ {each.threshold:g}", f"{each.probability:.3f}")
         for each in total.exceedance
     ]
+    quantiles = probabilities([q.value for q in total.quantiles]) if total.quantiles else []
+    names = (f"{percent(q.probability)} quantile" for q in total.quantiles)
+    rows += zip(names, quantiles, strict=True)
     rows += [
-        (f"{percent(q.probability)} quantile", _plus_minus(q.value, q.error))
-        for q in total.quantiles
-    ]
-    rows += [
-        (QUANTITY_NAMES[f"{P_TOTAL.name}_{name}"], roughly(bound.median, bound.interval))
-        for name, bound in result.bounds.items()
+        (QUANTITY_NAMES[f"{P_TOTAL.name}_{name}"], probability_interval(each.median, each.interval))
+        for name, each in result.bounds.items()
     ]
     yield Table("More on P_kill,tot", ("Quantity", "Value"), rows)
 

@@ -4,23 +4,28 @@ import re
 from collections.abc import Iterator
 
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.wording import (
-    described,
-)
 from hpmuq.problem.provenance import Provenance
+from hpmuq.study.key import Key
 from hpmuq.study.schema import KEYS
 
 
-def study_tables(provenance: Provenance) -> tuple[Table, Table]:
-    """The model's inputs as they were typed, the uncertain ones first; and the settings."""
-    rows = [
-        (name, _readable(text), described(name) if name in KEYS else "")
-        for name, text in sorted(provenance.study.items(), key=lambda item: "dist =" not in item[1])
-        if name not in ("title", "format", "seed")
-    ]
-    settings = [row for row in rows if row[0].startswith(("calibration.", "analysis."))]
-    inputs, columns = [row for row in rows if row not in settings], ("Key", "Value", "Meaning")
-    return Table("Values and distributions", columns, inputs), Table("Settings", columns, settings)
+def study_tables(provenance: Provenance) -> tuple[Table, Table, Table]:
+    """The uncertain inputs as they were typed, the fixed ones, and the settings."""
+    groups: tuple[list[tuple[str, ...]], ...] = ([], [], [])
+    for name, text in provenance.study.items():
+        key = KEYS.get(name) or Key(name, "")
+        uncertain = "dist =" in text or (key.kind == "choices" and "," in text)
+        uncertain |= name in ("susceptibility.reports", "susceptibility.posterior", "correlation")
+        place = 2 if name.startswith(("calibration.", "analysis.")) else 0 if uncertain else 1
+        meaning = f"{key.description}, {key.symbol}" if key.symbol else key.description
+        if name not in ("title", "format", "seed"):
+            groups[place].append((meaning, name, _readable(text)))
+    columns = ("Input", "Key", "Value")
+    return (
+        Table("What is not known", columns, groups[0]),
+        Table("Fixed inputs", columns, groups[1]),
+        Table("Settings", ("Setting", *columns[1:]), groups[2]),
+    )
 
 
 def _readable(typed: str) -> str:

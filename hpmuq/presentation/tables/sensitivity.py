@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
+from hpmuq.presentation.drivers import drivers_of
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.wording import OUTPUT_NAMES, percent, share
+from hpmuq.presentation.wording import OUTPUT_NAMES, elasticity, in_words, named, percent, share
 from hpmuq.problem.methods import SOBOL, other_methods
 from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
 from hpmuq.problem.ranking import by_total
@@ -31,7 +32,10 @@ def main_tables(result: Sensitivity) -> Iterator[Table]:
         yield Table(
             "What to measure next",
             ("If this were known", "Expected fall in the variance of P_kill,tot"),
-            [(label, share(e.value, e.interval)) for label, e in result.measure_next.items()],
+            [
+                (named(label), share(e.value, e.interval))
+                for label, e in result.measure_next.items()
+            ],
             "As a share of the present variance.",
         )
 
@@ -43,7 +47,7 @@ def _measures(result: Sensitivity, output: str, name: str) -> Iterator[Table]:
     for method in (groups, *other_methods()):
         if indices := indices_of(result, method.name, output):
             rows = [
-                (label, *(_cell(index, field) for field in method.columns))
+                (named(label), *(_cell(index, field) for field in method.columns))
                 for label, index in indices.items()
             ]
             columns = ("Input", *method.columns.values())
@@ -60,7 +64,7 @@ def further_tables(result: Sensitivity) -> Iterator[Table]:
             "Sobol indices of the expanded quantities, from the coefficients",
             ("Expanded quantity", "Input", "First", "Total"),
             [
-                (OUTPUT_NAMES[quantity], label, f"{found.first:.3f}", f"{found.total:.3f}")
+                (OUTPUT_NAMES[quantity], named(label), f"{found.first:.3f}", f"{found.total:.3f}")
                 for quantity, shares in result.expansion.coefficients.items()
                 for label, found in (shares or {}).items()
             ],
@@ -68,13 +72,31 @@ def further_tables(result: Sensitivity) -> Iterator[Table]:
         )
 
 
+def driver_tables(result: Sensitivity) -> Iterator[Table]:
+    """The inputs that matter most, by one measure."""
+    if found := drivers_of(result):
+        rows = [
+            (named(label), share(value, interval) if interval else f"{value:.2f}")
+            for label, (value, interval) in found.values.items()
+        ]
+        heading = found.measure[0].upper() + found.measure[1:]
+        yield Table("What drives P_kill,tot", ("Input", heading), rows)
+
+
+def _elasticities(local: dict[str, float], names: tuple[str, ...]) -> str:
+    """That of one input, or of each of several by name. A choice of form has none."""
+    if len(names) > 1:
+        return ", ".join(f"{in_words(n)} {elasticity(local[n])}" for n in names if n in local)
+    return elasticity(local[names[0]]) if names[0] in local else "–"
+
+
 def _side_by_side(result: Sensitivity, output: str, name: str) -> Table:
     local = result.elasticities[output]
     expanded = (result.expansion.sampled[output] if result.expansion else None) or {}
     rows = [
         (
-            label,
-            "; ".join(f"{local[n]:.3g}" if n in local else "–" for n in result.factors[label]),
+            named(label),
+            _elasticities(local, result.factors[label]),
             *_both(index),
             f"{expanded[label].first:.2f}, {expanded[label].total:.2f}" if expanded else "–",
         )
@@ -94,7 +116,9 @@ def _side_by_side(result: Sensitivity, output: str, name: str) -> Table:
 
 def _pairs(result: Sensitivity) -> Iterator[Table]:
     by_first = result.second_order.get(P_TOTAL.name) or {}
-    pairs = [(f"{a} × {b}", e) for a, others in by_first.items() for b, e in others.items()]
+    pairs = [
+        (f"{named(a)} × {named(b)}", e) for a, others in by_first.items() for b, e in others.items()
+    ]
     if pairs:
         strongest = sorted(pairs, key=lambda pair: -pair[1].value)[:5]
         rows = [(label, share(e.value, e.interval)) for label, e in strongest]

@@ -12,3 +12,5 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
+    #: Whether the page folds it away, as it does any long table.
+    folded: bool = False

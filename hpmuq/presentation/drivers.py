@@ -1,0 +1,26 @@
+"""What drives P_kill,tot, by the first measure that a sensitivity analysis has."""
+
+from dataclasses import dataclass
+
+from hpmuq.analysis.sensitivities import Sensitivity, indices_of
+from hpmuq.problem.methods import METHODS, SOBOL
+from hpmuq.problem.outputs import P_TOTAL
+
+
+@dataclass(frozen=True)
+class Drivers:
+    """The value of a ``measure`` for each input, with any interval, the largest first."""
+
+    measure: str
+    values: dict[str, tuple[float, tuple[float, float] | None]]
+
+
+def drivers_of(result: Sensitivity) -> Drivers | None:
+    """The drivers, unless P_kill,tot does not vary."""
+    for method in METHODS.values():
+        if indices := indices_of(result, method.name, P_TOTAL.name):
+            field = "total" if method is SOBOL else next(iter(method.columns))
+            ranked = sorted(indices.items(), key=lambda item: -item[1][field])
+            values = {label: (each[field], each.get(f"{field}_interval")) for label, each in ranked}
+            return Drivers("total Sobol index" if method is SOBOL else method.bars, values)
+    return None
