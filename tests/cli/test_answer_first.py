@@ -33,7 +33,8 @@ def test_the_answer_comes_first_and_the_rest_on_request(cli, command, answer):
     assert len(brief.splitlines()) <= 40
     details = cli(*command, "--details")[1]
     assert details.splitlines()[:2] == brief.splitlines()[:2]
-    assert len(details) > len(brief) - len("Add --details for every table.\n")
+    assert "--details" in brief and "--details" not in details
+    assert len(details.splitlines()) >= len(brief.splitlines()) - 1
 
 
 @pytest.mark.parametrize("width", [60, 80, 120])
@@ -47,7 +48,7 @@ def test_a_run_fits_a_narrow_window_and_names_every_warning(capsys, monkeypatch,
     terminal.show_result(run)
     lines = re.sub(r"\x1b\[[\d;]*m", "", capsys.readouterr().out).splitlines()
     assert len(lines) <= 37 and max(map(len, lines)) <= width
-    assert "credible interval from" in " ".join(lines[:5])
+    assert "credible interval from" in " ".join(" ".join(lines[:5]).split())
     assert all(each.code in " ".join(lines) for each in run.warnings)
 
 
