@@ -1,8 +1,11 @@
 """The entry point: exit codes, and errors without tracebacks."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import ExitStack
 
 from hpmuq.cli.arguments import parser
 from hpmuq.cli.encoding import spell_out_missing_characters
@@ -11,16 +14,24 @@ from hpmuq.messages.errors import InputError
 from hpmuq.messages.text import printable
 
 _SYSTEM_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+_ALLOCATIONS_A_COLLECTION = 200_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0; 2 for bad input; 1 if the system fails; 130 on Ctrl-C."""
+    if argv is None:
+        _collect_rarely()
     spell_out_missing_characters()
     arguments = parser().parse_args(argv)
     try:
-        from hpmuq.cli.commands import execute
+        with ExitStack() as stack:
+            if argv is None and arguments.command == "run":
+                from hpmuq.presentation.drawing import drawing_beside
 
-        execute(arguments)
+                stack.enter_context(drawing_beside())
+            from hpmuq.cli.commands import execute
+
+            execute(arguments)
         sys.stdout.flush()
     except InputError as error:
         _complain(*error.problems)
@@ -37,6 +48,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         _complain(f"{_cause(error)}; earlier results are unchanged")
         return _SYSTEM_FAILED
     return 0
+
+
+def _collect_rarely() -> None:
+    """As a program of its own, spend no time on searching the libraries' objects for cycles."""
+    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
+    atexit.register(gc.freeze)
 
 
 def _cause(error: OSError | MemoryError) -> str:

@@ -48,6 +48,17 @@ def read_stored(path: Path) -> xr.DataTree:
     return tree
 
 
+def stored_record(path: Path, group: str) -> str | None:
+    """The record of one group, without its arrays; ``None`` if it cannot be read."""
+    try:
+        content = read_bytes(path, _LARGEST_FILE)
+        _check_heaps(content)
+        with h5py.File(io.BytesIO(content)) as file:
+            return str(file[group].attrs[RECORD])
+    except Exception:  # h5py raises whatever it meets in a damaged file
+        return None
+
+
 def _loaded(content: bytes) -> xr.DataTree:
     try:
         _check_heaps(content)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hpmuq.calibration.posterior import Posterior, load_posterior
 from hpmuq.files.digests import file_sha256
+from hpmuq.files.netcdf import RECORD, stored_record
 from hpmuq.files.writing import duplicate
 from hpmuq.messages.errors import InputError
 from hpmuq.saving.authorship import written_by_hpmuq
@@ -26,6 +27,9 @@ def keep_calibrations(
 ) -> None:
     """Set aside each file that is about to be replaced and is the last to hold a calibration."""
     ours = [path for path in replaced if path.suffix.lower() == ".nc" and written_by_hpmuq(path)]
+    if new:  # the usual case, a calibration that was reused, needs no draws to be read
+        record = new.tree["posterior"].attrs[RECORD]
+        ours = [path for path in ours if stored_record(path, "posterior") != record]
     if not ours:
         return
     safe = [found.record for found in (new, *map(_posterior_in, staying)) if found]

@@ -8,10 +8,8 @@ from hpmuq.analysis.calibration import Calibration
 from hpmuq.calibration.posterior import save_posterior
 from hpmuq.files.digests import file_sha256
 from hpmuq.files.writing import check_writable, finish_interrupted, replacing, updating
-from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError
-from hpmuq.presentation.figures.catalogue import figure_plans
-from hpmuq.presentation.figures.render import render
+from hpmuq.presentation.drawing import Drawn, start_drawing
 from hpmuq.presentation.page import page
 from hpmuq.results.base import Result
 from hpmuq.saving.authorship import written_by_hpmuq
@@ -19,9 +17,6 @@ from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations, set_aside
 from hpmuq.saving.file_types import DATA_FILES, FIGURE_TYPES, FIGURES, PAGE, POSTERIOR, output_type
 from hpmuq.saving.store import input_digests, load_result, posterior_of, write_result
-
-#: The caption of each figure by name, and its content as a file of each type.
-Drawn = dict[str, tuple[str, dict[str, bytes]]]
 
 
 def write_report(
@@ -79,25 +74,30 @@ def write_report(
     if output_type(path) == "html":
         check_replaceable([path], force)
         with replacing(path) as scratch:
-            scratch.write_text(_page(result, _drawn(result, ("svg",))), encoding="utf-8")
+            scratch.write_text(
+                _page(result, start_drawing(result, ("svg",))[1]()), encoding="utf-8"
+            )
         return path
     check_writable(path)
     finish_interrupted(path)
-    inputs, planned = input_digests(result), [plan.name for plan in figure_plans(result)]
+    inputs, (planned, finish_drawing) = (
+        input_digests(result),
+        start_drawing(result, ("svg", figures)),
+    )
     names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in planned)]
     names += _data_files(result, path, inputs) if data else []
     check_replaceable([path / name for name in names], force, digests=inputs)
     displaced = [] if data else _data_of_another(result, path)
     # Without data, a second call adds the same figures in another type.
     outdated = _figures_in(path, but=[] if data or displaced else planned)
-    drawn = _drawn(result, ("svg", figures))
     with updating(path, [old.relative_to(path) for old in (*outdated, *displaced)]) as scratch:
+        if data:
+            _write_data(result, path, scratch, with_posterior=POSTERIOR in names)
+        drawn = finish_drawing()
         (scratch / PAGE).write_text(_page(result, drawn), encoding="utf-8")
         (scratch / FIGURES).mkdir()
         for name, (_, files) in drawn.items():
             (scratch / FIGURES / f"{name}.{figures}").write_bytes(files[figures])
-        if data:
-            _write_data(result, path, scratch, with_posterior=POSTERIOR in names)
         for old in displaced:
             set_aside(old, scratch)
     return path / PAGE
@@ -124,14 +124,6 @@ def _write_data(result: Result, folder: Path, scratch: Path, with_posterior: boo
 
 def _page(result: Result, drawn: Drawn) -> str:
     return page(result, {name: (caption, files["svg"]) for name, (caption, files) in drawn.items()})
-
-
-def _drawn(result: Result, kinds: tuple[str, ...]) -> Drawn:
-    planned, drawn = figure_plans(result), {}
-    for done, plan in enumerate(planned, 1):
-        drawn[plan.name] = (plan.caption, render(plan, result, kinds))
-        progress.update("Drawing", done, len(planned))
-    return drawn
 
 
 def _figures_in(folder: Path, but: list[str]) -> list[Path]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from hpmuq.arrays import Array, Mask
@@ -85,9 +85,19 @@ class JointDraws:
             return scores + _TIE_BREAK * rng.random(scores.shape)
 
         # The rest comes from another draw that is close in the kept inputs.
-        _, near = KDTree(position(self.rows)).query(position(x), k=_NEIGHBOURS + 1)
-        chosen = near[np.arange(len(x)), rng.integers(1, _NEIGHBOURS + 1, len(x))]
-        return np.where(keep, x, self.rows[chosen])
+        return np.where(keep, x, self.rows[_neighbours(position(self.rows), position(x), rng)])
+
+
+def _neighbours(draws: Array, points: Array, rng: np.random.Generator) -> NDArray[np.intp]:
+    """For each point, one of the draws around it, but not the very nearest: that is its own."""
+    which = rng.integers(1, _NEIGHBOURS + 1, len(points))
+    if draws.shape[1] > 1:
+        return KDTree(draws).query(points, k=_NEIGHBOURS + 1)[1][np.arange(len(points)), which]
+    order = np.argsort(draws[:, 0])  # along one input, they are the next in rank
+    line = draws[order, 0]
+    own = np.searchsorted((line[1:] + line[:-1]) / 2, points[:, 0])
+    place = np.clip(own - _NEIGHBOURS // 2, 0, len(line) - _NEIGHBOURS - 1) + which - 1
+    return order[place + (place >= own)]
 
 
 def _checked(label: str, columns: Mapping[str, ArrayLike]) -> list[Array]:

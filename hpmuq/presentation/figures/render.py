@@ -8,16 +8,21 @@ from collections.abc import Iterable, Sequence
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 
 from hpmuq.messages.errors import InputError, suggest
 from hpmuq.messages.warnings import ResultWarning, codes
+from hpmuq.presentation.figures import style
 from hpmuq.presentation.figures.catalogue import FigurePlan, figure_plans
 from hpmuq.presentation.figures.fonts import made_drawable
 from hpmuq.presentation.figures.style import GREY
 from hpmuq.presentation.warnings import ordered
 from hpmuq.results.base import Result
 
+_SVG_DPI = 72
+_PAD = 0.4  # around a figure, in heights of a letter
 _LETTERS_AN_INCH = 18.5  # in the line of warnings
 _SETTINGS = {
     "svg.fonttype": "none",
@@ -84,7 +89,8 @@ def render(plan: FigurePlan, result: Result, formats: Sequence[str]) -> dict[str
     with mpl.rc_context(_SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
         # In an SVG, a name in a script that the font lacks is still text, which a browser can show.
         warnings.simplefilter("ignore", UserWarning)
-        figure = Figure((plan.width, plan.height), layout="constrained")
+        figure = Figure((plan.width, plan.height), dpi=_SVG_DPI)
+        FigureCanvasSVG(figure)
         rows = math.ceil(len(plan.plots) / plan.columns)
         axes = figure.subplots(rows, plan.columns, squeeze=False)
         for ax, draw in zip(axes.flat, plan.plots.values(), strict=True):
@@ -96,9 +102,22 @@ def render(plan: FigurePlan, result: Result, formats: Sequence[str]) -> dict[str
         for kind in sorted(set(formats), key=lambda kind: kind != "svg"):
             lacking = [] if kind == "svg" else made_drawable(figure)
             if line := _warning_line([*of_result, *lacking], int(_LETTERS_AN_INCH * plan.width)):
-                figure.supxlabel(line, x=0.995, ha="right", size="x-small", color=GREY)
+                figure.supxlabel(line, x=0.995, y=0.005, ha="right", size="x-small", color=GREY)
+            # Laid out once, by hand: a figure's own layout engine would draw it three times over.
+            TightLayoutEngine(pad=_PAD, h_pad=1, w_pad=1).execute(figure)
             signature = f"hpmuq figure {plan.name}"  # saving/authorship.py knows figures by this
             metadata = _UNDATED[kind] | {"Software" if kind == "png" else "Creator": signature}
             figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150, metadata=metadata)
             files[kind] = buffer.getvalue()
         return files
+
+
+def warm_up() -> None:
+    """Load what the first figure would: the fonts, and the parser of mathematical text."""
+
+    def draw(ax: Axes) -> None:
+        ax.plot([1, 10], label="Median")
+        style.log_scale(ax)
+        style.finish(ax, "P_kill,tot", "P̄_kill")
+
+    render(FigurePlan("", "", {"": draw}), Result(title="", warnings=()), ["svg"])

@@ -40,7 +40,9 @@ def finish(
     handles, labels = ax.get_legend_handles_labels()
     if handles:
         labels = [label if "$" in label else for_matplotlib(label) for label in labels]
-        ax.legend(handles, labels, loc=legend, fontsize="small", framealpha=0.85, edgecolor="none")
+        ax.legend(
+            handles, labels, loc=legend, fontsize="small", framealpha=0.85, edgecolor="none"
+        ).set_in_layout(False)
 
 
 def log_scale(ax: Axes, which: str = "x") -> None:
