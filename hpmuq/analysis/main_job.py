@@ -124,6 +124,7 @@ def run(
     warnings = propagation.warnings
     for stage in stages:
         settled = {*codes(warnings), *FORM_CODES.values()}
+        settled.discard("variance_from_few_samples")  # of the moments, and then of the indices
         further = [each for each in stage.warnings if each.code not in settled]
         warnings = merged(warnings, further)
     return Run(

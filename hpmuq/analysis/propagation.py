@@ -1,5 +1,6 @@
 """Credible intervals on the outputs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from hpmuq.compute.chunks import Compute
 from hpmuq.messages.errors import check_level
-from hpmuq.messages.warnings import merged
+from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.problem import profiles
 from hpmuq.problem.form_costs import FormSpread
 from hpmuq.problem.outputs import (
@@ -185,23 +186,12 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         verify=problem.pace is not SLOW,
         seed=study.seed,
     )
-    # The energy is rightly constant where only the susceptibility is uncertain.
-    of_sampling = [
-        warning
-        for warning in found.warnings
-        if warning.code != "constant_output" or warning.message.startswith(P_TOTAL.name)
-    ]
-    correlated, bounds = (
-        problem.centre.dwell.correlation_time is not None,
-        profiles.bounds(problem, level),
-    )
-    if not correlated and study.options["analysis.interval"] == "equal_tailed":
-        total = found.outputs[P_TOTAL.name]  # the same quantity, from many more draws
-        bounds["independent"] = Spread(total.median, total.interval)
+    correlated = problem.centre.dwell.correlation_time is not None
+    bounds = _bounds(problem, level, found)
     forms = _with_own(problem, level, found)
     return Propagation(
         title=study.title,
-        warnings=merged(problem.warnings(level, forms), of_sampling),
+        warnings=merged(problem.warnings(level, forms), _of_sampling(found)),
         method=found.method,
         level=level,
         interval_kind=study.options["analysis.interval"],
@@ -218,6 +208,40 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         envelope=(min(row.interval[0] for row in forms), max(row.interval[1] for row in forms)),
         draws=found.draws,
     )
+
+
+def _of_sampling(found: generic.Propagated) -> Iterator[ResultWarning]:
+    """The warnings of the sampling, as far as they concern a study."""
+    for warning in found.warnings:
+        name = warning.message.partition(" ")[0]
+        if warning.code == "constant_output" and name != P_TOTAL.name:
+            continue  # the energy is rightly constant where only the susceptibility is uncertain
+        if warning.code == "heavy_tail" and name != P_TOTAL.name:
+            message = (
+                f"A few large values decide the mean and the sd of {name}, so both are unreliable. "
+                "Quote its median and its interval, which are not affected."
+            )
+            warning = ResultWarning(warning.code, message)
+        yield warning
+
+
+def _bounds(problem: Problem, level: float, found: generic.Propagated) -> dict[str, Spread]:
+    """The values for a frozen channel and for independent pulses, in line with the result."""
+    options, total = problem.study.options, found.outputs[P_TOTAL.name]
+    own = Spread(total.median, total.interval)
+    if options["analysis.interval"] != "equal_tailed":
+        own = spread_of(found.draws[P_TOTAL.name], level)
+    if problem.centre.dwell.correlation_time is None:
+        # The result is the same quantity, from many more draws.
+        return profiles.bounds(problem, level) | {"independent": own}
+    bounds = profiles.bounds(problem, level, fine=True)
+    if options["dwell.method"] != "exact" or bounds["frozen"].median > bounds["independent"].median:
+        return bounds
+    # Every draw lies between its bounds, so a quantile can cross one only by its sampling error.
+    for name, pick in (("frozen", min), ("independent", max)):
+        low, high = map(pick, bounds[name].interval, own.interval)
+        bounds[name] = Spread(pick(bounds[name].median, own.median), (low, high))
+    return bounds
 
 
 def _with_own(problem: Problem, level: float, found: generic.Propagated) -> tuple[FormSpread, ...]:

@@ -131,7 +131,8 @@ def sweep(
         raise InputError("a sweep cannot vary both an input and a part of it")
     inner = [axis for axis in read if is_input(axis.name)]
     outer = [axis for axis in read if not is_input(axis.name)]
-    grids = [Grid(each, inner, samples) for each in _studies(study, outer)]
+    studies = _studies(study, outer)
+    grids = [Grid(each, inner, samples) for each in studies]
     for grid in grids:
         grid.check_size(len(grids))
     parts, warnings = zip(*(grid.computed(level, compute) for grid in grids), strict=True)
@@ -144,12 +145,23 @@ def sweep(
         outputs[name] = Band(*map(tuple, bands.transpose(0, *order).reshape(-1, points).tolist()))
     return Sweep(
         title=study.title,
-        warnings=_of_all(warnings, outer),
+        warnings=(*_of_all(warnings, outer), *_of_intervals(studies)),
         axes=tuple(read),
         level=level,
         samples=max(grid.samples for grid in grids),
         outputs=outputs,
     )
+
+
+def _of_intervals(studies: list[Study]) -> tuple[ResultWarning, ...]:
+    """Say so if a study asks for a kind of interval that a band does not have."""
+    if all(each.options["analysis.interval"] == "equal_tailed" for each in studies):
+        return ()
+    message = (
+        "The bands of a sweep are equal-tailed, whatever analysis.interval says. For a "
+        "highest-density interval, use propagate at the point that you need."
+    )
+    return (ResultWarning("bands_equal_tailed", message),)
 
 
 def _studies(study: Study, axes: list[SweepAxis]) -> list[Study]:

@@ -259,7 +259,11 @@ TOPICS = {
             "Raise --pulses."),
         "simulation_differs": Entry(MUCH, ADDED,
             "The computed value is clearly over 2 % off the simulation.",
-            'Set exposure.law = "exact"; with correlated pulses, also compare --mode closure.'),
+            'Use exposure.law = "exact". If it is in use, the rest comes from the model of the '
+            "correlation, and the simulated value is the better one."),
+        "bands_equal_tailed": Entry(LITTLE, TOLD,
+            "A study asks for highest-density intervals, which a sweep does not give.",
+            "Use propagate at the point that you need."),
         "samples_rounded": Entry(NOTHING, ADDED,
             "The number of samples was rounded up to a power of two.",
             "Ask for a power of two to avoid this note."),

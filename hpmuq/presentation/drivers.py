@@ -15,8 +15,18 @@ class Drivers:
     values: dict[str, tuple[float, tuple[float, float] | None]]
 
 
+def rests_on_few_draws(result: Sensitivity) -> bool:
+    """Whether so few draws carry the variance of P_kill,tot that its shares mean nothing."""
+    return any(
+        each.code == "variance_from_few_samples" and P_TOTAL.name in each.message
+        for each in result.warnings
+    )
+
+
 def drivers_of(result: Sensitivity) -> Drivers | None:
-    """The drivers, unless P_kill,tot does not vary."""
+    """The drivers, unless P_kill,tot does not vary or its indices cannot be trusted."""
+    if rests_on_few_draws(result):
+        return None
     for method in METHODS.values():
         if indices := indices_of(result, method.name, P_TOTAL.name):
             field = "total" if method is SOBOL else next(iter(method.columns))

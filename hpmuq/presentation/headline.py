@@ -75,8 +75,10 @@ def forms_sentence(listed: Listed, rows: Sequence[FormRow]) -> str | None:
 
 def drivers_sentence(result: "Sensitivity") -> str:
     """The inputs that cause most of the uncertainty of P_kill,tot."""
-    from hpmuq.presentation.drivers import drivers_of
+    from hpmuq.presentation.drivers import drivers_of, rests_on_few_draws
 
+    if rests_on_few_draws(result):
+        return "A few draws carry the whole variance of P_kill,tot, so no driver can be named."
     if (found := drivers_of(result)) is None:
         return "Nothing that is uncertain moves P_kill,tot, so it has only elasticities."
     top = list(found.values.items())[:_MOST_NAMED]
@@ -103,11 +105,13 @@ def calibration_sentence(result: "Calibration") -> str:
     """The curve of a new device, which is what a study uses by default."""
     of = f" of the class {result.class_name}" if len(result.classes) > 1 else ""
     curve = result.new_unit
+    own = sum(source.class_name == result.class_name for source in result.sources.values())
+    sources = counted(own or len(result.sources), "source")
     threshold = quantity_interval(curve.threshold.median, curve.threshold.interval, "J")
     slope = quantity_interval(curve.slope.median, curve.slope.interval, "")
     return (
         f"A new device{of} has a threshold of {threshold} and a slope of {slope}, with "
-        f"{percent(result.level)} credible intervals from {counted(len(result.sources), 'source')}."
+        f"{percent(result.level)} credible intervals from {sources}."
     )
 
 

@@ -10,9 +10,9 @@ from hpmuq.model import hazard
 from hpmuq.model.chain import Chain
 from hpmuq.problem.problem import Problem
 from hpmuq.results.bands import Band, Series, Spread, band_of, spread_of
-from hpmuq.uq.sampling import Sample
+from hpmuq.uq.sampling import Sample, draw_sample
 
-_BOUND_DRAWS = 1024
+_BOUND_DRAWS, _FINE_BOUND_DRAWS = 1024, 4096
 _DWELL_TIMES, _ENERGIES = 61, 121  # the points of each profile
 _REACH = 3.5  # the normal score of the weakest and the strongest pulse shown
 _MARGIN, _LARGEST = 0.2, 600  # in ln E: the room at each end, and the furthest that an end may lie
@@ -39,13 +39,16 @@ class EnergyCurve:
     threshold: Spread
 
 
-def bounds(problem: Problem, level: float) -> dict[str, Spread]:
-    """P_kill,tot for a frozen channel and for independent pulses."""
+def bounds(problem: Problem, level: float, fine: bool = False) -> dict[str, Spread]:
+    """P_kill,tot for a frozen channel and for independent pulses; ``fine`` takes more draws."""
 
     def limits(chain: Chain) -> dict[str, Array]:
         return dict(zip(("frozen", "independent"), chain.limits(), strict=True))
 
-    found = problem.forms.by_form(problem.surveyed(_BOUND_DRAWS), limits)
+    draws = problem.surveyed(_BOUND_DRAWS)
+    if fine:
+        draws = draw_sample(problem.inputs, _FINE_BOUND_DRAWS, problem.study.seed, "bounds")
+    found = problem.forms.by_form(draws, limits)
     return {name: spread_of(hazard.probability(each), level) for name, each in found.items()}
 
 

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-OUTPUTS = ("mean_energy", "p_pulse", "p_total")
 
 #: The names of a table's index columns, and its rows.
 Rows = tuple[list[str], list[dict[str, Any]]]

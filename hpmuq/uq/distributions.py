@@ -131,11 +131,11 @@ class Restricted:
 
     def ppf(self, q: Any) -> Array:
         """Return the quantiles at probabilities ``q``."""
-        return self.factor * self.base.ppf(self.first + q * (self.last - self.first))
+        return self.factor * self.base.ppf(self.first + np.asarray(q) * (self.last - self.first))
 
     def cdf(self, x: Any) -> Array:
         """Return the probabilities of values up to ``x``."""
-        share = (self.base.cdf(x / self.factor) - self.first) / (self.last - self.first)
+        share = (self.base.cdf(np.asarray(x) / self.factor) - self.first) / (self.last - self.first)
         return np.clip(share, 0.0, 1.0)
 
     def median(self) -> float:

@@ -43,6 +43,8 @@ def evaluation_tables(result: Evaluation) -> Iterator[Table]:
 
 def largest_elasticities(result: Evaluation) -> Table:
     """The inputs that move P_kill,tot most."""
-    ranked = sorted(result.elasticities[P_TOTAL.name].items(), key=lambda item: -abs(item[1]))
+    local = dict(result.elasticities[P_TOTAL.name])
+    local.pop("exposure.offset", None)  # a per cent of a level in dB says nothing of its weight
+    ranked = sorted(local.items(), key=lambda item: -abs(item[1]))
     rows = [(named(name), elasticity(value)) for name, value in ranked[:_LARGEST]]
     return Table("What moves P_kill,tot most", ("Input", "Elasticity"), rows, _MEANING)
