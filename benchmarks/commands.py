@@ -25,6 +25,7 @@ def main(scratch: Path) -> None:
         rounds.append((alone, first, process(*run, "--set", "dwell.time=0.2 s", cache=cache)[0]))
     alone, first, second = map(min, zip(*rounds, strict=True))
     show("The demonstration over its calibration", first, alone, "≤ 2", f"peak {memory:.0f} MB")
+    show("A second run over importing PyMC", second, pymc, "≤ 1.5")
     show("A second run over the first", second, first, "≤ 0.5")
 
 

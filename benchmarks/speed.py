@@ -21,13 +21,13 @@ from hpmuq.problem.problem import Problem
 from hpmuq.problem.susceptibility import calibrated
 from hpmuq.uq import basis
 from hpmuq.uq.expansion import Expansion
+from hpmuq.uq.regression import widened
 from hpmuq.uq.sampling import draw_sample, sequence
 from hpmuq.uq.selection import select
-from hpmuq.uq.surrogate import widened
 
 PROBLEM = Problem(calibrated(hpmuq.load_study(FIVE_INPUTS)))
 INPUTS = PROBLEM.inputs
-FAMILIES = tuple(block.family for block in INPUTS.blocks)
+FAMILIES = INPUTS.families()
 
 
 def kernel() -> None:

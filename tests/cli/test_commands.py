@@ -122,6 +122,7 @@ def test_a_new_run_removes_outdated_figures_but_not_the_users_files(folder, tmp_
         "dwell",
         "energy",
         "forms",
+        "interval",
         "mine",
     }
 
