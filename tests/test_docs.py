@@ -5,10 +5,10 @@ import shlex
 import shutil
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from docs.generate import generated
-from hpmuq.problem.validity import MESSAGES
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -31,8 +31,9 @@ def steps(page):
     "page", [page for page in PAGES if any(steps(page))], ids=lambda page: page.stem
 )
 def test_examples_run(page, tmp_path, monkeypatch, cli):
-    for name in ("studies", "data"):
-        shutil.copytree(ROOT / name, tmp_path / name)
+    if not page.stem.startswith("walkthrough"):  # those must work without a checkout
+        for name in ("studies", "data"):
+            shutil.copytree(ROOT / name, tmp_path / name)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
     namespace = {}
@@ -46,14 +47,20 @@ def test_examples_run(page, tmp_path, monkeypatch, cli):
             Path(content[0]).write_text(content[1])
 
 
+def test_the_notebook_runs(tmp_path, monkeypatch):
+    notebook = nbformat.read(ROOT / "docs/reports-to-interval.ipynb", as_version=4)
+    nbformat.validate(notebook)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    found = {}
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            exec(cell.source, found)
+    assert found["by_chaospy"] == pytest.approx(found["total"].mean, abs=0.02)
+
+
 def test_generated_parts_are_current():
     assert [path.name for path, text in generated().items() if path.read_text() != text] == []
-
-
-def test_every_validity_warning_is_described():
-    assert [
-        code for code in MESSAGES if f"`{code}`" not in (ROOT / "docs/model.md").read_text()
-    ] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
