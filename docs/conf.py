@@ -21,8 +21,11 @@ html_math_renderer = "mathml"
 
 
 def _typeset(page: HTML5Translator, node: nodes.Element) -> None:
-    display = "block" if isinstance(node, nodes.math_block) else "inline"
-    page.body.append(convert(node.astext(), display=display))
+    if isinstance(node, nodes.math_block):
+        markup = convert(node.astext(), display="block")
+        page.body.append(markup.replace("<math ", '<math style="padding: 0.8em 0" ', 1))
+    else:
+        page.body.append(convert(node.astext()))
     raise nodes.SkipNode
 
 
