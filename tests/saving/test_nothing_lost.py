@@ -41,7 +41,8 @@ def quick_figures(monkeypatch):
     def render(plan, result, kinds):
         return dict.fromkeys(kinds, f"hpmuq figure {plan.name} {result.title}".encode())
 
-    monkeypatch.setattr("hpmuq.saving.folder.render", render)
+    monkeypatch.setenv("HPMUQ_THREADS", "1")  # so that no other process draws
+    monkeypatch.setattr("hpmuq.presentation.figures.render.render", render)
 
 
 @pytest.mark.usefixtures("quick_figures")

@@ -66,7 +66,7 @@ def test_a_study_cannot_be_changed_in_place_but_can_be_sent_to_a_worker():
 )
 def test_provenance_names_a_distribution_from_code_with_its_unit(law, written):
     found = provenance_of(calibrated(direct_study({"dwell.time": law})))
-    assert study_tables(found)[0].rows[0][:2] == ("dwell.time", written)
+    assert study_tables(found)[0].rows[0][1:] == ("dwell.time", written)
 
 
 @pytest.mark.parametrize(
