@@ -203,5 +203,5 @@ def test_a_study_maps_headings_too(tmp_path, monkeypatch):
 
 
 def test_every_warning_is_described():
-    manual = (ROOT / "docs" / "reports-format.md").read_text()
+    manual = (ROOT / "docs" / "warnings.md").read_text()
     assert [code for code in findings.MESSAGES | MESSAGES if f"`{code}`" not in manual] == []
