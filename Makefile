@@ -15,7 +15,7 @@ LOWEST ?= .venv-lowest
 LOWEST_TESTS := tests/files tests/tabular tests/reports tests/saving tests/test_units.py \
 	tests/model/test_link.py tests/model/test_pulse.py tests/uq/test_measures.py \
 	tests/uq/test_propagation.py tests/analysis/test_cluster.py::test_local_workers \
-	tests/test_docs.py::test_examples_run[README]
+	tests/test_docs.py::test_examples_run[calibration]
 
 lowest: $(LOWEST)/.pinned
 	$(LOWEST)/bin/pytest -q -n 2 --dist loadgroup $(LOWEST_TESTS)
