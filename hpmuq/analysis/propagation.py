@@ -187,8 +187,12 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         seed=study.seed,
     )
     correlated = problem.centre.dwell.correlation_time is not None
-    bounds = _bounds(problem, level, found)
-    forms = _with_own(problem, level, found)
+    total = found.outputs[P_TOTAL.name]
+    own = Spread(total.median, total.interval)
+    if study.options["analysis.interval"] != "equal_tailed":  # as the bounds and the forms are
+        own = spread_of(found.draws[P_TOTAL.name], level)
+    bounds = _bounds(problem, level, own)
+    forms = _with_own(problem, level, Spread(total.median, own.interval))
     return Propagation(
         title=study.title,
         warnings=merged(problem.warnings(level, forms), _of_sampling(found)),
@@ -225,16 +229,12 @@ def _of_sampling(found: generic.Propagated) -> Iterator[ResultWarning]:
         yield warning
 
 
-def _bounds(problem: Problem, level: float, found: generic.Propagated) -> dict[str, Spread]:
+def _bounds(problem: Problem, level: float, own: Spread) -> dict[str, Spread]:
     """The values for a frozen channel and for independent pulses, in line with the result."""
-    options, total = problem.study.options, found.outputs[P_TOTAL.name]
-    own = Spread(total.median, total.interval)
-    if options["analysis.interval"] != "equal_tailed":
-        own = spread_of(found.draws[P_TOTAL.name], level)
+    options, bounds = problem.study.options, profiles.bounds(problem, level)
     if problem.centre.dwell.correlation_time is None:
         # The result is the same quantity, from many more draws.
-        return profiles.bounds(problem, level) | {"independent": own}
-    bounds = profiles.bounds(problem, level, fine=True)
+        return bounds | {"independent": own}
     if options["dwell.method"] != "exact" or bounds["frozen"].median > bounds["independent"].median:
         return bounds
     # Every draw lies between its bounds, so a quantile can cross one only by its sampling error.
@@ -244,13 +244,10 @@ def _bounds(problem: Problem, level: float, found: generic.Propagated) -> dict[s
     return bounds
 
 
-def _with_own(problem: Problem, level: float, found: generic.Propagated) -> tuple[FormSpread, ...]:
+def _with_own(problem: Problem, level: float, total: Spread) -> tuple[FormSpread, ...]:
     """The table of forms. A study of one form has its own row from the whole propagation."""
-    rows, total = problem.spreads.at(level), found.outputs[P_TOTAL.name]
+    rows = problem.spreads.at(level)
     if any(len(names) > 1 for names in problem.study.form_names().values()):
         return rows
-    interval = total.interval
-    if problem.study.options["analysis.interval"] != "equal_tailed":
-        interval = spread_of(found.draws[P_TOTAL.name], level).interval
-    own = FormSpread(**problem.centre.form.names(), median=total.median, interval=interval)
+    own = FormSpread(**problem.centre.form.names(), median=total.median, interval=total.interval)
     return tuple(own if row.names() == own.names() else row for row in rows)

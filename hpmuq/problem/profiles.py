@@ -39,14 +39,15 @@ class EnergyCurve:
     threshold: Spread
 
 
-def bounds(problem: Problem, level: float, fine: bool = False) -> dict[str, Spread]:
-    """P_kill,tot for a frozen channel and for independent pulses; ``fine`` takes more draws."""
+def bounds(problem: Problem, level: float) -> dict[str, Spread]:
+    """P_kill,tot for a frozen channel and for independent pulses."""
 
     def limits(chain: Chain) -> dict[str, Array]:
         return dict(zip(("frozen", "independent"), chain.limits(), strict=True))
 
-    draws = problem.surveyed(_BOUND_DRAWS)
-    if fine:
+    if problem.centre.dwell.correlation_time is None:
+        draws = problem.surveyed(_BOUND_DRAWS)
+    else:  # the result is read against both bounds, so they need more draws
         draws = draw_sample(problem.inputs, _FINE_BOUND_DRAWS, problem.study.seed, "bounds")
     found = problem.forms.by_form(draws, limits)
     return {name: spread_of(hazard.probability(each), level) for name, each in found.items()}
