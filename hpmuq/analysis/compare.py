@@ -12,11 +12,11 @@ from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.analysis.sweeps import Sweep
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning
-from hpmuq.problem.outputs import (
-    OUTPUTS,
-    P_TOTAL,
-)
+from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
 from hpmuq.results.base import Result, Rows, ends
+
+#: What the name of an input's total Sobol index begins with.
+INDEX_OF = "total index of "
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,21 @@ class Comparison(Result):
     quantities: dict[str, dict[str, Entry]]
     differences: dict[str, dict[str, str | None]]
     sweeps: dict[str, Sweep] = field(default_factory=dict)
+
+    def _gravest_first(self) -> list[ResultWarning]:
+        """The same, with a warning that several results share told once."""
+        labels: dict[ResultWarning, list[str]] = {}
+        for each in super()._gravest_first():
+            owners = (label for label in self.titles if each.message.startswith(f"{label}: "))
+            if (label := max(owners, key=len, default=None)) is None:
+                labels[each] = []
+            else:
+                bare = ResultWarning(each.code, each.message.removeprefix(f"{label}: "))
+                labels.setdefault(bare, []).append(label)
+        return [
+            ResultWarning(each.code, f"{', '.join(names)}: {each.message}") if names else each
+            for each, names in labels.items()
+        ]
 
     def _rows(self) -> Rows:
         return ["quantity", "result"], [
@@ -176,7 +191,7 @@ def _entries(result: Result, label: str) -> dict[str, Entry]:
             }
         case Sensitivity():
             return {
-                f"total index of {name}": Entry(round(index.total, 3))
+                INDEX_OF + name: Entry(round(index.total, 3))
                 for name, index in (result.sobol.get(P_TOTAL.name) or {}).items()
             }
     raise InputError(

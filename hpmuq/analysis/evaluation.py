@@ -4,18 +4,15 @@ import math
 from dataclasses import dataclass, field
 
 from hpmuq.arrays import Real
-from hpmuq.messages.warnings import merged
+from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.model import antenna, hazard, patterns
 from hpmuq.model.exposure import LN_PER_DB
 from hpmuq.model.link import LinkBudget
 from hpmuq.model.lobes import GaussianLobe
 from hpmuq.problem import validity
 from hpmuq.problem.elasticity import elasticities
-from hpmuq.problem.form_costs import FormValue, form_values, form_warnings
-from hpmuq.problem.outputs import (
-    carried_by,
-    values_from,
-)
+from hpmuq.problem.form_costs import FormValue, by_measured_move, form_values, form_warnings
+from hpmuq.problem.outputs import carried_by, values_from
 from hpmuq.problem.study_model import StudyModel
 from hpmuq.problem.susceptibility import Calibrated, calibrated
 from hpmuq.problem.validity import checked_chain
@@ -112,6 +109,9 @@ class Evaluation(Result):
     paper_sensitivities: dict[str, float]
     form: dict[str, tuple[str, ...]] = field(default_factory=dict)
     forms: tuple[FormValue, ...] = ()
+
+    def _gravest_first(self) -> list[ResultWarning]:
+        return by_measured_move(self.warnings, self.form, self.forms)
 
     def _rows(self) -> Rows:
         numbers = {name: value for name, value in vars(self).items() if isinstance(value, float)}

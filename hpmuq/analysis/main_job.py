@@ -11,8 +11,8 @@ from hpmuq.analysis.propagation import Propagation, propagation_of
 from hpmuq.analysis.sensitivities import Sensitivity, sensitivity_of
 from hpmuq.compute.chunks import Compute
 from hpmuq.messages.errors import check_level
-from hpmuq.messages.warnings import codes, merged
-from hpmuq.problem.form_costs import FORM_CODES
+from hpmuq.messages.warnings import ResultWarning, codes, merged
+from hpmuq.problem.form_costs import FORM_CODES, by_measured_move
 from hpmuq.problem.problem import problem_of
 from hpmuq.problem.provenance import Provenance, provenance_of
 from hpmuq.problem.susceptibility import calibrated
@@ -57,6 +57,9 @@ class Run(Result):
     propagate: Propagation
     sensitivity: Sensitivity
     provenance: Provenance
+
+    def _gravest_first(self) -> list[ResultWarning]:
+        return by_measured_move(self.warnings, self.propagate.form, self.propagate.forms)
 
     def _rows(self) -> Rows:
         return self.propagate._rows()

@@ -1,5 +1,6 @@
 """Credible intervals on the outputs."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -10,10 +11,8 @@ from hpmuq.compute.chunks import Compute
 from hpmuq.messages.errors import check_level
 from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.problem import profiles
-from hpmuq.problem.form_costs import FormSpread
-from hpmuq.problem.outputs import (
-    P_TOTAL,
-)
+from hpmuq.problem.form_costs import FormSpread, by_measured_move
+from hpmuq.problem.outputs import LOG_HAZARD, OUTPUTS, P_TOTAL
 from hpmuq.problem.pace import FORMULAS, SLOW
 from hpmuq.problem.problem import Problem, problem_of
 from hpmuq.problem.profiles import DwellCurve, EnergyCurve
@@ -29,6 +28,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _PERCENTILES = np.arange(0.005, 1, 0.01)
+_ERRORS_IN_AN_INTERVAL = 1.96
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -99,6 +99,9 @@ class Propagation(Result):
     forms: tuple[FormSpread, ...] = ()
     envelope: tuple[float, float] | None = None
     draws: Any = field(default=None, compare=False, metadata=BULKY)
+
+    def _gravest_first(self) -> list[ResultWarning]:
+        return by_measured_move(self.warnings, self.form, self.forms)
 
     def _rows(self) -> Rows:
         return ["output"], [
@@ -220,13 +223,25 @@ def _of_sampling(found: generic.Propagated) -> Iterator[ResultWarning]:
         name = warning.message.partition(" ")[0]
         if warning.code == "constant_output" and name != P_TOTAL.name:
             continue  # the energy is rightly constant where only the susceptibility is uncertain
-        if warning.code == "heavy_tail" and name != P_TOTAL.name:
+        if warning.code == "heavy_tail":
+            output = OUTPUTS[name]
+            if output.scale is LOG_HAZARD and _errors_hold_the_tail(found, name):
+                continue
             message = (
-                f"A few large values decide the mean and the sd of {name}, so both are unreliable. "
-                "Quote its median and its interval, which are not affected."
+                f"A few large values decide the mean and the sd of {output.label}, so both are "
+                "unreliable. Quote its median and its interval, which are not affected."
             )
             warning = ResultWarning(warning.code, message)
         yield warning
+
+
+def _errors_hold_the_tail(found: generic.Propagated, name: str) -> bool:
+    """Whether the errors of a probability's mean and sd would hold if all that is unseen were 1."""
+    each, unseen = found.outputs[name], found.unseen_probability
+    return (
+        unseen <= _ERRORS_IN_AN_INTERVAL * each.errors.mean
+        and math.sqrt(each.sd**2 + unseen) - each.sd <= _ERRORS_IN_AN_INTERVAL * each.errors.sd
+    )
 
 
 def _bounds(problem: Problem, level: float, own: Spread) -> dict[str, Spread]:

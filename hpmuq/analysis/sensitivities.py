@@ -11,10 +11,7 @@ from hpmuq.messages.errors import InputError, check_level, suggest
 from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.problem.dwell_indices import DwellIndices, dwell_indices
 from hpmuq.problem.methods import METHODS, SHAPLEY, SOBOL, Request, Route, method_choices
-from hpmuq.problem.outputs import (
-    OUTPUTS,
-    P_TOTAL,
-)
+from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
 from hpmuq.problem.pace import FORMULAS
 from hpmuq.problem.problem import Problem, problem_of
 from hpmuq.problem.ranking import ranking_sentence, variance_reductions

@@ -12,9 +12,7 @@ from hpmuq.messages.errors import InputError, check_level
 from hpmuq.messages.warnings import ResultWarning, merged
 from hpmuq.problem.form_costs import FORM_CODES
 from hpmuq.problem.grid import Grid
-from hpmuq.problem.outputs import (
-    OUTPUTS,
-)
+from hpmuq.problem.outputs import OUTPUTS
 from hpmuq.results.bands import Band
 from hpmuq.results.base import Result, Rows
 from hpmuq.study.axes import MOST_POINTS, Axis, SweepAxis, is_input, read_axis, setting

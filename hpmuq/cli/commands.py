@@ -15,9 +15,10 @@ from hpmuq.cli import terminal
 from hpmuq.cli.output import Output
 from hpmuq.files.cache import cache_info
 from hpmuq.files.writing import check_writable
+from hpmuq.messages.catalogue import with_remedies
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.text import printable
-from hpmuq.results.base import Result
+from hpmuq.results.base import Result, shown_warnings
 from hpmuq.results.encoding import json_object
 from hpmuq.saving.file_types import DATA_FILES, POSTERIOR
 from hpmuq.study.document import PATH_KEYS, parse_override
@@ -165,7 +166,7 @@ def _check_reports(a: Namespace) -> None:
     if a.json:
         _print_object("reports", **vars(reports))
     else:
-        terminal.show(reports.file, reports_tables(reports), reports.warnings)
+        terminal.show(reports.file, reports_tables(reports), with_remedies(reports.warnings))
 
 
 def _init(a: Namespace) -> None:
@@ -192,7 +193,7 @@ def _report(a: Namespace) -> None:
     if a.json:
         _print_object("files", files=[str(written)], warnings=result.warnings)
     else:
-        terminal.show(result.title, (), result.warnings)
+        terminal.show(result.title, (), shown_warnings(result))
         terminal.show_written([written])
         output.show_notes(result)
 

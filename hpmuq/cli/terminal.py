@@ -12,9 +12,8 @@ from hpmuq.messages.text import printable
 from hpmuq.messages.warnings import ResultWarning, codes
 from hpmuq.presentation.outline import Item, outline_of
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.warnings import ordered, with_remedies
 from hpmuq.presentation.wording import counted
-from hpmuq.results.base import Result
+from hpmuq.results.base import Result, shown_warnings
 
 _PIPED_WIDTH = 140
 #: The lines of a result without its details. With those of the files written, that makes 40.
@@ -77,7 +76,7 @@ class _Printer:
 
 def show_result(result: Result, details: bool = False) -> None:
     """Print the answer, what drives it and the warnings; with ``details``, then every table."""
-    out, outline, warnings = _Printer(), outline_of(result), ordered(result)
+    out, outline, warnings = _Printer(), outline_of(result), shown_warnings(result)
     first, *further = (*outline.answer, *(panel.sentence for panel in outline.panels)) or ("",)
     opening = [*out.sentence(result.title), *out.sentence(first, "bold")]
     opening += [line for each in (*further, *outline.assumptions) for line in out.sentence(each)]
@@ -116,7 +115,7 @@ def show(title: str, items: Iterable[Item], warnings: Sequence[ResultWarning]) -
     """Print a title, tables and sentences, and warnings."""
     out = _Printer()
     lines = [*out.sentence(title, "bold"), *out.items(items)]
-    out.show(lines + out.warnings(with_remedies(warnings), len(warnings)))
+    out.show(lines + out.warnings(warnings, len(warnings)))
 
 
 def show_written(paths: Iterable[Path]) -> None:

@@ -3,7 +3,10 @@
 The terminal and the page take the order and the remedies from here, and the manual its list.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from hpmuq.messages.warnings import ResultWarning
 
 #: How far a warning can move the answer: it may mean nothing; much; a little; not at all.
 ALL, MUCH, LITTLE, NOTHING = 1.0, 0.1, 0.01, 0.0
@@ -49,7 +52,8 @@ TOPICS = {
         "curve_extrapolated": Entry(MUCH, ADDED,
             "Most of P̄_kill comes from energies below E10, or below the lowest counts. In an "
             "uncertain study, that holds for over a quarter of the draws.",
-            "Get counts at lower energies, or list all the curves in susceptibility.curve."),
+            "Get counts at lower energies. Until then, keep all the curves listed in "
+            "susceptibility.curve."),
         "range_spread": Entry(MUCH, ADDED,
             "The range scatters too much for the paper's law: (σ_R / R̄)² is over 0.2.",
             'Set exposure.law = "exact".'),
@@ -286,7 +290,7 @@ TOPICS = {
             "Raise --samples, or use PAWN or delta."),
         "heavy_tail": Entry(LITTLE, TOLD,
             "An output's tail is so heavy that its mean and standard deviation are unreliable.",
-            "Use its quantiles, or more samples."),
+            "Quote its median and its interval, which are not affected."),
         "quantile_beyond_samples": Entry(LITTLE, TOLD,
             "Fewer than five samples lie beyond a quantile.",
             "Use the number of samples that the message names."),
@@ -336,3 +340,8 @@ def remedy_for(code: str) -> str:
 def reach_of(code: str) -> float:
     """How far a warning can move the answer. One that is not known may move it much."""
     return CATALOGUE[code].reach if code in CATALOGUE else MUCH
+
+
+def with_remedies(warnings: Iterable[ResultWarning]) -> list[ResultWarning]:
+    """The warnings, with what to do added to each that does not say so."""
+    return [replace(w, message=f"{w.message} {remedy_for(w.code)}".strip()) for w in warnings]

@@ -43,8 +43,9 @@ def alike(
 ) -> list[str]:
     """Numbers of one row, which all end where the second digit of their ``width`` does.
 
-    By default the width is that of the numbers themselves. They end sooner if three times their
-    smallest numerical error does. Numbers of very different sizes get two digits each.
+    By default the width is that of the numbers themselves. They get one digit more if the
+    smallest would otherwise be a bare 1 to 9. They end sooner if three times their smallest
+    numerical error does. Numbers of very different sizes get two digits each.
     """
     sizes = [abs(value) for value in values]
     width = max(values) - min(values) if width is None else width
@@ -53,6 +54,8 @@ def alike(
     if min(values) >= 0 and max(sizes) > _WIDE * min(sizes):
         return [significant(value, 2) for value in values]
     last = math.floor(math.log10(float(f"{width:.2g}"))) - 1
+    if last == 0 and 0 < min(values) < 10:
+        last -= 1
     if 0 < (error := 3 * min(errors, default=0.0)) < math.inf:
         last = min(max(last, math.floor(math.log10(error))), last + 1)
     first = math.floor(math.log10(max(sizes)))

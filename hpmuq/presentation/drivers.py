@@ -1,10 +1,13 @@
-"""What drives P_kill,tot, by the first measure that a sensitivity analysis has."""
+"""What drives P_kill,tot, by the measures that a sensitivity analysis has."""
 
 from dataclasses import dataclass
 
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
-from hpmuq.problem.methods import METHODS, SOBOL
+from hpmuq.problem.methods import METHODS, MORRIS, SHAPLEY, SOBOL
 from hpmuq.problem.outputs import P_TOTAL
+
+#: The measures that are scaled by the variance.
+_OF_VARIANCE = (SOBOL, SHAPLEY, MORRIS)
 
 
 @dataclass(frozen=True)
@@ -23,14 +26,18 @@ def rests_on_few_draws(result: Sensitivity) -> bool:
     )
 
 
-def drivers_of(result: Sensitivity) -> Drivers | None:
-    """The drivers, unless P_kill,tot does not vary or its indices cannot be trusted."""
-    if rests_on_few_draws(result):
-        return None
+def drivers_by_each_measure(result: Sensitivity) -> list[Drivers]:
+    """The drivers by every measure that P_kill,tot has and that can be trusted."""
+    found, doubted = [], _OF_VARIANCE if rests_on_few_draws(result) else ()
     for method in METHODS.values():
-        if indices := indices_of(result, method.name, P_TOTAL.name):
+        if method not in doubted and (indices := indices_of(result, method.name, P_TOTAL.name)):
             field = "total" if method is SOBOL else next(iter(method.columns))
             ranked = sorted(indices.items(), key=lambda item: -item[1][field])
             values = {label: (each[field], each.get(f"{field}_interval")) for label, each in ranked}
-            return Drivers("total Sobol index" if method is SOBOL else method.bars, values)
-    return None
+            found.append(Drivers("total Sobol index" if method is SOBOL else method.bars, values))
+    return found
+
+
+def drivers_of(result: Sensitivity) -> Drivers | None:
+    """The drivers by the first such measure."""
+    return next(iter(drivers_by_each_measure(result)), None)

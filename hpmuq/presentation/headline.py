@@ -1,6 +1,6 @@
 """The sentences that give each result's answer."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,7 +20,7 @@ from hpmuq.study.schema import FORM_KEYS
 
 if TYPE_CHECKING:  # a quick command must not load these
     from hpmuq.analysis.calibration import Calibration
-    from hpmuq.analysis.compare import Comparison
+    from hpmuq.analysis.compare import Comparison, Entry
     from hpmuq.analysis.evaluation import Evaluation
     from hpmuq.analysis.propagation import Propagation
     from hpmuq.analysis.reproduction.command import Reproduction
@@ -49,12 +49,11 @@ def interval_sentence(result: "Propagation") -> str:
 
 def bounds_sentence(result: "Propagation") -> str:
     """What the correlation of the pulses could change."""
-    medians = [result.bounds[name].median for name in ("frozen", "independent")]
-    frozen, independent = (probabilities([value], width=value)[0] for value in medians)
+    frozen, independent = (_probability(result.bounds[n].median) for n in ("frozen", "independent"))
     if result.correlated:
         return (
-            f"The pulses are correlated. The median would be {independent} for independent pulses "
-            f"and {frozen} for a channel frozen over the dwell."
+            f"The study gives a correlation time. The median would be {independent} for "
+            f"independent pulses, and {frozen} for a channel frozen over the dwell."
         )
     return (
         f"The pulses are taken as independent. With one channel for the whole dwell, the median "
@@ -77,9 +76,9 @@ def drivers_sentence(result: "Sensitivity") -> str:
     """The inputs that cause most of the uncertainty of P_kill,tot."""
     from hpmuq.presentation.drivers import drivers_of, rests_on_few_draws
 
-    if rests_on_few_draws(result):
-        return "A few draws carry the whole variance of P_kill,tot, so no driver can be named."
     if (found := drivers_of(result)) is None:
+        if rests_on_few_draws(result):
+            return "A few draws carry the whole variance of P_kill,tot, so no driver can be named."
         return "Nothing that is uncertain moves P_kill,tot, so it has only elasticities."
     top = list(found.values.items())[:_MOST_NAMED]
     named = (
@@ -152,13 +151,38 @@ def sweep_sentence(result: "Sweep") -> str:
 
 
 def comparison_sentence(result: "Comparison") -> str:
-    """P_kill,tot of each result, where they have one."""
-    for name, subject in ((P_TOTAL.name, "The median of"), (f"{P_TOTAL.name} at the medians", "")):
-        if entries := result.quantities.get(name):
-            values = probabilities([entry.value for entry in entries.values()])
-            each = (f"{value} for {label}" for label, value in zip(entries, values, strict=True))
-            return f"{subject} P_kill,tot is {', '.join(each)}.".strip()
+    """The main quantity of each result: P_kill,tot, or else what they have in its place."""
+    from hpmuq.analysis.compare import INDEX_OF
+
+    def each(entries: "dict[str, Entry]", write: Callable[[float], str] = _probability) -> str:
+        return ", and ".join(f"{write(e.value)} for {label}" for label, e in entries.items())
+
+    def gap(name: str) -> float:
+        return float(np.ptp([entry.value for entry in found[name].values()]))
+
+    found = result.quantities
+    if entries := found.get(P_TOTAL.name):
+        return f"The median of P_kill,tot is {each(entries)}."
+    if entries := found.get(f"{P_TOTAL.name} at the medians"):
+        return f"With the inputs at their medians, P_kill,tot is {each(entries)}."
+    shared = [name for name, entries in found.items() if len(entries) > 1]
+    if points := [name for name in shared if name.startswith(P_TOTAL.name)]:
+        if not gap(widest := max(points, key=gap)):
+            return "The sweeps agree at every point that they share."
+        where = widest.removeprefix(f"{P_TOTAL.name} ")
+        return f"The sweeps differ most {where}, where P_kill,tot is {each(found[widest])}."
+    if entries := found.get("new_unit.threshold"):
+        return f"A new device's median threshold is {each(entries, lambda x: with_prefix(x, 'J'))}."
+    if indices := [name for name in shared if name.startswith(INDEX_OF)]:
+        first = max(indices, key=lambda name: max(entry.value for entry in found[name].values()))
+        values = each(found[first], "{:.2f}".format)
+        return f"The total Sobol index of the {in_words(first.removeprefix(INDEX_OF))} is {values}."
     return f"The table puts {', '.join(result.titles)} side by side."
+
+
+def _probability(value: float) -> str:
+    """One probability, to two digits."""
+    return probabilities([value], width=value)[0]
 
 
 def reproduction_sentence(result: "Reproduction") -> str:

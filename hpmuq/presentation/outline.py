@@ -89,7 +89,7 @@ def _propagation(result: Any) -> Outline:
         {"Propagation": body, _CHECKS: [*validation_tables(result)]},
         (headline.interval_sentence(result),),
         _forms_panel(result),
-        (outputs,),
+        (outputs, more),
         (headline.bounds_sentence(result),),
     )
 
@@ -134,7 +134,8 @@ def _evaluation(result: Any) -> Outline:
 
     body: list[Item] = [FigureNamed("elasticities"), *evaluation_tables(result)]
     body += form_tables(result.form, result.forms)
-    answer, brief = (headline.value_sentence(result),), (largest_elasticities(result),)
+    answer = (headline.value_sentence(result),)
+    brief = (largest_elasticities(result.elasticities),)
     return Outline({"Results": body}, answer, _forms_panel(result), brief)
 
 

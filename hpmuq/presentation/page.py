@@ -10,9 +10,8 @@ from hpmuq.messages.text import printable
 from hpmuq.presentation.outline import FigureNamed, outline_of
 from hpmuq.presentation.symbols import subscripted
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.warnings import ordered
 from hpmuq.presentation.wording import counted
-from hpmuq.results.base import Result
+from hpmuq.results.base import Result, shown_warnings
 
 _LONG_TABLE = 14  # rows; a longer table is folded away
 _WORDY = 28  # characters; a longer cell may break anywhere
@@ -44,7 +43,7 @@ def page(result: Result, figures: Mapping[str, tuple[str, bytes]]) -> str:
     return environment.get_template("report.html").render(
         title=printable(result.title),
         outline=outline,
-        warnings=ordered(result),
+        warnings=shown_warnings(result),
         long_table=_LONG_TABLE,
         sections={title: items for title, items in sections.items() if items},
         figures={

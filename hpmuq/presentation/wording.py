@@ -62,10 +62,15 @@ def in_words(label: str) -> str:
     return label if words == key or key == CURVE_LABEL else f"{words}, {part}"
 
 
+def capitalised(words: str) -> str:
+    """With a capital first letter, and the others as they are."""
+    return words[:1].upper() + words[1:]
+
+
 def named(label: str, between: str = " ") -> str:
     """An input in words, beside its key."""
     words = in_words(label)
-    return label if words == label else f"{words[0].upper()}{words[1:]}{between}({label})"
+    return label if words == label else f"{capitalised(words)}{between}({label})"
 
 
 def axis_label(name: str, unit: str) -> str:

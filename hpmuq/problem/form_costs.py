@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hpmuq.messages.catalogue import reach_of
 from hpmuq.messages.digits import probabilities
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.model import hazard
@@ -42,6 +43,12 @@ _WARNINGS = {
 
 
 FORM_CODES = {kind: code for kind, (code, *_) in _WARNINGS.items()}
+#: The other warnings that the measured cost of each kind of choice speaks for.
+_MEASURED_BY = {
+    "law": ("range_spread", "large_jitter", "negative_attenuation"),
+    "curve": ("curve_extrapolated",),
+    "randomness": (),
+}
 
 
 @dataclass(frozen=True)
@@ -185,6 +192,22 @@ def form_warnings(
             )
             warnings.append(ResultWarning(code, f"{cause}: {compared(worst)}{where}. {advice}."))
     return tuple(warnings)
+
+
+def by_measured_move(
+    warnings: Sequence[ResultWarning], listed: Listed, rows: Sequence[FormRow]
+) -> list[ResultWarning]:
+    """By how far each moves P_kill,tot: as measured where the forms tell, else as it can."""
+    moves: dict[str, float] = {}
+    for each in departures(listed, rows):
+        if each.place == 0:
+            for code in (FORM_CODES[each.kind], *_MEASURED_BY[each.kind]):
+                moves[code] = max(moves.get(code, 0.0), each.move)
+
+    def gravity(warning: ResultWarning) -> tuple[float, bool]:
+        return moves.get(warning.code, reach_of(warning.code)), warning.code in FORM_CODES.values()
+
+    return sorted(warnings, key=gravity, reverse=True)
 
 
 def compared(departure: Departure) -> str:

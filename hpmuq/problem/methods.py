@@ -104,7 +104,7 @@ SHAPLEY = SensitivityMethod(
     "Shapley effect",
     "Shares of the variance that sum to 1, also for dependent inputs.",
 )
-_MORRIS = SensitivityMethod(
+MORRIS = SensitivityMethod(
     "morris",
     lambda r: uq.morris_screening(r.model, r.inputs, **r.sampling),
     {"fast": 256, "expansion": 256, "slow": 64},
@@ -134,7 +134,7 @@ _DELTA = SensitivityMethod(
 )
 
 #: Every method by name.
-METHODS = {method.name: method for method in (SOBOL, SHAPLEY, _MORRIS, _PAWN, _DELTA)}
+METHODS = {method.name: method for method in (SOBOL, SHAPLEY, MORRIS, _PAWN, _DELTA)}
 
 
 def method_choices() -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping
 
+from hpmuq.study.schema import KEYS
 from hpmuq.uq.records import Estimate, ShapleyEffect, SobolIndex
 
 
@@ -11,16 +12,23 @@ def by_total(sobol: Mapping[str, SobolIndex] | None) -> dict[str, SobolIndex]:
     return dict(sorted((sobol or {}).items(), key=lambda item: -item[1].total))
 
 
+def by_elasticity(elasticities: Mapping[str, float]) -> dict[str, float]:
+    """The elasticities that can be ranked, the largest in size first. Those of levels cannot."""
+    ranked = sorted(elasticities.items(), key=lambda item: -abs(item[1]))
+    return {name: value for name, value in ranked if not (name in KEYS and KEYS[name].is_level)}
+
+
 def ranking_sentence(
     sobol: Mapping[str, SobolIndex],
     elasticities: Mapping[str, float],
     factors: Mapping[str, tuple[str, ...]],
 ) -> str | None:
     """A sentence on the highest-ranking pair that local and global measures put in other orders."""
+    ranked = by_elasticity(elasticities)
     local = {
-        label: max(abs(elasticities[name]) for name in names)
+        label: max(abs(ranked[name]) for name in names)
         for label, names in factors.items()
-        if set(names) <= set(elasticities)  # a choice of form has none
+        if set(names) <= set(ranked)  # a choice of form has none
     }
     for higher, lower in itertools.combinations((n for n in by_total(sobol) if n in local), 2):
         distinct = sobol[higher].total_interval[0] > sobol[lower].total_interval[1]

@@ -18,9 +18,7 @@ from hpmuq.model.exposure import LN_PER_DB
 from hpmuq.model.forms import LOGNORMAL
 from hpmuq.model.geometry import FixedRange, Flight
 from hpmuq.model.patterns import MeasuredPattern
-from hpmuq.problem.outputs import (
-    LARGEST_LOG,
-)
+from hpmuq.problem.outputs import LARGEST_LOG
 from hpmuq.study.binding import chain_of
 from hpmuq.study.study import Study
 

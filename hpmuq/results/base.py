@@ -5,6 +5,7 @@ import json
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from hpmuq.messages.catalogue import reach_of, with_remedies
 from hpmuq.messages.text import printable
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.results.encoding import json_object, plain
@@ -146,16 +147,26 @@ class Result:
         """The main table."""
         raise NotImplementedError
 
+    def _gravest_first(self) -> list[ResultWarning]:
+        """The warnings, by how far each can move the answer."""
+        return sorted(self.warnings, key=lambda warning: -reach_of(warning.code))
+
     def _dataset(self) -> "xr.Dataset":
         return self.to_pandas().to_xarray()
 
     def __repr__(self) -> str:
         table = self.to_pandas().to_string(max_cols=6, max_colwidth=50, **_LOOK)
-        warnings = (f"Warning: {warning.message}" for warning in self.warnings)
+        warnings = (f"Warning: {warning.message}" for warning in shown_warnings(self))
         lines = (f"{type(self).__name__}: {self.title}", *table.split("\n"), *warnings)
         return "\n".join(map(printable, lines))
 
     def _repr_html_(self) -> str:
-        items = "".join(f"<li>Warning: {html.escape(n.message)}</li>" for n in self.warnings)
+        messages = (html.escape(warning.message) for warning in shown_warnings(self))
+        items = "".join(f"<li>Warning: {message}</li>" for message in messages)
         table = self.to_pandas().to_html(**_LOOK)
         return f"<p><strong>{html.escape(self.title)}</strong></p><ul>{items}</ul>{table}"
+
+
+def shown_warnings(result: Result) -> list[ResultWarning]:
+    """A result's warnings as people see them: the gravest first, each with what to do."""
+    return with_remedies(result._gravest_first())

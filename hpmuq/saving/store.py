@@ -28,7 +28,7 @@ from hpmuq.results.base import Result
 from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations
 from hpmuq.saving.export import write_csv
-from hpmuq.saving.file_types import RESULT_TYPES, type_of
+from hpmuq.saving.file_types import FIGURE_TYPES, RESULT_TYPES, type_of
 from hpmuq.uq import results as uq_results
 
 _TYPES = (
@@ -45,6 +45,7 @@ _TYPES = (
 )
 _LEVEL_OF_A_POSTERIOR = 0.95
 _LARGEST_JSON = 500_000_000
+_NOT_READ = {"html": "a page", "csv": "a table"} | dict.fromkeys(FIGURE_TYPES, "a figure")
 
 
 def save_result(result: Result, path: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -150,6 +151,11 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     finish_interrupted(path if is_folder else path.parent)
     if is_folder:
         path /= "results.nc" if (path / "results.nc").exists() else "results.json"
+    elif type_of(path) in _NOT_READ and path.is_file():
+        raise InputError(
+            f"{path}: {_NOT_READ[type_of(path)]} does not hold the whole result, and cannot be "
+            "read back. Name the .json or .nc file, or the folder of the results"
+        )
     content = read_bytes(path, _LARGEST_JSON) if type_of(path) == "json" else read_stored(path)
     with located(path):
         if isinstance(content, bytes):

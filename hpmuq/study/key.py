@@ -34,6 +34,8 @@ class Key:
     usual: Range = ANY
     #: A short name, which reads well after "the".
     words: str = ""
+    #: Whether its zero is arbitrary, so that the size of its elasticity says nothing of its weight.
+    is_level: bool = False
 
     @property
     def section(self) -> str:

@@ -90,11 +90,11 @@ _DECLARED = (
         "σ_L", default="0 m", words="scatter of the path in rain"),
 
     Key("exposure.offset", "Shift of the received energy: bookkeeping, not physics", "dB",
-        Range(-1000, 1000), "ΔE", default="0 dB", words="exposure offset"),
+        Range(-1000, 1000), "ΔE", default="0 dB", words="exposure offset", is_level=True),
     Key("exposure.law", "Law of the energy from pulse to pulse, or a list", default="lognormal",
         kind="choices", choices=LAWS, words="law of the energy"),
     Key("exposure.mu_ln_energy", "Mean of ln(E_r / J), in place of the link budget", "",
-        Range(-500, 500), "μ_lnE", -6.5, words="mean log-energy"),
+        Range(-500, 500), "μ_lnE", -6.5, words="mean log-energy", is_level=True),
     Key("exposure.sigma_ln_energy", "Standard deviation of ln(E_r / J)", "", NON_NEGATIVE, "σ_lnE",
         0.35, words="scatter of the log-energy"),
 

@@ -6,6 +6,7 @@ import pytest
 
 import hpmuq
 from hpmuq.cli import terminal
+from hpmuq.presentation.headline import comparison_sentence
 from tests.support import REFERENCE, ROOT, reference_path
 
 FIVE, STORED = reference_path("five_inputs"), ROOT / "tests" / "stored" / "format1"
@@ -99,3 +100,67 @@ def test_calibrate_says_when_a_study_has_no_reports(cli, tmp_path):
     shutil.copy(FIVE, tmp_path / "study.toml")
     code, _, err = cli("calibrate", tmp_path / "study.toml")
     assert code == 2 and "reports" in err
+
+
+def test_printing_and_reporting_a_result_give_the_terminal_s_order_and_remedies(cli, tmp_path):
+    path = REFERENCE / "forms" / "clear_air.toml"
+    shown = cli("evaluate", path, "-o", tmp_path / "point.json")[1]
+    told = re.findall(r"Warning \(\w+\): (.*)", shown)
+    assert "Remove exposure.offset" in told[0]
+    result = hpmuq.load_result(tmp_path / "point.json")
+    assert re.findall(r"Warning: (.*)", repr(result)) == told
+    again = cli("report", tmp_path / "point.json", "-o", tmp_path / "page.html")[1]
+    assert re.findall(r"Warning \(\w+\): (.*)", again) == told
+
+
+@pytest.mark.parametrize("name", ["page.html", "table.csv"])
+def test_a_good_file_that_cannot_be_read_back_is_not_called_damaged(cli, tmp_path, name):
+    cli("evaluate", FIVE, "-o", tmp_path / name)
+    code, _, err = cli("report", tmp_path / name, "-o", tmp_path / "again")
+    assert code == 2 and "Name the .json or .nc file" in err and "damaged" not in err
+
+
+def test_a_level_is_not_ranked_by_its_elasticity(cli):
+    path = REFERENCE / "forms" / "clear_air.toml"
+    local = hpmuq.evaluate(hpmuq.load_study(path)).elasticities["p_total"]
+    assert max(local, key=lambda name: abs(local[name])) == "exposure.offset"
+    assert "(exposure.offset)" not in cli("evaluate", path)[1]
+    assert "offset is a logarithm with an arbitrary zero" in cli("evaluate", path, "--details")[1]
+
+
+def test_a_study_with_nothing_uncertain_shows_its_elasticities(cli):
+    for details in ((), ("--details",)):
+        out = cli("sensitivity", reference_path("table2"), *details)[1]
+        assert re.search(r"What moves P_kill,tot most\n.*Elasticity\n.*\n.*\d\.\d\d", out)
+
+
+def test_the_short_output_has_what_was_asked_for(cli):
+    out = cli("propagate", FIVE, "--set", "analysis.exceedance=[0.7]")[1]
+    assert "Chance that P_kill,tot ≥ 0.7" in out
+    out = cli("sensitivity", FIVE, "--method", "all", "--samples", "1024")[1]
+    assert re.search("Total Sobol index +Shapley effect +Morris μ. +PAWN index +Delta index", out)
+    assert len(out.splitlines()) <= 40
+
+
+def test_a_comparison_tells_a_shared_warning_once_and_the_main_driver_first(cli):
+    first, second = STORED / "results.json", STORED / "results.nc"
+    out, run = cli("compare", first, second, "--details")[1], hpmuq.load_result(first)
+    assert out.count("Warning (") == len(run.warnings) > 0
+    assert out.count(f"{first}, {second}: ") == len(run.warnings)
+    totals = {name: index.total for name, index in run.sensitivity.sobol["p_total"].items()}
+    rows = cli("compare", first, second)[1].partition("total Sobol indices\n")[2].splitlines()
+    assert f"({max(totals, key=totals.get)})" in rows[2]
+    assert "New device: threshold" in out and "new_unit" not in out.partition("Medians and")[2]
+
+
+def test_a_comparison_of_other_results_has_an_answer_too():
+    run = hpmuq.load_result(STORED / "results.json")
+    both = hpmuq.compare({"a": run.calibrate, "b": run.calibrate})
+    threshold = f"{1e3 * run.calibrate.new_unit.threshold.median:.3g} mJ"
+    assert comparison_sentence(both).endswith(f"is {threshold} for a, and {threshold} for b.")
+
+    study = hpmuq.load_study(FIVE)
+    axes = {"geometry.range": ["0.1 km", "1 km", "30 km"]}  # saturated at both ends
+    studies = {"a": study, "b": study.with_values({"dwell.time": "10 ms"})}
+    both = hpmuq.compare({k: hpmuq.sweep(s, axes, samples=64) for k, s in studies.items()})
+    assert "differ most at geometry.range = 1000 m" in comparison_sentence(both)

@@ -13,9 +13,7 @@ from hpmuq.analysis.reproduction import paper
 from hpmuq.arrays import Array
 from hpmuq.model import antenna
 from hpmuq.model.exposure import LN_PER_DB
-from hpmuq.problem.outputs import (
-    MEAN_ENERGY,
-)
+from hpmuq.problem.outputs import MEAN_ENERGY
 from hpmuq.results.bands import Series
 from hpmuq.study.study import Study
 

@@ -9,9 +9,7 @@ from hpmuq.analysis.reproduction.charts import Chart, charts
 from hpmuq.analysis.reproduction.claims import Claim, claims, quadrature_error
 from hpmuq.analysis.simulation.command import simulate
 from hpmuq.messages.warnings import ResultWarning
-from hpmuq.problem.outputs import (
-    P_PULSE,
-)
+from hpmuq.problem.outputs import P_PULSE
 from hpmuq.results.base import Result, Rows
 from hpmuq.study.study import Study
 

@@ -29,9 +29,7 @@ from hpmuq.presentation.figures import (
 from hpmuq.presentation.figures.uq import uq_figures
 from hpmuq.presentation.wording import OUTPUT_NAMES, percent
 from hpmuq.problem.methods import other_methods
-from hpmuq.problem.outputs import (
-    P_TOTAL,
-)
+from hpmuq.problem.outputs import P_TOTAL
 from hpmuq.results.base import Result
 from hpmuq.uq.results import ModelResult
 

@@ -7,9 +7,7 @@ from hpmuq.analysis.propagation import Propagation
 from hpmuq.messages.digits import prefix_of
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.wording import percent
-from hpmuq.problem.outputs import (
-    P_TOTAL,
-)
+from hpmuq.problem.outputs import P_TOTAL
 
 _SMALL = 0.01  # probabilities that are all under this get a logarithmic axis
 

@@ -18,8 +18,7 @@ from hpmuq.presentation.figures import style
 from hpmuq.presentation.figures.catalogue import FigurePlan, figure_plans
 from hpmuq.presentation.figures.fonts import made_drawable
 from hpmuq.presentation.figures.style import GREY
-from hpmuq.presentation.warnings import ordered
-from hpmuq.results.base import Result
+from hpmuq.results.base import Result, shown_warnings
 
 _SVG_DPI = 72
 _PAD = 0.4  # around a figure, in heights of a letter
@@ -79,7 +78,7 @@ def plot(result: Result, name: str | None = None, *, ax: Axes | None = None) -> 
 
         ax = pyplot.subplots(layout="constrained")[1]
     plots[name or next(iter(plots))](ax)
-    line = _warning_line([*ordered(result), *made_drawable(ax)], 70)
+    line = _warning_line([*shown_warnings(result), *made_drawable(ax)], 70)
     ax.set_title(line, loc="right", size="x-small", color=GREY)
     return ax
 
@@ -98,7 +97,7 @@ def render(plan: FigurePlan, result: Result, formats: Sequence[str]) -> dict[str
         for ax in axes[:, 1:].flat if plan.share_rows else ():
             ax.set(ylabel="", ylim=axes[0, 0].get_ylim())
             ax.tick_params(labelleft=False)
-        files, of_result = {}, ordered(result)
+        files, of_result = {}, shown_warnings(result)
         for kind in sorted(set(formats), key=lambda kind: kind != "svg"):
             lacking = [] if kind == "svg" else made_drawable(figure)
             if line := _warning_line([*of_result, *lacking], int(_LETTERS_AN_INCH * plan.width)):

@@ -12,9 +12,7 @@ from hpmuq.presentation.figures import style
 from hpmuq.presentation.wording import in_words
 from hpmuq.problem.dwell_indices import DwellIndices
 from hpmuq.problem.methods import SensitivityMethod
-from hpmuq.problem.outputs import (
-    P_TOTAL,
-)
+from hpmuq.problem.outputs import P_TOTAL
 from hpmuq.problem.ranking import by_total
 from hpmuq.uq.records import SobolIndex
 

@@ -69,7 +69,7 @@ def calibration_tables(result: Calibration) -> Iterator[Table]:
         ("", *columns),
         rows,
         "The typical device is the centre of the class. A new device is a further member of it. "
-        "The two formulas use the ranges alone, as geometric means. " + result.curve_choice,
+        "The two formulas use the ranges alone, as geometric means. " + _weights(result),
     )
     rows = [
         (name, *cells(source), *by_formula(source.two_formula))
@@ -82,6 +82,15 @@ def calibration_tables(result: Calibration) -> Iterator[Table]:
         headings += ("Background",)
         rows = [(*row, _cell(b) if b else "–") for row, b in zip(rows, backgrounds, strict=True)]
     yield Table("Sources", headings, rows[:_MOST_ROWS], _rest(len(rows)))
+
+
+def _weights(result: Calibration) -> str:
+    """Which curve the table is of, and how the counts weigh the curves."""
+    if not any(fit.score for fit in result.curves.values()):
+        return result.curve_choice
+    each = ", ".join(f"{name} {fit.weight:.2f}" for name, fit in result.curves.items())
+    first = next(iter(result.curves))
+    return f"These are the {first} curve's values. The curves weigh: {each}. {result.curve_choice}"
 
 
 def _curve_tables(result: Calibration) -> Iterator[Table]:

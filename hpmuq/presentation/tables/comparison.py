@@ -1,44 +1,63 @@
 """Tables of results side by side."""
 
-import itertools
 from collections.abc import Iterator
 
-from hpmuq.analysis.compare import Comparison, Entry
+from hpmuq.analysis.compare import INDEX_OF, Comparison, Entry
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.wording import (
-    output_interval,
-    quantity_interval,
-)
-from hpmuq.problem.outputs import OUTPUTS
+from hpmuq.presentation.wording import named, output_interval, quantity_interval, unit_of
+from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
 
-_THRESHOLDS = ("typical.threshold", "new_unit.threshold")
+_DEVICES = {"typical": "Typical device", "new_unit": "New device"}
 _MOST_ROWS = 60
 
 
+def _label(name: str) -> str:
+    output, space, rest = name.partition(" ")
+    if output in OUTPUTS:
+        return OUTPUTS[output].label + space + rest
+    device, _, quantity = name.partition(".")
+    return f"{_DEVICES[device]}: {quantity}" if device in _DEVICES else name
+
+
+def _cell(name: str, entry: Entry | None) -> str:
+    if entry is None:
+        return "–"
+    interval, output = entry.interval or (entry.value,) * 2, name.partition(" ")[0]
+    if output in OUTPUTS:
+        return output_interval(output, entry.value, interval)
+    return quantity_interval(entry.value, interval, unit_of(name))
+
+
 def comparison_tables(result: Comparison) -> Iterator[Table]:
-    """The results, and the keys in which their studies differ."""
-
-    def cell(name: str, entry: Entry | None) -> str:
-        if entry is None:
-            return "–"
-        interval, output = entry.interval or (entry.value,) * 2, name.partition(" ")[0]
-        if output in OUTPUTS:
-            return output_interval(output, entry.value, interval)
-        if entry.interval is None:
-            return f"{entry.value:.2f}"
-        return quantity_interval(entry.value, interval, "J" if name in _THRESHOLDS else "")
-
-    rows = [("Title", *result.titles.values())]
-    for name, entries in itertools.islice(result.quantities.items(), _MOST_ROWS):
-        output, space, rest = name.partition(" ")
-        label = OUTPUTS[output].label + space + rest if output in OUTPUTS else name
-        rows.append((label, *(cell(name, entries.get(each)) for each in result.titles)))
-    left = len(result.quantities) - _MOST_ROWS
-    note = f"{left:,} more are in the CSV file and the JSON." if left > 0 else ""
-    yield Table("Medians and intervals", ("", *result.titles), rows, note)
-    if result.differences:
+    """The results, what drives them, and the keys in which their studies differ."""
+    labels = list(result.titles)
+    drivers = {name: each for name, each in result.quantities.items() if name.startswith(INDEX_OF)}
+    names = [name for name in result.quantities if name not in drivers]
+    names.sort(key=lambda name: not name.startswith(P_TOTAL.name))
+    if names:
         rows = [
-            (key, *(values.get(label) or "–" for label in result.titles))
-            for key, values in result.differences.items()
+            (_label(name), *(_cell(name, result.quantities[name].get(each)) for each in labels))
+            for name in names[:_MOST_ROWS]
         ]
-        yield Table("Where the studies differ", ("Key", *result.titles), rows)
+        left = len(names) - _MOST_ROWS
+        note = f"{left:,} more are in the CSV file and the JSON." if left > 0 else ""
+        yield Table("Medians and intervals", ("", *labels), rows, note)
+    if drivers:
+        ranked = sorted(drivers.items(), key=lambda item: -max(e.value for e in item[1].values()))
+        rows = [
+            (
+                named(name.removeprefix(INDEX_OF)),
+                *(f"{each[label].value:.2f}" if label in each else "–" for label in labels),
+            )
+            for name, each in ranked
+        ]
+        yield Table("What drives P_kill,tot: total Sobol indices", ("Input", *labels), rows)
+    differences = dict(result.differences)
+    if len(set(result.titles.values())) > 1 and labels != list(result.titles.values()):
+        differences["title"] = dict(result.titles)
+    if differences:
+        rows = [
+            (key, *(values.get(label) or "–" for label in labels))
+            for key, values in differences.items()
+        ]
+        yield Table("Where the studies differ", ("Key", *labels), rows)

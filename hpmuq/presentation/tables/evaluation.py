@@ -1,16 +1,14 @@
 """Tables of an evaluation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.wording import QUANTITY_NAMES, elasticity, named
-from hpmuq.problem.outputs import (
-    OUTPUTS,
-    P_TOTAL,
-)
+from hpmuq.presentation.wording import QUANTITY_NAMES, elasticity, in_words, named
+from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
+from hpmuq.problem.ranking import by_elasticity
 
 _MEANING = "An elasticity is the per cent change of an output for one per cent of an input."
 _LARGEST = 6
@@ -24,13 +22,19 @@ def evaluation_tables(result: Evaluation) -> Iterator[Table]:
         ("Quantity", "Value"),
         [(label, f"{value:.6g}") for label, value in values if value is not None],
     )
-    rows = [
-        (named(name), *map(elasticity, each))
+    shown = {
+        name: each
         for name in result.elasticities[P_TOTAL.name]
         for each in [[result.elasticities[output][name] for output in OUTPUTS]]
         if np.round(each, 2).any()
-    ]
+    }
+    rows = [(named(name), *map(elasticity, each)) for name, each in shown.items()]
     note = f"{_MEANING} Inputs that are left out have next to none."
+    for name in shown.keys() - by_elasticity(result.elasticities[P_TOTAL.name]):
+        note += (
+            f" The {in_words(name)} is a logarithm with an arbitrary zero, so its row does not "
+            "compare with the others."
+        )
     if printed := result.paper_sensitivities:
         note += (
             f" The paper's table differs: {printed['range']:g} for the range holds the attenuation "
@@ -41,10 +45,8 @@ def evaluation_tables(result: Evaluation) -> Iterator[Table]:
     yield Table("Elasticities", columns, rows, note)
 
 
-def largest_elasticities(result: Evaluation) -> Table:
+def largest_elasticities(elasticities: Mapping[str, Mapping[str, float]]) -> Table:
     """The inputs that move P_kill,tot most."""
-    local = dict(result.elasticities[P_TOTAL.name])
-    local.pop("exposure.offset", None)  # a per cent of a level in dB says nothing of its weight
-    ranked = sorted(local.items(), key=lambda item: -abs(item[1]))
+    ranked = list(by_elasticity(elasticities[P_TOTAL.name]).items())
     rows = [(named(name), elasticity(value)) for name, value in ranked[:_LARGEST]]
     return Table("What moves P_kill,tot most", ("Input", "Elasticity"), rows, _MEANING)

@@ -8,10 +8,7 @@ from hpmuq.analysis.propagation import Propagation
 from hpmuq.messages.digits import alike, prefix_of, probabilities, significant
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import OUTPUT_NAMES, QUANTITY_NAMES, percent, probability_interval
-from hpmuq.problem.outputs import (
-    OUTPUTS,
-    P_TOTAL,
-)
+from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
 
 _METHODS = {
     "pce": "a chaos expansion checked on fresh runs",

@@ -5,10 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
-from hpmuq.presentation.drivers import drivers_of
+from hpmuq.presentation.drivers import Drivers, drivers_by_each_measure
+from hpmuq.presentation.tables.evaluation import largest_elasticities
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.wording import OUTPUT_NAMES, elasticity, in_words, named, percent, share
-from hpmuq.problem.methods import SOBOL, other_methods
+from hpmuq.presentation.wording import (
+    OUTPUT_NAMES,
+    capitalised,
+    elasticity,
+    in_words,
+    named,
+    percent,
+    share,
+)
+from hpmuq.problem.methods import METHODS, SOBOL, other_methods
 from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
 from hpmuq.problem.ranking import by_total
 from hpmuq.uq.records import SobolIndex
@@ -27,6 +36,8 @@ def _cell(index: dict[str, Any], field: str) -> str:
 def main_tables(result: Sensitivity) -> Iterator[Table]:
     """The measures of P_kill,tot."""
     yield from _measures(result, P_TOTAL.name, OUTPUT_NAMES[P_TOTAL.name])
+    if not any(indices_of(result, method, P_TOTAL.name) for method in METHODS):
+        yield largest_elasticities(result.elasticities)
     yield from _pairs(result)
     if result.measure_next:
         yield Table(
@@ -73,14 +84,25 @@ def further_tables(result: Sensitivity) -> Iterator[Table]:
 
 
 def driver_tables(result: Sensitivity) -> Iterator[Table]:
-    """The inputs that matter most, by one measure."""
-    if found := drivers_of(result):
-        rows = [
-            (named(label), share(value, interval) if interval else f"{value:.2f}")
-            for label, (value, interval) in found.values.items()
-        ]
-        heading = found.measure[0].upper() + found.measure[1:]
-        yield Table("What drives P_kill,tot", ("Input", heading), rows)
+    """The inputs that matter most: by one measure with its intervals, or by several without."""
+    match drivers_by_each_measure(result):
+        case []:
+            yield largest_elasticities(result.elasticities)
+        case [only]:
+            rows: list[tuple[str, ...]] = [
+                (named(label), share(value, interval) if interval else f"{value:.2f}")
+                for label, (value, interval) in only.values.items()
+            ]
+            yield Table("What drives P_kill,tot", ("Input", capitalised(only.measure)), rows)
+        case several:
+            labels = dict.fromkeys(label for each in several for label in each.values)
+            rows = [(named(label), *(_bare(each, label) for each in several)) for label in labels]
+            columns = ("Input", *(capitalised(each.measure) for each in several))
+            yield Table("What drives P_kill,tot", columns, rows)
+
+
+def _bare(drivers: Drivers, label: str) -> str:
+    return f"{drivers.values[label][0]:.2f}" if label in drivers.values else "–"
 
 
 def _elasticities(local: dict[str, float], names: tuple[str, ...]) -> str:

@@ -3,10 +3,7 @@
 from hpmuq.analysis.simulation.command import Compared, Simulation
 from hpmuq.messages.digits import alike, probabilities, significant
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.wording import (
-    QUANTITY_NAMES,
-    percent,
-)
+from hpmuq.presentation.wording import QUANTITY_NAMES, percent
 from hpmuq.problem.outputs import OUTPUTS
 
 _ROUNDING = 1e-12
