@@ -131,7 +131,8 @@ def _compile(model: Any) -> _Compiled:
     # Each term comes with its own copy of the graph above it. Merged, it is differentiated once.
     logp, *quantities = rewrite_graph(replaced, include=("canonicalize", "stabilize"))
     outputs = [logp, *pytensor.grad(logp, free), *quantities]
-    mode = pytensor.compile.get_mode("NUMBA")
+    # One of PyMC's checks of a parameter would make every later process import PyMC to load it.
+    mode = pytensor.compile.get_mode("NUMBA").including("local_remove_check_parameter")
     if pytensor.__version__.startswith("2."):  # PyTensor 3 computes wrong values without "inplace"
         mode = mode.including("local_remove_all_assert").excluding("inplace", "BlasOpt")
     with _linking():

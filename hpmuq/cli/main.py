@@ -23,12 +23,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         _collect_rarely()
     spell_out_missing_characters()
     arguments = parser().parse_args(argv)
+    if argv is None and not any(getattr(arguments, n, None) for n in ("workers", "scheduler")):
+        _hide_dask()
     try:
         with ExitStack() as stack:
             if argv is None and arguments.command == "run":
                 from hpmuq.presentation.drawing import drawing_beside
 
-                stack.enter_context(drawing_beside())
+                stack.enter_context(drawing_beside(("svg", arguments.figures)))
             from hpmuq.cli.commands import execute
 
             execute(arguments)
@@ -54,6 +56,12 @@ def _collect_rarely() -> None:
     """As a program of its own, spend no time on searching the libraries' objects for cycles."""
     gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
     atexit.register(gc.freeze)
+
+
+def _hide_dask() -> None:
+    """Where Dask is installed, xarray and ArviZ load it just to see that an array is not Dask's."""
+    for name in ("dask", "distributed"):
+        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
 
 
 def _cause(error: OSError | MemoryError) -> str:

@@ -1,6 +1,8 @@
 """Draw all the figures of a result: here, or in a process that got ready while the result was made.
 
 Matplotlib is slow to load and holds the interpreter lock, so only a process can work beside ours.
+It starts on the stages that are finished first. Each figure names the warnings of the whole result,
+so those figures are drawn again if a later stage adds a warning.
 """
 
 import gc
@@ -15,12 +17,16 @@ from typing import Any
 
 from hpmuq.compute.threads import thread_count
 from hpmuq.messages import progress
-from hpmuq.results.base import Result
+from hpmuq.messages.warnings import codes
+from hpmuq.results.base import Result, shown_warnings
 from hpmuq.results.encoding import BULKY
 
 #: The caption of each figure by name, and its content as a file of each type.
 Drawn = dict[str, tuple[str, dict[str, bytes]]]
+#: The files of the figures that are drawn, by name, warnings and types.
+_Ready = dict[tuple[str, tuple[str, ...], frozenset[str]], dict[str, bytes]]
 
+_EARLY, _WHOLE = "early stages", "whole result"
 _other_process: ContextVar[Any] = ContextVar("drawing", default=None)
 
 
@@ -30,20 +36,21 @@ def start_drawing(result: Result, kinds: tuple[str, ...]) -> tuple[list[str], Ca
     def finish() -> Drawn:
         with suppress(EOFError, OSError):
             return pipe.recv()
-        return _drawn(result, kinds)
+        return _drawn(result, kinds, {})
 
     if (pipe := _other_process.get()) is not None:
         with suppress(EOFError, OSError):  # whatever ended that process shows when drawing here
-            pipe.send((_without_draws(result), kinds))
+            pipe.send((_WHOLE, _without_draws(result), kinds))
             return pipe.recv(), finish
-    return _names(result), lambda: _drawn(result, kinds)
+    return _names(result), lambda: _drawn(result, kinds, {})
 
 
 @contextmanager
-def drawing_beside() -> Iterator[None]:
+def drawing_beside(kinds: tuple[str, ...]) -> Iterator[None]:
     """Start a process for the figures of one result, if there is a core for it.
 
-    It imports the main module again, so this is only for the ``hpmuq`` command.
+    ``kinds`` are the types of file that will probably be asked for. It imports the main module
+    again, so this is only for the ``hpmuq`` command.
     """
     if thread_count() < 2:
         yield
@@ -58,9 +65,15 @@ def drawing_beside() -> Iterator[None]:
             process.start()
     finally:
         signal.signal(signal.SIGINT, before)
+
+    def begin(*stages: Result) -> None:
+        with suppress(OSError):
+            ours.send((_EARLY, list(map(_without_draws, stages)), kinds))
+
     token = _other_process.set(ours)
     try:
-        yield
+        with progress.taking_over(begin):
+            yield
     finally:
         _other_process.reset(token)
         if process.is_alive():
@@ -75,9 +88,14 @@ def _serve(pipe: Connection) -> None:
         from hpmuq.presentation.figures.render import warm_up
 
         warm_up()
-        result, kinds = pipe.recv()
-        pipe.send(_names(result))
-        pipe.send(_drawn(result, kinds))
+        ready: _Ready = {}
+        message, content, kinds = pipe.recv()
+        if message == _EARLY:
+            for stage in content:  # the first has the warnings so far
+                _drawn(stage, kinds, ready, warned_as=content[0])
+            _, content, kinds = pipe.recv()
+        pipe.send(_names(content))
+        pipe.send(_drawn(content, kinds, ready))
 
 
 def _without_draws(result: Any) -> Any:
@@ -97,12 +115,17 @@ def _names(result: Result) -> list[str]:
     return [plan.name for plan in figure_plans(result)]
 
 
-def _drawn(result: Result, kinds: tuple[str, ...]) -> Drawn:
+def _drawn(
+    result: Result, kinds: tuple[str, ...], ready: _Ready, warned_as: Result | None = None
+) -> Drawn:
     from hpmuq.presentation.figures.catalogue import figure_plans
     from hpmuq.presentation.figures.render import render
 
     planned, drawn = figure_plans(result), {}
+    doubts = tuple(codes(shown_warnings(warned_as or result)))
     for done, plan in enumerate(planned, 1):
-        drawn[plan.name] = (plan.caption, render(plan, result, kinds))
+        if (key := (plan.name, doubts, frozenset(kinds))) not in ready:
+            ready[key] = render(plan, doubts, kinds)
+        drawn[plan.name] = (plan.caption, ready[key])
         progress.update("Drawing", done, len(planned))
     return drawn

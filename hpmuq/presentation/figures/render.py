@@ -4,7 +4,7 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import TightLayoutEngine
 
 from hpmuq.messages.errors import InputError, suggest
-from hpmuq.messages.warnings import ResultWarning, codes
+from hpmuq.messages.warnings import codes
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.figures.catalogue import FigurePlan, figure_plans
 from hpmuq.presentation.figures.fonts import made_drawable
@@ -36,8 +36,8 @@ _UNDATED: dict[str, dict[str, str | None]] = {
 }
 
 
-def _warning_line(warnings: Iterable[ResultWarning], width: int) -> str:
-    named = ", ".join(codes(warnings))
+def _warning_line(doubts: Sequence[str], width: int) -> str:
+    named = ", ".join(doubts)
     return textwrap.fill(f"Warnings: {named}", width) if named else ""
 
 
@@ -78,13 +78,13 @@ def plot(result: Result, name: str | None = None, *, ax: Axes | None = None) -> 
 
         ax = pyplot.subplots(layout="constrained")[1]
     plots[name or next(iter(plots))](ax)
-    line = _warning_line([*shown_warnings(result), *made_drawable(ax)], 70)
+    line = _warning_line(codes([*shown_warnings(result), *made_drawable(ax)]), 70)
     ax.set_title(line, loc="right", size="x-small", color=GREY)
     return ax
 
 
-def render(plan: FigurePlan, result: Result, formats: Sequence[str]) -> dict[str, bytes]:
-    """Return a figure as the content of a file of each format."""
+def render(plan: FigurePlan, doubts: Sequence[str], formats: Sequence[str]) -> dict[str, bytes]:
+    """Return a figure as a file of each format. It names the ``doubts``: the codes of warnings."""
     with mpl.rc_context(_SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
         # In an SVG, a name in a script that the font lacks is still text, which a browser can show.
         warnings.simplefilter("ignore", UserWarning)
@@ -97,10 +97,12 @@ def render(plan: FigurePlan, result: Result, formats: Sequence[str]) -> dict[str
         for ax in axes[:, 1:].flat if plan.share_rows else ():
             ax.set(ylabel="", ylim=axes[0, 0].get_ylim())
             ax.tick_params(labelleft=False)
-        files, of_result = {}, shown_warnings(result)
+        files = {}
         for kind in sorted(set(formats), key=lambda kind: kind != "svg"):
             lacking = [] if kind == "svg" else made_drawable(figure)
-            if line := _warning_line([*of_result, *lacking], int(_LETTERS_AN_INCH * plan.width)):
+            if line := _warning_line(
+                [*doubts, *codes(lacking)], int(_LETTERS_AN_INCH * plan.width)
+            ):
                 figure.supxlabel(line, x=0.995, y=0.005, ha="right", size="x-small", color=GREY)
             # Laid out once, by hand: a figure's own layout engine would draw it three times over.
             TightLayoutEngine(pad=_PAD, h_pad=1, w_pad=1).execute(figure)
@@ -119,4 +121,4 @@ def warm_up() -> None:
         style.log_scale(ax)
         style.finish(ax, "P_kill,tot", "P̄_kill")
 
-    render(FigurePlan("", "", {"": draw}), Result(title="", warnings=()), ["svg"])
+    render(FigurePlan("", "", {"": draw}), [], ["svg"])
