@@ -257,7 +257,8 @@ def test_a_script_without_a_main_guard_gives_the_same_draws_for_seed_zero(tmp_pa
     found = calibrate(tmp_path, "source,e10 (mJ),e90 (mJ)\nA,5,20\n", draws=500, seed=0)
     script = tmp_path / "script.py"
     script.write_text(
-        "import hpmuq\nprint(hpmuq.calibrate('reports.csv', draws=500).typical.slope.median)"
+        "import hpmuq\nprint(hpmuq.calibrate('reports.csv', draws=500).typical.slope.median)\n"
+        "import sys\nassert 'pymc' not in sys.modules, 'a stored model needs no PyMC'"
     )
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert (float(done.stdout), done.stderr) == (found.typical.slope.median, "")

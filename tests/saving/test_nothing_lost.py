@@ -10,6 +10,7 @@ import pytest
 
 import hpmuq
 from hpmuq.calibration.posterior import load_posterior, save_posterior
+from hpmuq.presentation import drawing
 from hpmuq.presentation.figures.catalogue import figure_plans
 from hpmuq.saving.authorship import FIGURE_NAMES, written_by_hpmuq
 from tests.support import ROOT, reference_path
@@ -38,11 +39,14 @@ def evaluation():
 def quick_figures(monkeypatch):
     """Drawing takes most of the time of writing a folder."""
 
-    def render(plan, result, kinds):
-        return dict.fromkeys(kinds, f"hpmuq figure {plan.name} {result.title}".encode())
+    def drawn(result, kinds, ready):
+        return {
+            name: ("", dict.fromkeys(kinds, f"hpmuq figure {name} {result.title}".encode()))
+            for name in drawing._names(result)
+        }
 
     monkeypatch.setenv("HPMUQ_THREADS", "1")  # so that no other process draws
-    monkeypatch.setattr("hpmuq.presentation.figures.render.render", render)
+    monkeypatch.setattr(drawing, "_drawn", drawn)
 
 
 @pytest.mark.usefixtures("quick_figures")

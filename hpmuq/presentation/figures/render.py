@@ -97,12 +97,10 @@ def render(plan: FigurePlan, doubts: Sequence[str], formats: Sequence[str]) -> d
         for ax in axes[:, 1:].flat if plan.share_rows else ():
             ax.set(ylabel="", ylim=axes[0, 0].get_ylim())
             ax.tick_params(labelleft=False)
-        files = {}
+        files, letters = {}, int(_LETTERS_AN_INCH * plan.width)
         for kind in sorted(set(formats), key=lambda kind: kind != "svg"):
             lacking = [] if kind == "svg" else made_drawable(figure)
-            if line := _warning_line(
-                [*doubts, *codes(lacking)], int(_LETTERS_AN_INCH * plan.width)
-            ):
+            if line := _warning_line([*doubts, *codes(lacking)], letters):
                 figure.supxlabel(line, x=0.995, y=0.005, ha="right", size="x-small", color=GREY)
             # Laid out once, by hand: a figure's own layout engine would draw it three times over.
             TightLayoutEngine(pad=_PAD, h_pad=1, w_pad=1).execute(figure)
