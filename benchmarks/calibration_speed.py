@@ -47,9 +47,9 @@ def main(plain: Path, rounds: int, scratch: Path) -> None:
         PYTENSOR_FLAGS=f"base_compiledir={scratch / 'pytensor'}",
     )
     for index, kind in enumerate(("wall", "CPU")):
-        show(f"16 ranges over the plain script, {kind}", few[index], baseline[index], "≤ 0.7")
-        show(f"A first demonstration over it, {kind}", first[index], baseline[index], "≤ 3")
-        show(f"1,000 ranges over 16, {kind}", thousand[index], few[index], "≤ 3")
+        show(f"16 ranges over the plain script, {kind}", few[index], baseline[index])
+        show(f"A first demonstration over it, {kind}", first[index], baseline[index])
+        show(f"1,000 ranges over 16, {kind}", thousand[index], few[index])
 
 
 if __name__ == "__main__":

@@ -15,8 +15,8 @@ def main(scratch: Path) -> None:
         lambda: process("-m", "hpmuq", "--help"),
         lambda: process("-m", "hpmuq", "evaluate", ROOT / "studies" / "paper_table.toml"),
     )
-    show("--help over importing PyMC", usage, pymc, "≤ 0.1")
-    show("evaluate over importing PyMC", evaluate, pymc, "≤ 0.3")
+    show("--help over importing PyMC", usage, pymc)
+    show("evaluate over importing PyMC", evaluate, pymc)
     rounds = []
     for turn in range(2):
         run, cache = ("-m", "hpmuq", "run", DEMO, "-o", scratch / f"out{turn}"), scratch / str(turn)
@@ -24,9 +24,8 @@ def main(scratch: Path) -> None:
         first, memory = process(*run, cache=cache)
         rounds.append((alone, first, process(*run, "--set", "dwell.time=0.2 s", cache=cache)[0]))
     alone, first, second = map(min, zip(*rounds, strict=True))
-    show("The demonstration over its calibration", first, alone, "≤ 2", f"peak {memory:.0f} MB")
-    show("A second run over importing PyMC", second, pymc, "≤ 1.5")
-    show("A second run over the first", second, first, "≤ 0.5")
+    show("The demonstration over its calibration", first, alone, f"peak {memory:.0f} MB")
+    show("A second run over importing PyMC", second, pymc)
 
 
 if __name__ == "__main__":

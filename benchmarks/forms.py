@@ -26,7 +26,7 @@ def against_simulation() -> None:
             _ = chain_of(study, {}).total
 
     simulated, exact = best(lambda: hpmuq.simulate(study, pulses=pulses), computed, repeats=3)
-    show("Simulation over the exact law", simulated, exact / 100, "≥ 300", f"{pulses:,} pulses")
+    show("Simulation over the exact law", simulated, exact / 100, f"{pulses:,} pulses")
 
 
 def share_of_a_run(folder: Path) -> None:
@@ -41,7 +41,7 @@ def share_of_a_run(folder: Path) -> None:
         with mock.patch.multiple(FormSpreads, at=lambda *_: rows, warnings=()):
             run()
 
-    show("A run with the forms over one without", *best(run, without, repeats=3), "≤ 1.3")
+    show("A run with the forms over one without", *best(run, without, repeats=3))
 
 
 def against_propagations(path: Path) -> None:

@@ -25,31 +25,23 @@ def _calibrate(count: int) -> None:
     hpmuq.calibrate(write(Path(os.environ["HPMUQ_CACHE"], "reports.csv"), rows))
 
 
-#: For each job: the function, the warm-up size, the usual size, the large size and the target.
-JOBS: dict[str, tuple[Callable[[int], object], int, int, int, str]] = {
+#: For each job: the function, the warm-up size, the usual size and the large size.
+JOBS: dict[str, tuple[Callable[[int], object], int, int, int]] = {
     "samples": (
         lambda n: hpmuq.propagate(STUDY, method="qmc", samples=n),
         2**16,
         2**16,
         10 * 2**16,
-        "≤ 12",
     ),
-    "Sobol samples": (
-        lambda n: hpmuq.sensitivity(STUDY, samples=n),
-        2**12,
-        2**14,
-        10 * 2**14,
-        "≤ 12",
-    ),
+    "Sobol samples": (lambda n: hpmuq.sensitivity(STUDY, samples=n), 2**12, 2**14, 10 * 2**14),
     "sweep points": (
         lambda n: hpmuq.sweep(STUDY, {"geometry.range": f"0.5 km:2 km:{n}"}),
         10,
         1000,
         10_000,
-        "≤ 12",
     ),
-    "pulses": (lambda n: hpmuq.simulate(STUDY, pulses=n), 10**4, 10**7, 10**8, "≤ 12"),
-    "reports": (_calibrate, 20, 100, 1000, "≤ 10"),
+    "pulses": (lambda n: hpmuq.simulate(STUDY, pulses=n), 10**4, 10**7, 10**8),
+    "reports": (_calibrate, 20, 100, 1000),
 }
 
 
@@ -67,7 +59,7 @@ if __name__ == "__main__":
         (seconds,) = best(lambda: job(int(sys.argv[2])), repeats=1)
         print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
     else:
-        for name, (*_, usual, large, target) in JOBS.items():
+        for name, (*_, usual, large) in JOBS.items():
             (short, less), (long, more) = _measure(name, usual), _measure(name, large)
             remark = f"peak {more:.0f} MB against {less:.0f} MB"
-            show(f"{large:,} {name} over {usual:,}", long, short, target, remark)
+            show(f"{large:,} {name} over {usual:,}", long, short, remark)

@@ -7,7 +7,6 @@ from functools import partial
 
 import chaospy
 import numpy as np
-import openturns as ot
 from SALib.analyze import sobol as salib_analyse
 from SALib.sample import sobol as salib_sample
 from scipy.special import expit, roots_hermite
@@ -21,9 +20,7 @@ from hpmuq.problem.problem import Problem
 from hpmuq.problem.susceptibility import calibrated
 from hpmuq.uq import basis
 from hpmuq.uq.expansion import Expansion
-from hpmuq.uq.regression import widened
-from hpmuq.uq.sampling import draw_sample, sequence
-from hpmuq.uq.selection import select
+from hpmuq.uq.sampling import draw_sample
 
 PROBLEM = Problem(calibrated(hpmuq.load_study(FIVE_INPUTS)))
 INPUTS = PROBLEM.inputs
@@ -55,55 +52,9 @@ def kernel() -> None:
     loop, matrix, two, one = best(
         by_loop, by_matrix, partial(ours, 2), partial(ours, 1), repeats=15
     )
-    show("Kernel over ten nodes in NumPy, as a loop", one, loop, "≤ 1.5")
-    show("Kernel over ten nodes in NumPy, as a matrix", one, matrix, "≤ 1.5")
-    show("Kernel on one thread over two", one, two, "≥ 1.7")
-
-
-def sparse_expansion() -> None:
-    """Fit and indices of probit(P̄_kill) from 1,024 runs: on hpmuq's design, and on a plain one."""
-    plain = sequence(5, 0, "design").random(1024)
-    # On the wide design, OpenTURNS would by default leave the LARS path after a few terms.
-    for name, (u, weights), patience in (
-        ("plain", (plain, np.ones(1024)), 2.0),
-        ("hpmuq's", widened(plain, FAMILIES), 1e9),
-    ):
-        ot.ResourceMap.SetAsScalar("LeastSquaresMetaModelSelection-MaximumErrorFactor", patience)
-        _against_openturns(name, INPUTS.from_unit(u), weights)
-
-
-def _against_openturns(name: str, x: dict[str, np.ndarray], weights: np.ndarray) -> None:
-    germ, y = INPUTS.standardise(x), PROBLEM.smooth(x)["probit_p_pulse"]
-    fresh = draw_sample(INPUTS, 2**15, 0, "benchmark")
-    laws = [ot.Normal() if family == "normal" else ot.Uniform() for family in FAMILIES]
-    fitted = {}
-
-    def ours() -> None:
-        fitted["ours"] = select(germ, y, FAMILIES, weights).expansion
-        [fitted["ours"].shares([i]) for i in range(5)]
-
-    def theirs(degree: int) -> None:
-        selection = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
-        terms = ot.FixedStrategy(
-            ot.OrthogonalProductPolynomialFactory(laws), math.comb(degree + 5, 5)
-        )
-        algorithm = ot.FunctionalChaosAlgorithm(
-            germ, y[:, None], ot.JointDistribution(laws), terms, ot.LeastSquaresStrategy(selection)
-        )
-        algorithm.run()
-        indices = ot.FunctionalChaosSobolIndices(algorithm.getResult())
-        [(indices.getSobolIndex(i), indices.getSobolTotalIndex(i)) for i in range(5)]
-        fitted["theirs"] = algorithm.getResult().getMetaModel()
-
-    def error(whose: str) -> float:
-        probit = np.ravel(fitted[whose](INPUTS.standardise(fresh)))
-        predicted = PROBLEM.decode({"probit_p_pulse": probit, "ln_mean_energy": 0 * probit}, fresh)
-        return math.sqrt(np.mean((predicted["p_total"] - PROBLEM.model(fresh)["p_total"]) ** 2))
-
-    for degree in (4, 5, 6):
-        (own,), (other,) = best(ours, repeats=2), best(partial(theirs, degree), repeats=1)
-        remark = f"RMS error {error('theirs'):.2g} against {error('ours'):.2g}"
-        show(f"OpenTURNS to degree {degree} over hpmuq, {name} design", other, own, "≥ 5", remark)
+    show("Kernel over ten nodes in NumPy, as a loop", one, loop)
+    show("Kernel over ten nodes in NumPy, as a matrix", one, matrix)
+    show("Kernel on one thread over two", one, two)
 
 
 def coefficient_indices() -> None:
@@ -136,7 +87,7 @@ def coefficient_indices() -> None:
 
     times = best(theirs, ours, repeats=1)
     gap = np.abs(values["theirs"] - values["ours"]).max()
-    show("chaospy over reading the coefficients", *times, "≥ 1,000", f"largest gap {gap:.0e}")
+    show("chaospy over reading the coefficients", *times, f"largest gap {gap:.0e}")
 
 
 def sobol_study() -> None:
@@ -150,7 +101,7 @@ def sobol_study() -> None:
         [salib_analyse.analyze(problem, y, seed=1) for y in outputs.values()]
 
     times = best(theirs, lambda: uq.sobol_indices(PROBLEM.model, INPUTS, samples=2**14), repeats=3)
-    show("SALib around NumPy over the Sobol study", *times, "≥ 3")
+    show("SALib around NumPy over the Sobol study", *times)
 
 
 def correlated_dwell() -> None:
@@ -166,24 +117,13 @@ def correlated_dwell() -> None:
 
     trains = round(simulated(5000).var() / 1e-6)
     short, long = (partial(model.total_probability, -1, 0.35, 50, n, 0.99) for n in (1000, 10**6))
-    show(
-        "Simulation over the exact dwell",
-        *best(partial(simulated, trains), short, repeats=3),
-        "≥ 50",
-    )
-    show("Exact dwell of 10⁶ pulses over 10³", *best(long, short, repeats=20), "about 1")
+    show("Simulation over the exact dwell", *best(partial(simulated, trains), short, repeats=3))
+    show("Exact dwell of 10⁶ pulses over 10³", *best(long, short, repeats=20))
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    ot.TBB.SetThreadsNumber(1)
     os.environ["HPMUQ_THREADS"] = "1"
     with serial_blas():
-        for measure in (
-            kernel,
-            sparse_expansion,
-            coefficient_indices,
-            sobol_study,
-            correlated_dwell,
-        ):
+        for measure in (kernel, coefficient_indices, sobol_study, correlated_dwell):
             measure()

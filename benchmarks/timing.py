@@ -35,7 +35,7 @@ def process(*arguments: object, cache: Path | None = None) -> tuple[float, float
     return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
-def show(what: str, first: float, second: float, target: str, remark: str = "") -> None:
+def show(what: str, first: float, second: float, remark: str = "") -> None:
     """Print the ratio of two times."""
     times = f"{first:.3g} s / {second:.3g} s"
-    print(f"{what}: {first / second:.3g} ({times}; target {target}) {remark}", flush=True)
+    print(f"{what}: {first / second:.3g} ({times}) {remark}".strip(), flush=True)

@@ -33,12 +33,27 @@ FUNCTIONS = (
     "Flood",
     "RobotArm",
 )
+#: These played no part when the constants of the fit were chosen.
+HELD_OUT = (
+    "Alemazkoor2D",
+    "Cheng2D",
+    "DampedOscillator",
+    "Dette8D",
+    "DetteCurved",
+    "DetteExp",
+    "LimNonPoly",
+    "McLainS3",
+    "UndampedOscillator",
+    "Welch20D",
+)
 RUNS = (64, 128, 256)
 SEEDS = (0, 1, 2)
 DEGREES = (2, 3, 4, 5, 6, 8, 10, 12, 14)
 NORMS = (1.0, 0.75, 0.5)
 MOST_TERMS = 1100
 TEST_POINTS = 4096
+#: Two errors that are both below this are not ranked.
+EXACT = 1e-8
 
 
 def laws_of(marginal):
@@ -146,7 +161,8 @@ def main(cache: Path | None) -> None:
     Case(FUNCTIONS[0]).by_hpmuq(RUNS[0], 0)  # imports are not timed
     print("| Function | Runs | hpmuq | OpenTURNS | Ratio | hpmuq, s | Best, s | Search, s |")
     print("|---|---|---|---|---|---|---|---|")
-    for name in FUNCTIONS:
+    rows = []
+    for name in (*FUNCTIONS, *HELD_OUT):
         case = Case(name)
         for runs in RUNS:
             if (key := f"{name} {runs}") not in known:
@@ -160,6 +176,16 @@ def main(cache: Path | None) -> None:
                 f"| {seconds:.3f} | {best:.3f} | {search:.2f} |",
                 flush=True,
             )
+            rows.append((ours, theirs, seconds, best, search))
+    ours, theirs, seconds, best, search = np.transpose(rows)
+    ratios = (ours / theirs)[np.maximum(ours, theirs) > EXACT]
+    print(
+        f"Of {len(rows)} cases, both errors are under {EXACT:g} in {len(rows) - len(ratios)}. "
+        f"hpmuq's is the lower in {np.sum(ratios < 1)} of the others, and at most "
+        f"{ratios.max():.2g} times as high. It is faster than the best setting in "
+        f"{np.sum(seconds < best)}, and than the search in {np.sum(seconds < search)}. In all it "
+        f"takes {seconds.sum():.1f} s, against {best.sum():.1f} s and {search.sum():.0f} s."
+    )
 
 
 if __name__ == "__main__":
