@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import hpmuq
 from hpmuq import model
@@ -154,3 +154,18 @@ def test_saturated_tiny_and_certain_studies():
         (certain.evaluate.p_total,) * 2
     )
     assert "nothing_uncertain" in codes(certain)
+
+
+def test_a_heavy_tail_of_a_probability_is_warned_of_unless_its_errors_hold_it():
+    # With no scatter, P̄_kill is expit(β (μ − ln E_th)), so its tail is that of a log-normal law.
+    # P_kill,tot is ten times as large, and its samples reach the 1 at which that tail ends.
+    exposure = {"mu_ln_energy": -7, "sigma_ln_energy": 0}
+    curve = {"threshold": lognormal("10 mJ", 0.6), "slope": 3}
+    study = direct_study({"exposure": exposure, "susceptibility": curve})
+    found = hpmuq.propagate(study, method="qmc", samples=4096)
+    (told,) = (each.message for each in found.warnings if each.code == "heavy_tail")
+    assert "the sd of P̄_kill" in told
+    score, total = stats.norm(3 * (-7 - np.log(0.01)), 3 * 0.6), found.outputs["p_total"]
+    mean, square = (score.expect(lambda t, k=k: (1 - special.expit(-t) ** 10) ** k) for k in (1, 2))
+    assert total.mean == pytest.approx(mean, abs=1.96 * total.errors.mean)
+    assert total.sd == pytest.approx(np.sqrt(square - mean**2), abs=1.96 * total.errors.sd)
