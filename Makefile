@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lowest lint bench docs
+.PHONY: demo test thorough lowest lint bench docs
 
 demo: $(VENV)/.installed
 	$(BIN)/hpmuq run studies/demo.toml -o out/demo
 
 test: $(VENV)/.installed
-	$(BIN)/pytest -q -n 2 --dist loadgroup $(TESTS)
+	$(BIN)/pytest -q -n 2 --dist loadgroup -m "not thorough" $(TESTS)
+
+thorough: $(VENV)/.installed
+	$(BIN)/pytest -q -n 2 --dist loadgroup -m thorough
 
 # The tests that lean most on other libraries, with each at the lowest version that is declared.
 LOWEST ?= .venv-lowest

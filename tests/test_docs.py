@@ -27,8 +27,16 @@ def steps(page):
             yield "file", text.removeprefix("# file: ").split("\n", 1)
 
 
+SLOW = ("walkthrough-interval", "walkthrough-calibration", "paper")
+
+
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if any(steps(page))], ids=lambda page: page.stem
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.thorough] if page.stem in SLOW else [], id=page.stem)
+        for page in PAGES
+        if any(steps(page))
+    ],
 )
 def test_examples_run(page, tmp_path, monkeypatch, cli):
     if not page.stem.startswith("walkthrough"):  # those must work without a checkout
@@ -71,3 +79,12 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_the_modules_and_benchmarks_that_a_page_names_exist(page):
+    text = page.read_text()
+    for name in re.findall(r"`([\w/]+\.py)`", text):
+        assert (ROOT / name).exists() or (ROOT / "hpmuq" / name).exists(), name
+    for name in re.findall(r"-m benchmarks\.(\w+)", text):
+        assert (ROOT / "benchmarks" / f"{name}.py").exists(), name

@@ -49,7 +49,13 @@ def test_every_parameter_field_and_result_is_described(name):
     assert "References" in found or not name.startswith("hpmuq.model.")
 
 
-@pytest.mark.parametrize("name", EVERYTHING)
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.thorough] if name == "hpmuq.reproduce" else [])
+        for name in EVERYTHING
+    ],
+)
 def test_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")

@@ -111,6 +111,7 @@ def test_a_cluster_gives_the_local_results(cluster):
         assert job(compute=compute) == job()
 
 
+@pytest.mark.thorough
 def test_a_worker_ends_mid_run(cluster, processes, tmp_path, local_result):
     command = [*COMMAND, *SIMULATE, "--scheduler", cluster[0], "--checkpoint", tmp_path / "chunks"]
     client = processes.start(command, stdout=subprocess.PIPE)
@@ -120,6 +121,7 @@ def test_a_worker_ends_mid_run(cluster, processes, tmp_path, local_result):
     assert client.communicate(timeout=200)[0] == local_result
 
 
+@pytest.mark.thorough
 def test_the_client_ends_and_the_job_resumes(cluster, processes, tmp_path, local_result):
     command = [*COMMAND, *SIMULATE, "--scheduler", cluster[0], "--checkpoint", tmp_path / "chunks"]
     client = processes.start(command)
@@ -133,6 +135,7 @@ def test_the_client_ends_and_the_job_resumes(cluster, processes, tmp_path, local
     assert len(list(tmp_path.glob("chunks/*/*.npz"))) == CHUNKS
 
 
+@pytest.mark.thorough
 def test_local_workers(local_result):
     done = subprocess.run([*COMMAND, *SIMULATE, "--workers", "2"], capture_output=True, timeout=200)
     assert (done.stdout, done.stderr) == (local_result, b"")

@@ -190,6 +190,7 @@ def test_elasticities_of_the_exact_law_are_its_derivatives(correlation):
     assert total["transmitter.power"] == pytest.approx(-total["susceptibility.threshold"], rel=1e-4)
 
 
+@pytest.mark.thorough
 def test_no_closure_error_goes_without_a_warning(tmp_path):
     errors = []
     for seed in range(1000, 1200):
@@ -247,6 +248,7 @@ def test_every_analysis_carries_the_warnings_of_the_form():
     assert ["closure_error" in codes(result) for result in results] == [True] * 4
 
 
+@pytest.mark.thorough
 def test_the_medians_of_the_forms_are_those_of_their_own_propagations():
     study = hpmuq.load_study(RAIN, {"exposure.law": "lognormal"})
     result = hpmuq.propagate(study)

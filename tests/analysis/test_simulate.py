@@ -34,6 +34,7 @@ def random_study(seed):
     return study.with_values({"susceptibility.threshold": threshold})
 
 
+@pytest.mark.thorough
 def test_closure_mode_agrees_over_sixty_random_studies():
     results = [
         hpmuq.simulate(random_study(seed), mode="closure", pulses=200_000) for seed in range(60)

@@ -116,6 +116,7 @@ def test_a_ranges_only_posterior_equals_one_integrated_on_a_grid(tmp_path):
     assert found.checks.influence["S5"].threshold_ratio == pytest.approx(ratio, rel=0.03)
 
 
+@pytest.mark.thorough
 def test_a_small_simulation_based_calibration():
     ranks = np.array(
         [sbc.ranks_of(seed, family) for seed, family in enumerate(sbc.ROTATION * 3, 1000)]
@@ -145,9 +146,10 @@ def test_default_priors_do_not_distort_the_extremes(tmp_path, threshold, slope):
         ("source,e10 (mJ),e90 (mJ)\nA,5,20\n", {"single_source", "prior_driven"}),
         ("source,e10 (mJ),e90 (mJ)\nA,5,20\nB,5,20\nC,5,20\n", {"identical_reports"}),
         ("source,threshold (mJ)\nA,>5\nB,<20\nC,>8\n", {"only_bounds", "prior_driven"}),
-        (
+        pytest.param(
             "source,energy (mJ),trials,responses\nA,5,10,0\nA,20,10,10\nB,8,10,0\nB,30,10,10\n",
             {"all_or_none"},
+            marks=pytest.mark.thorough,
         ),
     ],
 )
@@ -193,6 +195,7 @@ def test_priors_in_the_users_units_act_and_conflicts_are_flagged(tmp_path):
     assert "prior_conflict" in codes(found)
 
 
+@pytest.mark.thorough
 def test_classes_are_told_apart_and_pooled_only_with_a_warning():
     found = hpmuq.calibrate(ROOT / "data" / "synthetic_mixed.csv", draws=500)
     assert covers(found.classes["light"]["typical"].threshold, 0.005)

@@ -224,7 +224,9 @@ def test_sweep_writes_a_table_and_figures(tmp_path, cli, axes):
     [
         ("evaluate",),
         ("propagate",),
-        ("sensitivity", "--method", "all", "--samples", "256"),
+        pytest.param(
+            ("sensitivity", "--method", "all", "--samples", "256"), marks=pytest.mark.thorough
+        ),
         ("simulate", "--pulses", "1e4"),
     ],
 )
