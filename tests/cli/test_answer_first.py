@@ -7,6 +7,7 @@ import pytest
 import hpmuq
 from hpmuq.cli import terminal
 from hpmuq.presentation.headline import comparison_sentence
+from hpmuq.presentation.tables.sensitivity import driver_tables
 from tests.support import REFERENCE, ROOT, reference_path
 
 FIVE, STORED = reference_path("five_inputs"), ROOT / "tests" / "stored" / "format1"
@@ -140,6 +141,10 @@ def test_the_short_output_has_what_was_asked_for(cli):
     out = cli("sensitivity", FIVE, "--method", "all", "--samples", "1024")[1]
     assert re.search("Total Sobol index +Shapley effect +Morris μ. +PAWN index +Delta index", out)
     assert len(out.splitlines()) <= 40
+    # Dependent inputs get Shapley effects unasked, which must not displace the intervals.
+    run = hpmuq.load_result(STORED / "results.json")
+    (table,) = driver_tables(run.sensitivity)
+    assert run.sensitivity.shapley and " to " in table.rows[0][-1]
 
 
 def test_a_comparison_tells_a_shared_warning_once_and_the_main_driver_first(cli):

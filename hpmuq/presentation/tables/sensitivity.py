@@ -84,8 +84,9 @@ def further_tables(result: Sensitivity) -> Iterator[Table]:
 
 
 def driver_tables(result: Sensitivity) -> Iterator[Table]:
-    """The inputs that matter most: by one measure with its intervals, or by several without."""
-    match drivers_by_each_measure(result):
+    """The inputs that matter most: by the main measure, or by all if those were asked for."""
+    found = drivers_by_each_measure(result)
+    match found if result.method == "all" else found[:1]:
         case []:
             yield largest_elasticities(result.elasticities)
         case [only]:
