@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
-from hpmuq.presentation.drivers import Drivers, drivers_by_each_measure
+from hpmuq.presentation.drivers import Drivers, drivers_by_each_measure, rests_on_few_draws
 from hpmuq.presentation.tables.evaluation import largest_elasticities
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import (
@@ -87,6 +87,8 @@ def driver_tables(result: Sensitivity) -> Iterator[Table]:
     """The inputs that matter most: by the main measure, or by all if those were asked for."""
     found = drivers_by_each_measure(result)
     match found if result.method == "all" else found[:1]:
+        case [] if rests_on_few_draws(result):
+            return
         case []:
             yield largest_elasticities(result.elasticities)
         case [only]:
