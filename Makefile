@@ -11,7 +11,7 @@ test: $(VENV)/.installed
 	$(BIN)/pytest -q -n 2 --dist loadgroup -m "not thorough" $(TESTS)
 
 thorough: $(VENV)/.installed
-	$(BIN)/pytest -q -n 2 --dist loadgroup -m thorough
+	$(BIN)/pytest -q -n 2 --dist loadgroup -m thorough $(TESTS)
 
 # The tests that lean most on other libraries, with each at the lowest version that is declared.
 LOWEST ?= .venv-lowest

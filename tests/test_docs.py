@@ -27,7 +27,7 @@ def steps(page):
             yield "file", text.removeprefix("# file: ").split("\n", 1)
 
 
-SLOW = ("walkthrough-interval", "walkthrough-calibration", "paper")
+SLOW = ("README", "walkthrough-interval", "walkthrough-calibration", "paper")
 
 
 @pytest.mark.parametrize(
@@ -55,6 +55,7 @@ def test_examples_run(page, tmp_path, monkeypatch, cli):
             Path(content[0]).write_text(content[1])
 
 
+@pytest.mark.thorough
 def test_the_notebook_runs(tmp_path, monkeypatch):
     notebook = nbformat.read(ROOT / "docs/reports-to-interval.ipynb", as_version=4)
     nbformat.validate(notebook)

@@ -35,12 +35,14 @@ def summary(outside, name):
     return (*np.quantile(threshold, [0.5, 0.025, 0.975]), np.median(slope))
 
 
+@pytest.mark.thorough
 def test_a_staircase_finds_its_midpoint(outside):
     median, low, high, _ = summary(outside, "gorla751")
     assert median == pytest.approx(40.8, rel=0.03)
     assert high / low < 4
 
 
+@pytest.mark.thorough
 def test_a_poor_fit_widens_the_interval_and_a_good_one_hardly(outside):
     _, low, high, _ = summary(outside, "deguelin")
     assert high - low > 1.7 * (11.8 - 8.0)  # the binomial interval
@@ -49,10 +51,12 @@ def test_a_poor_fit_widens_the_interval_and_a_good_one_hardly(outside):
     assert (median, slope) == pytest.approx((4.83, 3.10), rel=0.04)
 
 
+@pytest.mark.thorough
 def test_a_background_frees_the_slope(outside):
     assert summary(outside, "trout_later")[3] > 1.9
 
 
+@pytest.mark.thorough
 def test_all_or_none_counts_give_the_posterior_of_a_grid():
     """With the slope held at 20, the threshold is flat between soft walls at 5 and 20 mJ."""
     table = pd.DataFrame([("A", 5, 10, 0), ("A", 20, 10, 10)], columns=HEADINGS)
@@ -77,6 +81,7 @@ def weibull():
 
 
 @pytest.mark.xdist_group("weibull")
+@pytest.mark.thorough
 def test_counts_choose_their_curve_and_a_study_gets_its_draws(weibull):
     assert weibull.curves["weibull"].weight > 0.9
     assert sum(fit.weight for fit in weibull.curves.values()) == pytest.approx(1)
@@ -93,6 +98,7 @@ def test_counts_choose_their_curve_and_a_study_gets_its_draws(weibull):
 
 @pytest.mark.xdist_group("weibull")
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.thorough
 def test_arviz_works_on_the_saved_file(weibull, tmp_path):
     import arviz
     import matplotlib.pyplot as plt

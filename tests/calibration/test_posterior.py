@@ -125,6 +125,7 @@ def test_a_small_simulation_based_calibration():
     assert np.mean(np.abs(ranks - 0.5) <= 0.475) >= 0.85
 
 
+@pytest.mark.thorough
 def test_bliss_beetles(outside):
     source = hpmuq.calibrate(outside / "bliss_1935_trials.csv", draws=500).sources["bliss"]
     assert source.threshold.median == pytest.approx(59.1e-3, rel=0.02)
@@ -145,7 +146,11 @@ def test_default_priors_do_not_distort_the_extremes(tmp_path, threshold, slope):
     [
         ("source,e10 (mJ),e90 (mJ)\nA,5,20\n", {"single_source", "prior_driven"}),
         ("source,e10 (mJ),e90 (mJ)\nA,5,20\nB,5,20\nC,5,20\n", {"identical_reports"}),
-        ("source,threshold (mJ)\nA,>5\nB,<20\nC,>8\n", {"only_bounds", "prior_driven"}),
+        pytest.param(
+            "source,threshold (mJ)\nA,>5\nB,<20\nC,>8\n",
+            {"only_bounds", "prior_driven"},
+            marks=pytest.mark.thorough,
+        ),
         pytest.param(
             "source,energy (mJ),trials,responses\nA,5,10,0\nA,20,10,10\nB,8,10,0\nB,30,10,10\n",
             {"all_or_none"},
@@ -162,6 +167,7 @@ def test_thin_evidence_gives_a_finite_flagged_result(tmp_path, text, flags):
         assert found.checks.prior_sensitivity["(all)"]["slope"].prior_driven
 
 
+@pytest.mark.thorough
 def test_an_outlier_is_flagged_and_heavy_tails_resist_it(tmp_path):
     text = ranges([*(0.01 * np.exp(np.linspace(-0.2, 0.2, 9))), 1.0], [6] * 10)
     plain, robust = (
@@ -173,6 +179,7 @@ def test_an_outlier_is_flagged_and_heavy_tails_resist_it(tmp_path):
     assert robust.typical.threshold.median == pytest.approx(0.01, rel=0.1)
 
 
+@pytest.mark.thorough
 def test_rows_of_one_source_share_its_effect_and_misfits_are_found(tmp_path):
     header = "source,threshold (mJ),sd_ln\n"
     rows = "".join(f"A,{value},0.1\n" for value in (9.5, 10, 10.5, 9.8, 10.2, 9.7, 10.3, 10.1, 30))
@@ -186,6 +193,7 @@ def test_rows_of_one_source_share_its_effect_and_misfits_are_found(tmp_path):
     )
 
 
+@pytest.mark.thorough
 def test_priors_in_the_users_units_act_and_conflicts_are_flagged(tmp_path):
     prior = {"dist": "lognormal", "p10": "900 mJ", "p90": "1.1 J"}
     options = {"threshold_prior": prior, "slope_prior": lognormal(20, 0.1), "threshold_spread": 1.1}
@@ -273,6 +281,7 @@ def test_ranges_cannot_choose_a_curve_and_the_result_says_so(thirty):
     assert "cannot choose" in thirty.curve_choice
 
 
+@pytest.mark.thorough
 def test_the_whole_hierarchy_agrees_with_the_one_whose_sources_are_integrated_out(monkeypatch):
     rows = [*reports(Truth(), ["range"] * 4, np.random.default_rng(0))] * 2
     table = pd.DataFrame(rows).assign(e90=lambda t: t["e90"] * np.linspace(1, 1.3, 8))
@@ -326,6 +335,7 @@ def test_the_priors_hold_on_the_total_is_measured(thirty, tmp_path):
     assert "twice the spread" in told(one)[0].message
 
 
+@pytest.mark.thorough
 def test_a_source_of_bounds_has_influence_among_many():
     rows = list(reports(Truth(), ["range"] * 13, np.random.default_rng(0)))
     table = pd.DataFrame([*rows, {"source": "far", "unit": "mJ", "above": 20.0}])
