@@ -82,6 +82,11 @@ def probabilities(
     return list(map(unrounded, values, alike(values, errors, width)))
 
 
+def probability(value: float) -> str:
+    """One probability on its own, to two digits."""
+    return probabilities([value], width=value)[0]
+
+
 def prefix_of(value: float) -> tuple[float, str]:
     """The factor and SI prefix that put a value between 1 and 1,000, or none if none does."""
     power = 3 * math.floor(math.log10(abs(value)) / 3) if value and math.isfinite(value) else 0

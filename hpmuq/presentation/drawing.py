@@ -26,7 +26,6 @@ Drawn = dict[str, tuple[str, dict[str, bytes]]]
 #: The files of the figures that are drawn, by name, warnings and types.
 _Ready = dict[tuple[str, tuple[str, ...], frozenset[str]], dict[str, bytes]]
 
-_EARLY, _WHOLE = "early stages", "whole result"
 _other_process: ContextVar[Any] = ContextVar("drawing", default=None)
 
 
@@ -40,7 +39,7 @@ def start_drawing(result: Result, kinds: tuple[str, ...]) -> tuple[list[str], Ca
 
     if (pipe := _other_process.get()) is not None:
         with suppress(EOFError, OSError):  # whatever ended that process shows when drawing here
-            pipe.send((_WHOLE, _without_draws(result), kinds))
+            pipe.send((_without_draws(result), kinds))
             return pipe.recv(), finish
     return _names(result), lambda: _drawn(result, kinds, {})
 
@@ -68,7 +67,7 @@ def drawing_beside(kinds: tuple[str, ...]) -> Iterator[None]:
 
     def begin(*stages: Result) -> None:
         with suppress(OSError):
-            ours.send((_EARLY, list(map(_without_draws, stages)), kinds))
+            ours.send((list(map(_without_draws, stages)), kinds))
 
     token = _other_process.set(ours)
     try:
@@ -89,11 +88,11 @@ def _serve(pipe: Connection) -> None:
 
         warm_up()
         ready: _Ready = {}
-        message, content, kinds = pipe.recv()
-        if message == _EARLY:
+        content, kinds = pipe.recv()
+        if isinstance(content, list):  # early stages, before the whole result
             for stage in content:  # the first has the warnings so far
                 _drawn(stage, kinds, ready, warned_as=content[0])
-            _, content, kinds = pipe.recv()
+            content, kinds = pipe.recv()
         pipe.send(_names(content))
         pipe.send(_drawn(content, kinds, ready))
 

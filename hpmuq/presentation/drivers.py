@@ -3,11 +3,8 @@
 from dataclasses import dataclass
 
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
-from hpmuq.problem.methods import METHODS, MORRIS, SHAPLEY, SOBOL
+from hpmuq.problem.methods import METHODS, SOBOL
 from hpmuq.problem.outputs import P_TOTAL
-
-#: The measures that are scaled by the variance.
-_OF_VARIANCE = (SOBOL, SHAPLEY, MORRIS)
 
 
 @dataclass(frozen=True)
@@ -28,9 +25,11 @@ def rests_on_few_draws(result: Sensitivity) -> bool:
 
 def drivers_by_each_measure(result: Sensitivity) -> list[Drivers]:
     """The drivers by every measure that P_kill,tot has and that can be trusted."""
-    found, doubted = [], _OF_VARIANCE if rests_on_few_draws(result) else ()
+    found, few_draws = [], rests_on_few_draws(result)
     for method in METHODS.values():
-        if method not in doubted and (indices := indices_of(result, method.name, P_TOTAL.name)):
+        if few_draws and method.by_variance:
+            continue
+        if indices := indices_of(result, method.name, P_TOTAL.name):
             field = "total" if method is SOBOL else next(iter(method.columns))
             ranked = sorted(indices.items(), key=lambda item: -item[1][field])
             values = {label: (each[field], each.get(f"{field}_interval")) for label, each in ranked}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hpmuq.messages.digits import probabilities, with_prefix
+from hpmuq.messages.digits import probabilities, probability, with_prefix
 from hpmuq.presentation.wording import (
     FORM_CHOICES,
     counted,
@@ -49,7 +49,7 @@ def interval_sentence(result: "Propagation") -> str:
 
 def bounds_sentence(result: "Propagation") -> str:
     """What the correlation of the pulses could change."""
-    frozen, independent = (_probability(result.bounds[n].median) for n in ("frozen", "independent"))
+    frozen, independent = (probability(result.bounds[n].median) for n in ("frozen", "independent"))
     if result.correlated:
         return (
             f"The study gives a correlation time. The median would be {independent} for "
@@ -154,7 +154,7 @@ def comparison_sentence(result: "Comparison") -> str:
     """The main quantity of each result: P_kill,tot, or else what they have in its place."""
     from hpmuq.analysis.compare import INDEX_OF
 
-    def each(entries: "dict[str, Entry]", write: Callable[[float], str] = _probability) -> str:
+    def each(entries: "dict[str, Entry]", write: Callable[[float], str] = probability) -> str:
         return ", and ".join(f"{write(e.value)} for {label}" for label, e in entries.items())
 
     def gap(name: str) -> float:
@@ -178,11 +178,6 @@ def comparison_sentence(result: "Comparison") -> str:
         values = each(found[first], "{:.2f}".format)
         return f"The total Sobol index of the {in_words(first.removeprefix(INDEX_OF))} is {values}."
     return f"The table puts {', '.join(result.titles)} side by side."
-
-
-def _probability(value: float) -> str:
-    """One probability, to two digits."""
-    return probabilities([value], width=value)[0]
 
 
 def reproduction_sentence(result: "Reproduction") -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hpmuq.messages.catalogue import reach_of
-from hpmuq.messages.digits import probabilities
+from hpmuq.messages.digits import probability
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.model import hazard
 from hpmuq.model.chain import Chain
@@ -216,5 +216,5 @@ def compared(departure: Departure) -> str:
     subject = "P_kill,tot"
     if len(set(departure.own.totals())) > 1:
         subject = f"the {('median', 'low end', 'high end')[departure.place]} of P_kill,tot"
-    here, there = (probabilities([value], width=value)[0] for value in departure.values)
+    here, there = map(probability, departure.values)
     return f'{subject} is {here} with "{own}", and {there} with "{other}"'

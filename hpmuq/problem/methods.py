@@ -66,6 +66,8 @@ class SensitivityMethod:
     #: The label of the first field, which the figure shows as bars.
     bars: str
     note: str = ""
+    #: Whether it is scaled by the output's variance, and so fails where few draws carry that.
+    by_variance: bool = False
 
 
 def _sobol(request: Request) -> Measured:
@@ -94,6 +96,7 @@ SOBOL = SensitivityMethod(
     "Sobol indices",
     {"first": "First", "total": "Total"},
     "First-order Sobol index",
+    by_variance=True,
 )
 SHAPLEY = SensitivityMethod(
     "shapley",
@@ -103,8 +106,9 @@ SHAPLEY = SensitivityMethod(
     {"effect": "Effect"},
     "Shapley effect",
     "Shares of the variance that sum to 1, also for dependent inputs.",
+    by_variance=True,
 )
-MORRIS = SensitivityMethod(
+_MORRIS = SensitivityMethod(
     "morris",
     lambda r: uq.morris_screening(r.model, r.inputs, **r.sampling),
     {"fast": 256, "expansion": 256, "slow": 64},
@@ -112,6 +116,7 @@ MORRIS = SensitivityMethod(
     {"mu_star": "μ*", "mu": "μ", "sigma": "σ"},
     "Morris μ*",
     "In standard deviations of the output.",
+    by_variance=True,
 )
 _ON_DUMMIES = "An input without effect scores about the dummy's value."
 _PAWN = SensitivityMethod(
@@ -134,7 +139,7 @@ _DELTA = SensitivityMethod(
 )
 
 #: Every method by name.
-METHODS = {method.name: method for method in (SOBOL, SHAPLEY, MORRIS, _PAWN, _DELTA)}
+METHODS = {method.name: method for method in (SOBOL, SHAPLEY, _MORRIS, _PAWN, _DELTA)}
 
 
 def method_choices() -> tuple[str, ...]:
