@@ -1,8 +1,10 @@
 """Saved results side by side."""
 
 import itertools
+import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from hpmuq.analysis.calibration import Calibration
 from hpmuq.analysis.evaluation import Evaluation
@@ -67,13 +69,14 @@ class Comparison(Result):
     def _gravest_first(self) -> list[ResultWarning]:
         """The same, with a warning that several results share told once."""
         labels: dict[ResultWarning, list[str]] = {}
+        shown = shown_labels(self)
         for each in super()._gravest_first():
             owners = (label for label in self.titles if each.message.startswith(f"{label}: "))
             if (label := max(owners, key=len, default=None)) is None:
                 labels[each] = []
             else:
                 bare = ResultWarning(each.code, each.message.removeprefix(f"{label}: "))
-                labels.setdefault(bare, []).append(label)
+                labels.setdefault(bare, []).append(shown[label])
         return [
             ResultWarning(each.code, f"{', '.join(names)}: {each.message}") if names else each
             for each, names in labels.items()
@@ -85,6 +88,16 @@ class Comparison(Result):
             for quantity, entries in self.quantities.items()
             for label, entry in entries.items()
         ]
+
+
+def shown_labels(result: Comparison) -> dict[str, str]:
+    """Each label as people see it: absolute paths go without the folder that they share."""
+    labels, shared = list(result.titles), ""
+    if labels and all(map(os.path.isabs, labels)):
+        parents = [Path(label).parents for label in labels]
+        folders = (each for each in parents[0] if each.name and all(each in p for p in parents))
+        shared = next((f"{each}{os.sep}" for each in folders), "")
+    return {label: label.removeprefix(shared) for label in labels}
 
 
 def compare(results: Mapping[str, Result] | Sequence[Result]) -> Comparison:

@@ -152,15 +152,15 @@ def sweep_sentence(result: "Sweep") -> str:
 
 def comparison_sentence(result: "Comparison") -> str:
     """The main quantity of each result: P_kill,tot, or else what they have in its place."""
-    from hpmuq.analysis.compare import INDEX_OF
+    from hpmuq.analysis.compare import INDEX_OF, shown_labels
 
     def each(entries: "dict[str, Entry]", write: Callable[[float], str] = probability) -> str:
-        return ", and ".join(f"{write(e.value)} for {label}" for label, e in entries.items())
+        return ", and ".join(f"{write(e.value)} for {shown[label]}" for label, e in entries.items())
 
     def gap(name: str) -> float:
         return float(np.ptp([entry.value for entry in found[name].values()]))
 
-    found = result.quantities
+    found, shown = result.quantities, shown_labels(result)
     if entries := found.get(P_TOTAL.name):
         return f"The median of P_kill,tot is {each(entries)}."
     if entries := found.get(f"{P_TOTAL.name} at the medians"):
@@ -177,7 +177,7 @@ def comparison_sentence(result: "Comparison") -> str:
         first = max(indices, key=lambda name: max(entry.value for entry in found[name].values()))
         values = each(found[first], "{:.2f}".format)
         return f"The total Sobol index of the {in_words(first.removeprefix(INDEX_OF))} is {values}."
-    return f"The table puts {', '.join(result.titles)} side by side."
+    return f"The table puts {', '.join(shown.values())} side by side."
 
 
 def reproduction_sentence(result: "Reproduction") -> str:

@@ -151,11 +151,36 @@ def test_a_comparison_tells_a_shared_warning_once_and_the_main_driver_first(cli)
     first, second = STORED / "results.json", STORED / "results.nc"
     out, run = cli("compare", first, second, "--details")[1], hpmuq.load_result(first)
     assert out.count("Warning (") == len(run.warnings) > 0
-    assert out.count(f"{first}, {second}: ") == len(run.warnings)
+    assert out.count("): results.json, results.nc: ") == len(run.warnings)
     totals = {name: index.total for name, index in run.sensitivity.sobol["p_total"].items()}
     rows = cli("compare", first, second)[1].partition("total Sobol indices\n")[2].splitlines()
     assert f"({max(totals, key=totals.get)})" in rows[2]
     assert "New device: threshold" in out and "new_unit" not in out.partition("Medians and")[2]
+
+
+def test_a_comparison_reads_the_same_in_any_folder(cli, cli_json, tmp_path):
+    shown = []
+    for folder in (tmp_path / "a", tmp_path / ("a long name " * 10).strip() / "b"):
+        paths = [shutil.copytree(STORED, folder / name) / "results.json" for name in ("x1", "x2")]
+        shown.append(cli("compare", *paths)[1])
+        assert list(cli_json("compare", *paths)["titles"]) == list(map(str, paths))
+    assert shown[0] == shown[1] and " for x1/results.json, and " in shown[0]
+
+
+@pytest.mark.parametrize(
+    ("labels", "shown"),
+    [
+        (["/d/run", "/d/run/results.nc"], ["run", "run/results.nc"]),
+        (["/d/run/", "/d/other/"], ["run/", "other/"]),
+        (["/a/run", "/b/run"], ["/a/run", "/b/run"]),
+        (["/d/run", "d/run"], ["/d/run", "d/run"]),
+        (["10 mm/h", "10 mm/h, nearer"], ["10 mm/h", "10 mm/h, nearer"]),
+    ],
+)
+def test_only_a_shared_folder_is_cut_from_the_labels(labels, shown):
+    run = hpmuq.load_result(STORED / "results.json")
+    sentence = comparison_sentence(hpmuq.compare(dict.fromkeys(labels, run)))
+    assert sentence.endswith("for {}, and 0.41 for {}.".format(*shown))
 
 
 def test_a_comparison_of_other_results_has_an_answer_too():

@@ -7,7 +7,7 @@ from functools import partial
 from matplotlib.axes import Axes
 
 from hpmuq.analysis.calibration import Calibration
-from hpmuq.analysis.compare import Comparison
+from hpmuq.analysis.compare import Comparison, shown_labels
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.analysis.main_job import Run
 from hpmuq.analysis.propagation import Propagation
@@ -78,7 +78,9 @@ def figure_plans(result: Result) -> list[FigurePlan]:
             return [_single("simulation", caption, partial(simulation.ratios, result=result))]
         case Comparison() if sweep.can_overlay(result.sweeps):
             caption = "P_kill,tot of each sweep, with its credible band."
-            return [_single("sweeps", caption, partial(sweep.overlay, sweeps=result.sweeps))]
+            shown = shown_labels(result)
+            sweeps = {shown[label]: each for label, each in result.sweeps.items()}
+            return [_single("sweeps", caption, partial(sweep.overlay, sweeps=sweeps))]
         case Reproduction():
             return list(_of_reproduction(result))
         case ModelResult():

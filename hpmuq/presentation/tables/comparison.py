@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hpmuq.analysis.compare import INDEX_OF, Comparison, Entry
+from hpmuq.analysis.compare import INDEX_OF, Comparison, Entry, shown_labels
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import named, output_interval, quantity_interval, unit_of
 from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
@@ -30,7 +30,7 @@ def _cell(name: str, entry: Entry | None) -> str:
 
 def comparison_tables(result: Comparison) -> Iterator[Table]:
     """The results, what drives them, and the keys in which their studies differ."""
-    labels = list(result.titles)
+    labels, headings = list(result.titles), shown_labels(result).values()
     drivers = {name: each for name, each in result.quantities.items() if name.startswith(INDEX_OF)}
     names = [name for name in result.quantities if name not in drivers]
     names.sort(key=lambda name: not name.startswith(P_TOTAL.name))
@@ -41,7 +41,7 @@ def comparison_tables(result: Comparison) -> Iterator[Table]:
         ]
         left = len(names) - _MOST_ROWS
         note = f"{left:,} more are in the CSV file and the JSON." if left > 0 else ""
-        yield Table("Medians and intervals", ("", *labels), rows, note)
+        yield Table("Medians and intervals", ("", *headings), rows, note)
     if drivers:
         ranked = sorted(drivers.items(), key=lambda item: -max(e.value for e in item[1].values()))
         rows = [
@@ -51,7 +51,7 @@ def comparison_tables(result: Comparison) -> Iterator[Table]:
             )
             for name, each in ranked
         ]
-        yield Table("What drives P_kill,tot: total Sobol indices", ("Input", *labels), rows)
+        yield Table("What drives P_kill,tot: total Sobol indices", ("Input", *headings), rows)
     differences = dict(result.differences)
     if len(set(result.titles.values())) > 1 and labels != list(result.titles.values()):
         differences["title"] = dict(result.titles)
@@ -60,4 +60,4 @@ def comparison_tables(result: Comparison) -> Iterator[Table]:
             (key, *(values.get(label) or "–" for label in labels))
             for key, values in differences.items()
         ]
-        yield Table("Where the studies differ", ("Key", *labels), rows)
+        yield Table("Where the studies differ", ("Key", *headings), rows)
