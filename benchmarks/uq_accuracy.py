@@ -32,14 +32,14 @@ FUNCTIONS = (
     "Sulfur",
     "Flood",
     "RobotArm",
+    "DetteCurved",
 )
-#: These played no part when the constants of the fit were chosen.
+#: These played no part in choosing the constants of the fit, except its limit for rounding errors.
 HELD_OUT = (
     "Alemazkoor2D",
     "Cheng2D",
     "DampedOscillator",
     "Dette8D",
-    "DetteCurved",
     "DetteExp",
     "LimNonPoly",
     "McLainS3",
@@ -52,8 +52,6 @@ DEGREES = (2, 3, 4, 5, 6, 8, 10, 12, 14)
 NORMS = (1.0, 0.75, 0.5)
 MOST_TERMS = 1100
 TEST_POINTS = 4096
-#: Two errors that are both below this are not ranked.
-EXACT = 1e-8
 
 
 def laws_of(marginal):
@@ -178,10 +176,9 @@ def main(cache: Path | None) -> None:
             )
             rows.append((ours, theirs, seconds, best, search))
     ours, theirs, seconds, best, search = np.transpose(rows)
-    ratios = (ours / theirs)[np.maximum(ours, theirs) > EXACT]
+    ratios = ours / theirs
     print(
-        f"Of {len(rows)} cases, both errors are under {EXACT:g} in {len(rows) - len(ratios)}. "
-        f"hpmuq's is the lower in {np.sum(ratios < 1)} of the others, and at most "
+        f"Of {len(rows)} cases, hpmuq's error is the lower in {np.sum(ratios < 1)}, and at most "
         f"{ratios.max():.2g} times as high. It is faster than the best setting in "
         f"{np.sum(seconds < best)}, and than the search in {np.sum(seconds < search)}. In all it "
         f"takes {seconds.sum():.1f} s, against {best.sum():.1f} s and {search.sum():.0f} s."

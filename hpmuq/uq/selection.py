@@ -33,7 +33,9 @@ _PROGRESS = 0.8  # a round must cut the error to this share
 _PATIENCE = 2  # even or odd functions gain nothing from every second degree
 _MANY_RUNS = 512  # from here on a round is dear, and the earlier fits have found most terms
 _LOWEST_LAST_DEGREE = 4
-_EXACT = 1e-20
+# Shares of the variance: where the least noise begins to hide terms, the prior variance from which
+# a term is then set aside as found, and where rounding errors take over.
+_FINE, _FOUND, _EXACT = 1e-13, 1e-10, 1e-26
 _TINY = 1e-12
 
 
@@ -86,7 +88,7 @@ def select(
             candidates, variances, unexplained, degree, families, count
         )
         terms = basis.design(germ, families, candidates) * root
-        coefficients, variances = _reweighted(terms, scaled * root, variances, unexplained)
+        coefficients, variances = _estimated(terms, scaled * root, variances, unexplained)
         order = np.append(0, 1 + np.argsort(-np.abs(coefficients[1:]), kind="stable"))
         order = order[: min(int(_TERMS_A_RUN * count), _MOST_TERMS)]
         trial = _best_leading_part(terms[order], scaled * root, candidates[order], enough)
@@ -131,6 +133,21 @@ def _offered(
     indices, variances = map(np.concatenate, zip(*offers, strict=True))
     indices, variances = basis.likeliest(indices, variances, families, most)
     return indices, np.minimum(variances, 1.0)
+
+
+def _estimated(terms: Array, y: Array, variances: Array, unexplained: float) -> tuple[Array, Array]:
+    """The candidates' coefficients and variances, however little is left to explain.
+
+    The noise that keeps a ridge regression solvable grows with its largest terms, and hides the
+    smallest. So a fit that is nearly exact gets a second regression, on what the large terms leave.
+    """
+    coefficients, suggested = _reweighted(terms, y, variances, unexplained)
+    if unexplained > _FINE:
+        return coefficients, suggested
+    found = suggested > _FOUND
+    large = found * coefficients
+    small, finer = _reweighted(terms, y - large @ terms, np.minimum(variances, _FOUND), unexplained)
+    return large + small, np.where(found, suggested, finer)
 
 
 def _reweighted(

@@ -95,6 +95,21 @@ def test_ishigami_from_128_runs():
     )
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_small_terms_are_found_beside_large_ones(seed):
+    inputs = uq.Inputs({name: stats.uniform() for name in "abc"})
+    fresh = dict(zip("abc", np.random.default_rng(seed).random((3, 1000)), strict=True))
+
+    def model(x):
+        return np.exp(x["a"]) + x["b"] ** 2 * np.cos(x["c"]) + 1e-9 * (x["a"] * x["b"]) ** 3
+
+    found = uq.fit_surrogate(model, inputs, tolerance=1e-11, max_runs=128, seed=seed)
+    assert found.validation.passed
+    assert found(fresh)["y"] == pytest.approx(model(fresh), abs=1e-11, rel=0)
+    mean = math.e - 1 + math.sin(1) / 3 + 1e-9 / 16
+    assert found.expansions["y"].mean == pytest.approx(mean, abs=1e-12, rel=0)
+
+
 def test_fifteen_inputs():
     weights = 0.25 / np.arange(1, 16)
     inputs = uq.Inputs({f"x{i}": stats.norm() for i in range(15)})
