@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Processes that run tests side by side; 0 runs them in pytest's own.
+WORKERS ?= 2
 
 .PHONY: demo test thorough lowest lint bench docs
 
@@ -8,10 +10,10 @@ demo: $(VENV)/.installed
 	$(BIN)/hpmuq run studies/demo.toml -o out/demo
 
 test: $(VENV)/.installed
-	$(BIN)/pytest -q -n 2 --dist loadgroup -m "not thorough" $(TESTS)
+	$(BIN)/pytest -q -n $(WORKERS) --dist loadgroup -m "not thorough" $(TESTS)
 
 thorough: $(VENV)/.installed
-	$(BIN)/pytest -q -n 2 --dist loadgroup -m thorough $(TESTS)
+	$(BIN)/pytest -q -n $(WORKERS) --dist loadgroup -m thorough $(TESTS)
 
 # The tests that lean most on other libraries, with each at the lowest version that is declared.
 LOWEST ?= .venv-lowest
@@ -21,7 +23,7 @@ LOWEST_TESTS := tests/files tests/tabular tests/reports tests/saving tests/test_
 	tests/test_docs.py::test_examples_run[calibration]
 
 lowest: $(LOWEST)/.pinned
-	$(LOWEST)/bin/pytest -q -n 2 --dist loadgroup $(LOWEST_TESTS)
+	$(LOWEST)/bin/pytest -q -n $(WORKERS) --dist loadgroup $(LOWEST_TESTS)
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .
