@@ -22,9 +22,13 @@ def main(scratch: Path) -> None:
         run, cache = ("-m", "hpmuq", "run", DEMO, "-o", scratch / f"out{turn}"), scratch / str(turn)
         alone = process("-m", "hpmuq", "calibrate", REPORTS, cache=scratch / "other")[0]
         first, memory = process(*run, cache=cache)
-        rounds.append((alone, first, process(*run, "--set", "dwell.time=0.2 s", cache=cache)[0]))
-    alone, first, second = map(min, zip(*rounds, strict=True))
+        rounds.append((alone, first))
+    alone, first = map(min, zip(*rounds, strict=True))
     show("The demonstration over its calibration", first, alone, f"peak {memory:.0f} MB")
+    pymc, second = best(
+        lambda: process("-c", "import pymc"),
+        lambda: process(*run, "--set", "dwell.time=0.2 s", cache=cache),
+    )
     show("A second run over importing PyMC", second, pymc)
 
 

@@ -1,7 +1,7 @@
 """A posterior: its draws, its record, and its netCDF file."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import msgspec
@@ -15,7 +15,7 @@ from hpmuq.calibration.records import Record
 from hpmuq.calibration.settings import QUANTITIES, Settings
 from hpmuq.calibration.warnings import prior_warnings
 from hpmuq.files.digests import sha256
-from hpmuq.files.netcdf import RECORD, read_stored, write_stored
+from hpmuq.files.netcdf import RECORD, Original, read_with_original, write_stored
 from hpmuq.files.writing import replacing
 from hpmuq.messages.errors import InputError, located
 from hpmuq.messages.text import listed
@@ -39,6 +39,8 @@ class Posterior:
 
     record: Record
     tree: xr.DataTree
+    #: The file that it was loaded from, if any.
+    original: Original | None = field(default=None, repr=False)
 
     def made_from(self, reports: Reports, settings: Settings) -> bool:
         """Whether calibrating these inputs now would give this posterior."""
@@ -130,14 +132,14 @@ def fingerprint(reports: Reports, settings: Settings) -> str:
 def save_posterior(posterior: Posterior, path: Path) -> None:
     """Write a netCDF file that ArviZ opens."""
     with replacing(path) as scratch:
-        write_stored(scratch, posterior.tree, "posterior")
+        write_stored(scratch, posterior.tree, "posterior", posterior.original)
 
 
 def load_posterior(path: Path) -> Posterior:
     """Read a saved posterior, or the one inside a saved result. It needs neither PyMC nor ArviZ."""
-    tree = read_stored(path)
+    tree, original = read_with_original(path)
     with located(path):
-        return posterior_in(tree)
+        return replace(posterior_in(tree), original=original)
 
 
 def posterior_in(tree: xr.DataTree) -> Posterior:

@@ -4,17 +4,19 @@ import math
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import qmc
 
 from hpmuq.arrays import Array
 from hpmuq.messages.errors import InputError
 from hpmuq.messages.warnings import ResultWarning
 from hpmuq.uq.inputs import Inputs
 from hpmuq.uq.outputs import Axes, gathered
+
+if TYPE_CHECKING:
+    from scipy.stats import qmc
 
 Sample = dict[str, Array]
 Model = Callable[[Sample], ArrayLike | Mapping[str, ArrayLike]]
@@ -32,8 +34,10 @@ def stream(seed: int, purpose: str) -> np.random.Generator:
     return np.random.default_rng([int(seed), zlib.crc32(purpose.encode())])
 
 
-def sequence(dimensions: int, seed: int, purpose: str) -> qmc.Sobol:
+def sequence(dimensions: int, seed: int, purpose: str) -> "qmc.Sobol":
     """A scrambled Sobol sequence."""
+    from scipy.stats import qmc  # slow to import, and drawing a result needs none of it
+
     return qmc.Sobol(max(dimensions, 1), rng=stream(seed, purpose))
 
 

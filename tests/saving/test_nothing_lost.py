@@ -6,6 +6,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
+import h5py
 import pytest
 
 import hpmuq
@@ -115,6 +116,29 @@ def test_another_kind_of_analysis_removes_old_figures_but_keeps_the_calibration(
     after = snapshot(tmp_path)
     wanted = files_of(hpmuq.load_result(tmp_path), "svg") | {"posterior.nc"}
     assert (set(after), after["posterior.nc"]) == (wanted, posterior)
+
+
+def test_a_loaded_posterior_is_saved_as_it_was_unless_it_changed(tmp_path):
+    first, second = tmp_path / "first.nc", tmp_path / "second.nc"
+    save_posterior(load_posterior(STORED / "posterior.nc"), first)
+    with h5py.File(first, "r+") as file:
+        file.attrs["remark"] = "added by a user"
+    posterior = load_posterior(first)
+    save_posterior(posterior, second)
+    assert second.read_bytes() == first.read_bytes()
+
+    slopes = posterior.tree["posterior"]["typical_slope"]
+    slopes.values[...] = 7.0
+    save_posterior(posterior, second)
+    assert (load_posterior(second).tree["posterior"]["typical_slope"] == 7).all()
+
+
+def test_a_posterior_loaded_from_a_result_is_saved_as_a_posterior(tmp_path):
+    calibration = hpmuq.load_result(STORED / "posterior.nc")
+    hpmuq.save_result(calibration, tmp_path / "result.nc")
+    save_posterior(load_posterior(tmp_path / "result.nc"), tmp_path / "posterior.nc")
+    with h5py.File(tmp_path / "posterior.nc") as file:
+        assert file.attrs["hpmuq_kind"] == "posterior"
 
 
 @pytest.mark.usefixtures("quick_figures")

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, signal, special
+from scipy import linalg, special
 
 from hpmuq.arrays import Array, Real
 from hpmuq.model import antenna, kinematics
@@ -36,6 +36,8 @@ class Noise:
             return 0.0
         z = self.rng.standard_normal(self.shape)
         if self.rho > 0:
+            from scipy import signal  # slow to import
+
             z[:, 1:] *= math.sqrt(1 - self.rho**2)
             z = signal.lfilter([1.0], [1.0, -self.rho], z, axis=1)
         return sd * z
