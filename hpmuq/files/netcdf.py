@@ -34,6 +34,10 @@ class Original:
     format: int
     checksums: dict[str, str]
 
+    def holds(self, kind: str, checksums: dict[str, str]) -> bool:
+        """Whether it is a file of this kind, in today's format, with these checksums."""
+        return (self.kind, self.format, self.checksums) == (kind, FORMATS[kind], checksums)
+
 
 def write_stored(
     path: Path, tree: xr.DataTree, kind: str, original: Original | None = None
@@ -43,7 +47,7 @@ def write_stored(
     Building is slow, so an ``original`` that already holds all this is copied instead.
     """
     checksums = _checksums(tree)
-    if original and original == Original(original.content, kind, FORMATS[kind], checksums):
+    if original and original.holds(kind, checksums):
         path.write_bytes(original.content)
         return
     tree = tree.copy()
