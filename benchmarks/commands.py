@@ -10,25 +10,26 @@ DEMO, REPORTS = ROOT / "studies" / "demo.toml", ROOT / "data" / "synthetic_range
 
 def main(scratch: Path) -> None:
     """Measure with compiled code already cached, as on every use but the first."""
-    pymc, usage, evaluate = best(
-        lambda: process("-c", "import pymc"),
-        lambda: process("-m", "hpmuq", "--help"),
-        lambda: process("-m", "hpmuq", "evaluate", ROOT / "studies" / "paper_table.toml"),
-    )
-    show("--help over importing PyMC", usage, pymc)
-    show("evaluate over importing PyMC", evaluate, pymc)
+
+    def run(turn: int, *options: str) -> tuple[float, float]:
+        command = ("-m", "hpmuq", "run", DEMO, "-o", scratch / f"out{turn}", *options)
+        return process(*command, cache=scratch / str(turn))
+
     rounds = []
     for turn in range(2):
-        run, cache = ("-m", "hpmuq", "run", DEMO, "-o", scratch / f"out{turn}"), scratch / str(turn)
         alone = process("-m", "hpmuq", "calibrate", REPORTS, cache=scratch / "other")[0]
-        first, memory = process(*run, cache=cache)
+        first, memory = run(turn)
         rounds.append((alone, first))
     alone, first = map(min, zip(*rounds, strict=True))
     show("The demonstration over its calibration", first, alone, f"peak {memory:.0f} MB")
-    pymc, second = best(
+    pymc, usage, evaluate, second = best(
         lambda: process("-c", "import pymc"),
-        lambda: process(*run, "--set", "dwell.time=0.2 s", cache=cache),
+        lambda: process("-m", "hpmuq", "--help"),
+        lambda: process("-m", "hpmuq", "evaluate", ROOT / "studies" / "paper_table.toml"),
+        lambda: run(0, "--set", "dwell.time=0.2 s"),
     )
+    show("--help over importing PyMC", usage, pymc)
+    show("evaluate over importing PyMC", evaluate, pymc)
     show("A second run over importing PyMC", second, pymc)
 
 
