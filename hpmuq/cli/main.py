@@ -1,7 +1,5 @@
 """The entry point: exit codes, and errors without tracebacks."""
 
-import atexit
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -14,17 +12,12 @@ from hpmuq.messages.errors import InputError
 from hpmuq.messages.text import printable
 
 _SYSTEM_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
-_ALLOCATIONS_A_COLLECTION = 200_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0; 2 for bad input; 1 if the system fails; 130 on Ctrl-C."""
-    if argv is None:
-        _collect_rarely()
     spell_out_missing_characters()
     arguments = parser().parse_args(argv)
-    if argv is None and not any(getattr(arguments, n, None) for n in ("workers", "scheduler")):
-        _hide_dask()
     try:
         with ExitStack() as stack:
             if argv is None and arguments.command == "run":
@@ -50,18 +43,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         _complain(f"{_cause(error)}; earlier results are unchanged")
         return _SYSTEM_FAILED
     return 0
-
-
-def _collect_rarely() -> None:
-    """As a program of its own, spend no time on searching the libraries' objects for cycles."""
-    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
-    atexit.register(gc.freeze)
-
-
-def _hide_dask() -> None:
-    """Where Dask is installed, xarray and ArviZ load it just to see that an array is not Dask's."""
-    for name in ("dask", "distributed"):
-        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
 
 
 def _cause(error: OSError | MemoryError) -> str:

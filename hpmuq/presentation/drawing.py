@@ -5,7 +5,6 @@ It starts on the stages that are finished first. Each figure names the warnings 
 so those figures are drawn again if a later stage adds a warning.
 """
 
-import gc
 import multiprocessing
 import signal
 from collections.abc import Callable, Iterator
@@ -81,7 +80,6 @@ def drawing_beside(kinds: tuple[str, ...]) -> Iterator[None]:
 
 
 def _serve(pipe: Connection) -> None:
-    gc.disable()  # it lives for one result
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(Exception), pipe:
         from hpmuq.presentation.figures.render import warm_up
