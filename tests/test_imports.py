@@ -16,12 +16,6 @@ def test_a_plain_evaluation_loads_no_slow_library():
     assert python(script + f"print({slow} & set(sys.modules))") == "set()"
 
 
-def test_the_drawing_process_loads_no_library_that_only_computing_needs():
-    slow = {"numba", "pymc", "itur", "chaospy", "pandas", "scipy.stats", "scipy.signal"}
-    script = "import sys, hpmuq.presentation.figures.render; "
-    assert python(script + f"print({slow} & set(sys.modules))") == "set()"
-
-
 def test_importing_and_using_the_package_changes_no_global_state():
     script = f"""
 import logging, warnings, numpy, scipy.special, matplotlib

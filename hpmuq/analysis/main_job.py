@@ -10,7 +10,6 @@ from hpmuq.analysis.evaluation import Evaluation, evaluation_of
 from hpmuq.analysis.propagation import Propagation, propagation_of
 from hpmuq.analysis.sensitivities import Sensitivity, sensitivity_of
 from hpmuq.compute.chunks import Compute
-from hpmuq.messages import progress
 from hpmuq.messages.errors import check_level
 from hpmuq.messages.warnings import ResultWarning, codes, merged
 from hpmuq.problem.form_costs import FORM_CODES, by_measured_move
@@ -121,7 +120,6 @@ def run(
     with problem_of(source, compute) as problem:
         evaluation = evaluation_of(source, local=problem.elasticities)
         propagation = propagation_of(problem, method, None, level)
-        progress.hand_over(propagation, *filter(None, [calibration]))
         sensitivity = sensitivity_of(problem, "sobol", None, level)
     # What the propagation has warned of, with its share of the draws, is not told again.
     told = codes(propagation.warnings)

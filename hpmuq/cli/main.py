@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import ExitStack
 
 from hpmuq.cli.arguments import parser
 from hpmuq.cli.encoding import spell_out_missing_characters
@@ -19,14 +18,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     spell_out_missing_characters()
     arguments = parser().parse_args(argv)
     try:
-        with ExitStack() as stack:
-            if argv is None and arguments.command == "run":
-                from hpmuq.presentation.drawing import drawing_beside
+        from hpmuq.cli.commands import execute
 
-                stack.enter_context(drawing_beside(("svg", arguments.figures)))
-            from hpmuq.cli.commands import execute
-
-            execute(arguments)
+        execute(arguments)
         sys.stdout.flush()
     except InputError as error:
         _complain(*error.problems)

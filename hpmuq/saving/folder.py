@@ -9,7 +9,7 @@ from hpmuq.calibration.posterior import save_posterior
 from hpmuq.files.digests import file_sha256
 from hpmuq.files.writing import check_writable, finish_interrupted, replacing, updating
 from hpmuq.messages.errors import InputError
-from hpmuq.presentation.drawing import Drawn, start_drawing
+from hpmuq.presentation.figures.render import Drawn, render_all
 from hpmuq.presentation.page import page
 from hpmuq.results.base import Result
 from hpmuq.saving.authorship import written_by_hpmuq
@@ -74,26 +74,20 @@ def write_report(
     if output_type(path) == "html":
         check_replaceable([path], force)
         with replacing(path) as scratch:
-            scratch.write_text(
-                _page(result, start_drawing(result, ("svg",))[1]()), encoding="utf-8"
-            )
+            scratch.write_text(_page(result, render_all(result, ("svg",))), encoding="utf-8")
         return path
     check_writable(path)
     finish_interrupted(path)
-    inputs, (planned, finish_drawing) = (
-        input_digests(result),
-        start_drawing(result, ("svg", figures)),
-    )
-    names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in planned)]
+    inputs, drawn = input_digests(result), render_all(result, ("svg", figures))
+    names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in drawn)]
     names += _data_files(result, path, inputs) if data else []
     check_replaceable([path / name for name in names], force, digests=inputs)
     displaced = [] if data else _data_of_another(result, path)
     # Without data, a second call adds the same figures in another type.
-    outdated = _figures_in(path, but=[] if data or displaced else planned)
+    outdated = _figures_in(path, but=[] if data or displaced else list(drawn))
     with updating(path, [old.relative_to(path) for old in (*outdated, *displaced)]) as scratch:
         if data:
             _write_data(result, path, scratch, with_posterior=POSTERIOR in names)
-        drawn = finish_drawing()
         (scratch / PAGE).write_text(_page(result, drawn), encoding="utf-8")
         (scratch / FIGURES).mkdir()
         for name, (_, files) in drawn.items():

@@ -12,13 +12,16 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import TightLayoutEngine
 
+from hpmuq.messages import progress
 from hpmuq.messages.errors import InputError, suggest
 from hpmuq.messages.warnings import codes
-from hpmuq.presentation.figures import style
 from hpmuq.presentation.figures.catalogue import FigurePlan, figure_plans
 from hpmuq.presentation.figures.fonts import made_drawable
 from hpmuq.presentation.figures.style import GREY
 from hpmuq.results.base import Result, shown_warnings
+
+#: The caption of each figure by name, and its content as a file of each type.
+Drawn = dict[str, tuple[str, dict[str, bytes]]]
 
 _SVG_DPI = 72
 _PAD = 0.4  # around a figure, in heights of a letter
@@ -111,12 +114,10 @@ def render(plan: FigurePlan, doubts: Sequence[str], formats: Sequence[str]) -> d
         return files
 
 
-def warm_up() -> None:
-    """Load what the first figure would: the fonts, and the parser of mathematical text."""
-
-    def draw(ax: Axes) -> None:
-        ax.plot([1, 10], label="Median")
-        style.log_scale(ax)
-        style.finish(ax, "P_kill,tot", "P̄_kill")
-
-    render(FigurePlan("", "", {"": draw}), [], ["svg"])
+def render_all(result: Result, formats: Sequence[str]) -> Drawn:
+    """Return every figure of a result, as a file of each format."""
+    plans, doubts, drawn = figure_plans(result), codes(shown_warnings(result)), {}
+    for done, plan in enumerate(plans, 1):
+        drawn[plan.name] = (plan.caption, render(plan, doubts, formats))
+        progress.update("Drawing", done, len(plans))
+    return drawn
