@@ -17,9 +17,9 @@ thorough: $(VENV)/.installed
 
 # The tests that lean most on other libraries, with each at the lowest version that is declared.
 LOWEST ?= .venv-lowest
-LOWEST_TESTS := tests/files tests/tabular tests/reports tests/saving tests/test_units.py \
-	tests/model/test_link.py tests/model/test_pulse.py tests/uq/test_measures.py \
-	tests/uq/test_propagation.py tests/analysis/test_cluster.py::test_local_workers \
+LOWEST_TESTS := tests/io tests/saving tests/core/test_units.py \
+	tests/model/link tests/model/response tests/uq/sensitivity/test_measures.py \
+	tests/uq/propagation/test_propagation.py tests/analysis/test_cluster.py::test_local_workers \
 	tests/test_docs.py::test_examples_run[calibration]
 
 lowest: $(LOWEST)/.pinned

@@ -19,8 +19,8 @@ from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.fitting import Fit
 from hpmuq.calibration.population import weighted_quantiles
 from hpmuq.calibration.sampler import Effort, diagnose, run_chains
-from hpmuq.model.curves import CURVES, NUMPY
-from hpmuq.reports.reader import read_reports
+from hpmuq.io.evidence.reader import read_reports
+from hpmuq.model.response.curves import CURVES, NUMPY
 from hpmuq.study.calibration_options import parse_calibration_options
 
 PULSES, TRUE_TOTAL = 1000, 0.5

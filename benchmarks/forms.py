@@ -7,7 +7,7 @@ from unittest import mock
 
 import hpmuq
 from benchmarks.timing import ROOT, best, show
-from hpmuq.problem.form_spreads import FormSpreads
+from hpmuq.analysis.prepared.form_spreads import FormSpreads
 from hpmuq.study.binding import chain_of
 from hpmuq.study.schema import FORM_KEYS
 

@@ -6,9 +6,9 @@ import time
 from pathlib import Path
 
 import hpmuq
-from hpmuq.reports.reader import MOST_REPORTS
-from tests.tabular.books import KINDS, Page, write_book
-from tests.tabular.hostile import FILES
+from hpmuq.io.evidence.reader import MOST_REPORTS
+from tests.io.tables.books import KINDS, Page, write_book
+from tests.io.tables.hostile import FILES
 
 
 def seconds(path):

@@ -22,8 +22,8 @@ from hpmuq.calibration.fitting import fit
 from hpmuq.calibration.population import with_new_units
 from hpmuq.calibration.sampler import Effort, run_chains
 from hpmuq.calibration.settings import Prior, Settings
-from hpmuq.reports.reader import read_reports
-from hpmuq.reports.reading import Reading
+from hpmuq.io.evidence.reader import read_reports
+from hpmuq.io.evidence.reading import Reading
 
 # The default priors on the spreads and the reporting errors, as the manual states them. The
 # centres have narrower ones, so that the energies at which sources test are of some use.

@@ -14,16 +14,16 @@ from scipy.special import expit, roots_hermite
 import hpmuq
 from benchmarks.timing import FIVE_INPUTS, best, show
 from hpmuq import model, uq
+from hpmuq.analysis.prepared.study import PreparedStudy
+from hpmuq.analysis.prepared.susceptibility import calibrated
 from hpmuq.compute.threads import serial_blas
-from hpmuq.model import pulse
-from hpmuq.problem.problem import Problem
-from hpmuq.problem.susceptibility import calibrated
-from hpmuq.uq import basis
-from hpmuq.uq.expansion import Expansion
-from hpmuq.uq.sampling import draw_sample
+from hpmuq.model.response import pulse
+from hpmuq.uq.chaos import basis
+from hpmuq.uq.chaos.expansion import Expansion
+from hpmuq.uq.inputs.sampling import draw_sample
 
-PROBLEM = Problem(calibrated(hpmuq.load_study(FIVE_INPUTS)))
-INPUTS = PROBLEM.inputs
+PREPARED = PreparedStudy(calibrated(hpmuq.load_study(FIVE_INPUTS)))
+INPUTS = PREPARED.inputs
 FAMILIES = INPUTS.families()
 
 
@@ -63,7 +63,7 @@ def coefficient_indices() -> None:
         *(chaospy.Normal() if f == "normal" else chaospy.Uniform(-1, 1) for f in FAMILIES)
     )
     x = draw_sample(INPUTS, 1024, 0, "benchmark")
-    germ, y = INPUTS.standardise(x), PROBLEM.smooth(x)["probit_p_pulse"]
+    germ, y = INPUTS.standardise(x), PREPARED.smooth(x)["probit_p_pulse"]
     polynomial = chaospy.fit_regression(chaospy.generate_expansion(4, law, normed=True), germ.T, y)
     indices = basis.hyperbolic(5, 4, 1.0, 1000)
     assert indices is not None
@@ -96,11 +96,11 @@ def sobol_study() -> None:
 
     def theirs() -> None:
         threshold, pulse.COMPILED_FROM = pulse.COMPILED_FROM, 10**18  # the plain NumPy series
-        outputs = PROBLEM.model(INPUTS.from_unit(salib_sample.sample(problem, 2**14, seed=1)))
+        outputs = PREPARED.model(INPUTS.from_unit(salib_sample.sample(problem, 2**14, seed=1)))
         pulse.COMPILED_FROM = threshold
         [salib_analyse.analyze(problem, y, seed=1) for y in outputs.values()]
 
-    times = best(theirs, lambda: uq.sobol_indices(PROBLEM.model, INPUTS, samples=2**14), repeats=3)
+    times = best(theirs, lambda: uq.sobol_indices(PREPARED.model, INPUTS, samples=2**14), repeats=3)
     show("SALib around NumPy over the Sobol study", *times)
 
 

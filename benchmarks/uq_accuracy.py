@@ -19,7 +19,7 @@ from scipy import stats
 
 from hpmuq import uq
 from hpmuq.compute.threads import serial_blas
-from hpmuq.uq.sampling import draw_sample
+from hpmuq.uq.inputs.sampling import draw_sample
 
 FUNCTIONS = (
     "Ishigami",

@@ -6,7 +6,7 @@ from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 from sphinx.writers.html5 import HTML5Translator
 
-from hpmuq.version import VERSION
+from hpmuq.core.version import VERSION
 
 project, release = "hpmuq", VERSION
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]

@@ -5,7 +5,7 @@ The public names are those of this module, `hpmuq.model` and `hpmuq.uq`. Each lo
 
 import lazy_loader
 
-from hpmuq.version import VERSION
+from hpmuq.core.version import VERSION
 
 __version__ = VERSION
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

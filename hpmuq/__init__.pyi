@@ -21,11 +21,11 @@ from .analysis.simulation.command import simulate as simulate
 from .analysis.sweeps import Sweep as Sweep
 from .analysis.sweeps import sweep as sweep
 from .compute.chunks import Compute as Compute
-from .files.cache import CacheInfo as CacheInfo
-from .files.cache import cache_info as cache_info
-from .messages.errors import InputError as InputError
+from .core.errors import InputError as InputError
+from .core.result import Result as Result
+from .io.files.cache import CacheInfo as CacheInfo
+from .io.files.cache import cache_info as cache_info
 from .presentation.figures.render import plot as plot
-from .results.base import Result as Result
 from .saving.folder import write_report as write_report
 from .saving.store import load_result as load_result
 from .saving.store import save_result as save_result

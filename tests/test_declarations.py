@@ -10,10 +10,10 @@ import pytest
 from scipy import integrate, stats
 
 import hpmuq
-from hpmuq.model.curves import CURVES, LN_9, ResponseCurve
-from hpmuq.problem.methods import METHODS, SensitivityMethod
-from hpmuq.problem.outputs import OUTPUTS
-from hpmuq.uq.sampling import draw_sample
+from hpmuq.analysis.prepared.methods import METHODS, SensitivityMethod
+from hpmuq.analysis.prepared.outputs import OUTPUTS
+from hpmuq.model.response.curves import CURVES, LN_9, ResponseCurve
+from hpmuq.uq.inputs.sampling import draw_sample
 from tests.support import ROOT, direct_study, lognormal
 
 UNCERTAIN = {

@@ -8,18 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hpmuq.arrays import Array
+from hpmuq.analysis.prepared.susceptibility import (
+    calibrated_afresh,
+    posterior_of_study,
+    reports_of_study,
+)
 from hpmuq.calibration.records import Checks, CurveScore, Diagnostics
 from hpmuq.calibration.settings import Settings
-from hpmuq.messages.errors import InputError, check_level, suggest
-from hpmuq.model.curves import CURVES
-from hpmuq.model.response import curve_from_range
-from hpmuq.problem.susceptibility import calibrated_afresh, posterior_of_study, reports_of_study
-from hpmuq.reports.reader import read_reports
-from hpmuq.reports.records import Report, Reports
-from hpmuq.results.bands import Band, Series, Spread, band_of, band_quantiles
-from hpmuq.results.base import Result, Rows, ends
-from hpmuq.results.encoding import BULKY
+from hpmuq.core.arrays import Array
+from hpmuq.core.bands import Band, Series, Spread, band_of, band_quantiles
+from hpmuq.core.encoding import BULKY
+from hpmuq.core.errors import InputError, check_level, suggest
+from hpmuq.core.result import Result, Rows, ends
+from hpmuq.io.evidence.reader import read_reports
+from hpmuq.io.evidence.records import Report, Reports
+from hpmuq.model.response.curves import CURVES
+from hpmuq.model.response.equations import curve_from_range
 from hpmuq.study.calibration_options import parse_calibration_options
 from hpmuq.study.study import Study
 

@@ -9,13 +9,13 @@ from pathlib import Path
 from hpmuq.analysis.calibration import Calibration
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.analysis.main_job import Run
+from hpmuq.analysis.prepared.outputs import OUTPUTS, P_TOTAL
 from hpmuq.analysis.propagation import Propagation
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.analysis.sweeps import Sweep
-from hpmuq.messages.errors import InputError
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
-from hpmuq.results.base import Result, Rows, ends
+from hpmuq.core.errors import InputError
+from hpmuq.core.result import Result, Rows, ends
+from hpmuq.core.warnings import ResultWarning
 
 #: What the name of an input's total Sobol index begins with.
 INDEX_OF = "total index of "

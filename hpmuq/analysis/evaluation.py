@@ -3,20 +3,26 @@
 import math
 from dataclasses import dataclass, field
 
-from hpmuq.arrays import Real
-from hpmuq.messages.warnings import ResultWarning, merged
-from hpmuq.model import antenna, hazard, patterns
-from hpmuq.model.exposure import LN_PER_DB
-from hpmuq.model.link import LinkBudget
-from hpmuq.model.lobes import GaussianLobe
-from hpmuq.problem import validity
-from hpmuq.problem.elasticity import elasticities
-from hpmuq.problem.form_costs import FormValue, by_measured_move, form_values, form_warnings
-from hpmuq.problem.outputs import carried_by, values_from
-from hpmuq.problem.study_model import StudyModel
-from hpmuq.problem.susceptibility import Calibrated, calibrated
-from hpmuq.problem.validity import checked_chain
-from hpmuq.results.base import Result, Rows
+from hpmuq.analysis.prepared import validity
+from hpmuq.analysis.prepared.elasticity import elasticities
+from hpmuq.analysis.prepared.form_costs import (
+    FormValue,
+    by_measured_move,
+    form_values,
+    form_warnings,
+)
+from hpmuq.analysis.prepared.outputs import carried_by, values_from
+from hpmuq.analysis.prepared.study_model import StudyModel
+from hpmuq.analysis.prepared.susceptibility import Calibrated, calibrated
+from hpmuq.analysis.prepared.validity import checked_chain
+from hpmuq.core.arrays import Real
+from hpmuq.core.result import Result, Rows
+from hpmuq.core.warnings import ResultWarning, merged
+from hpmuq.model import hazard
+from hpmuq.model.link import antenna, patterns
+from hpmuq.model.link.budget import LinkBudget
+from hpmuq.model.link.exposure import LN_PER_DB
+from hpmuq.model.link.lobes import GaussianLobe
 from hpmuq.study.study import Study
 
 

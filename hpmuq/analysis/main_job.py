@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 from hpmuq.analysis.calibration import Calibration, calibration_of
 from hpmuq.analysis.evaluation import Evaluation, evaluation_of
+from hpmuq.analysis.prepared.form_costs import FORM_CODES, by_measured_move
+from hpmuq.analysis.prepared.provenance import Provenance, provenance_of
+from hpmuq.analysis.prepared.study import prepared_study
+from hpmuq.analysis.prepared.susceptibility import calibrated
 from hpmuq.analysis.propagation import Propagation, propagation_of
 from hpmuq.analysis.sensitivities import Sensitivity, sensitivity_of
 from hpmuq.compute.chunks import Compute
-from hpmuq.messages.errors import check_level
-from hpmuq.messages.warnings import ResultWarning, codes, merged
-from hpmuq.problem.form_costs import FORM_CODES, by_measured_move
-from hpmuq.problem.problem import problem_of
-from hpmuq.problem.provenance import Provenance, provenance_of
-from hpmuq.problem.susceptibility import calibrated
-from hpmuq.results.base import Result, Rows
+from hpmuq.core.errors import check_level
+from hpmuq.core.result import Result, Rows
+from hpmuq.core.warnings import ResultWarning, codes, merged
 from hpmuq.study.study import Study
 
 if TYPE_CHECKING:
@@ -117,10 +117,10 @@ def run(
     if source.posterior is not None:
         class_name = study.options.get("susceptibility.class")
         calibration = calibration_of(source.posterior, class_name, level)
-    with problem_of(source, compute) as problem:
-        evaluation = evaluation_of(source, local=problem.elasticities)
-        propagation = propagation_of(problem, method, None, level)
-        sensitivity = sensitivity_of(problem, "sobol", None, level)
+    with prepared_study(source, compute) as prepared:
+        evaluation = evaluation_of(source, local=prepared.elasticities)
+        propagation = propagation_of(prepared, method, None, level)
+        sensitivity = sensitivity_of(prepared, "sobol", None, level)
     # What the propagation has warned of, with its share of the draws, is not told again.
     told = codes(propagation.warnings)
     stages = (evaluation,) if "nothing_uncertain" in told else (sensitivity, evaluation)

@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hpmuq.analysis.prepared import profiles
+from hpmuq.analysis.prepared.budget import FORMULAS, SLOW
+from hpmuq.analysis.prepared.form_costs import FormSpread, by_measured_move
+from hpmuq.analysis.prepared.outputs import LOG_HAZARD, OUTPUTS, P_TOTAL
+from hpmuq.analysis.prepared.profiles import DwellCurve, EnergyCurve
+from hpmuq.analysis.prepared.study import PreparedStudy, prepared_study
+from hpmuq.analysis.prepared.susceptibility import calibrated
 from hpmuq.compute.chunks import Compute
-from hpmuq.messages.errors import check_level
-from hpmuq.messages.warnings import ResultWarning, merged
-from hpmuq.problem import profiles
-from hpmuq.problem.form_costs import FormSpread, by_measured_move
-from hpmuq.problem.outputs import LOG_HAZARD, OUTPUTS, P_TOTAL
-from hpmuq.problem.pace import FORMULAS, SLOW
-from hpmuq.problem.problem import Problem, problem_of
-from hpmuq.problem.profiles import DwellCurve, EnergyCurve
-from hpmuq.problem.susceptibility import calibrated
-from hpmuq.results.bands import Series, Spread, spread_of
-from hpmuq.results.base import Result, Rows, ends
-from hpmuq.results.encoding import BULKY
+from hpmuq.core.bands import Series, Spread, spread_of
+from hpmuq.core.encoding import BULKY
+from hpmuq.core.errors import check_level
+from hpmuq.core.result import Result, Rows, ends
+from hpmuq.core.warnings import ResultWarning, merged
 from hpmuq.study.study import Study
-from hpmuq.uq import propagation as generic
+from hpmuq.uq.propagation import propagate as generic
 from hpmuq.uq.records import Summary, Validation
 
 if TYPE_CHECKING:
@@ -164,41 +164,43 @@ def propagate(
     0.01 to 1.00
     """
     check_level(level)
-    with problem_of(calibrated(study), compute) as problem:
-        return propagation_of(problem, method, samples, level)
+    with prepared_study(calibrated(study), compute) as prepared:
+        return propagation_of(prepared, method, samples, level)
 
 
-def propagation_of(problem: Problem, method: str, samples: int | None, level: float) -> Propagation:
-    """Propagate a problem, whose surrogate other analyses may share."""
-    study = problem.study
+def propagation_of(
+    prepared: PreparedStudy, method: str, samples: int | None, level: float
+) -> Propagation:
+    """Propagate a study, whose surrogate other analyses may share."""
+    study = prepared.study
     surrogate = None
-    if problem.inputs.names and method in ("pce", "quadrature"):
-        surrogate = problem.surrogate if method == "pce" else problem.fitted(method)
-    pace = FORMULAS if surrogate and surrogate.validation.passed else problem.pace
-    pace.check(samples or 0)
+    if prepared.inputs.names and method in ("pce", "quadrature"):
+        surrogate = prepared.surrogate if method == "pce" else prepared.fitted(method)
+    budget = FORMULAS if surrogate and surrogate.validation.passed else prepared.budget
+    budget.check(samples or 0)
     found = generic.propagate(
-        problem.model,
-        problem.inputs,
+        prepared.model,
+        prepared.inputs,
         method=method,
         surrogate=surrogate,
-        samples=pace.samples if samples is None else samples,
+        samples=budget.samples if samples is None else samples,
         level=level,
         interval=study.options["analysis.interval"],
         quantiles=study.options["analysis.quantiles"],
         exceedance={P_TOTAL.name: study.options["analysis.exceedance"]},
-        verify=problem.pace is not SLOW,
+        verify=prepared.budget is not SLOW,
         seed=study.seed,
     )
-    correlated = problem.centre.dwell.correlation_time is not None
+    correlated = prepared.centre.dwell.correlation_time is not None
     total = found.outputs[P_TOTAL.name]
     own = Spread(total.median, total.interval)
     if study.options["analysis.interval"] != "equal_tailed":  # as the bounds and the forms are
         own = spread_of(found.draws[P_TOTAL.name], level)
-    bounds = _bounds(problem, level, own)
-    forms = _with_own(problem, level, Spread(total.median, own.interval))
+    bounds = _bounds(prepared, level, own)
+    forms = _with_own(prepared, level, Spread(total.median, own.interval))
     return Propagation(
         title=study.title,
-        warnings=merged(problem.warnings(level, forms), _of_sampling(found)),
+        warnings=merged(prepared.warnings(level, forms), _of_sampling(found)),
         method=found.method,
         level=level,
         interval_kind=study.options["analysis.interval"],
@@ -208,8 +210,8 @@ def propagation_of(problem: Problem, method: str, samples: int | None, level: fl
         correlated=correlated,
         bounds=bounds,
         percentiles=tuple(np.quantile(found.draws[P_TOTAL.name], _PERCENTILES).tolist()),
-        dwell_curve=profiles.dwell_curve(problem, level),
-        energy_curve=profiles.energy_curve(problem, level),
+        dwell_curve=profiles.dwell_curve(prepared, level),
+        energy_curve=profiles.energy_curve(prepared, level),
         form=study.form_names(),
         forms=forms,
         envelope=(min(row.interval[0] for row in forms), max(row.interval[1] for row in forms)),
@@ -244,10 +246,10 @@ def _errors_hold_the_tail(found: generic.Propagated, name: str) -> bool:
     )
 
 
-def _bounds(problem: Problem, level: float, own: Spread) -> dict[str, Spread]:
+def _bounds(prepared: PreparedStudy, level: float, own: Spread) -> dict[str, Spread]:
     """The values for a frozen channel and for independent pulses, in line with the result."""
-    options, bounds = problem.study.options, profiles.bounds(problem, level)
-    if problem.centre.dwell.correlation_time is None:
+    options, bounds = prepared.study.options, profiles.bounds(prepared, level)
+    if prepared.centre.dwell.correlation_time is None:
         # The result is the same quantity, from many more draws.
         return bounds | {"independent": own}
     if options["dwell.method"] != "exact" or bounds["frozen"].median > bounds["independent"].median:
@@ -259,10 +261,10 @@ def _bounds(problem: Problem, level: float, own: Spread) -> dict[str, Spread]:
     return bounds
 
 
-def _with_own(problem: Problem, level: float, total: Spread) -> tuple[FormSpread, ...]:
+def _with_own(prepared: PreparedStudy, level: float, total: Spread) -> tuple[FormSpread, ...]:
     """The table of forms. A study of one form has its own row from the whole propagation."""
-    rows = problem.spreads.at(level)
-    if any(len(names) > 1 for names in problem.study.form_names().values()):
+    rows = prepared.spreads.at(level)
+    if any(len(names) > 1 for names in prepared.study.form_names().values()):
         return rows
-    own = FormSpread(**problem.centre.form.names(), median=total.median, interval=total.interval)
+    own = FormSpread(**prepared.centre.form.names(), median=total.median, interval=total.interval)
     return tuple(own if row.names() == own.names() else row for row in rows)

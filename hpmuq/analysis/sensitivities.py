@@ -6,19 +6,27 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hpmuq import uq
+from hpmuq.analysis.prepared.budget import FORMULAS
+from hpmuq.analysis.prepared.dwell_indices import DwellIndices, dwell_indices
+from hpmuq.analysis.prepared.methods import (
+    METHODS,
+    SHAPLEY,
+    SOBOL,
+    MethodRequest,
+    Route,
+    method_choices,
+)
+from hpmuq.analysis.prepared.outputs import OUTPUTS, P_TOTAL
+from hpmuq.analysis.prepared.ranking import ranking_sentence, variance_reductions
+from hpmuq.analysis.prepared.study import PreparedStudy, prepared_study
+from hpmuq.analysis.prepared.susceptibility import calibrated
 from hpmuq.compute.chunks import Compute
-from hpmuq.messages.errors import InputError, check_level, suggest
-from hpmuq.messages.warnings import ResultWarning, merged
-from hpmuq.problem.dwell_indices import DwellIndices, dwell_indices
-from hpmuq.problem.methods import METHODS, SHAPLEY, SOBOL, Request, Route, method_choices
-from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
-from hpmuq.problem.pace import FORMULAS
-from hpmuq.problem.problem import Problem, problem_of
-from hpmuq.problem.ranking import ranking_sentence, variance_reductions
-from hpmuq.problem.susceptibility import calibrated
-from hpmuq.results.base import Result, Rows, ends
-from hpmuq.results.encoding import plain
+from hpmuq.core.encoding import plain
+from hpmuq.core.errors import InputError, check_level, suggest
+from hpmuq.core.result import Result, Rows, ends
+from hpmuq.core.warnings import ResultWarning, merged
 from hpmuq.study.study import Study
+from hpmuq.uq.inputs.sampling import Model
 from hpmuq.uq.records import (
     ByOutput,
     DeltaIndex,
@@ -30,7 +38,6 @@ from hpmuq.uq.records import (
     SobolIndex,
     Step,
 )
-from hpmuq.uq.sampling import Model
 
 _SECOND_ROUTE_SAMPLES = 2**13
 
@@ -195,45 +202,49 @@ def sensitivity(
         raise InputError(
             f"'{method}' is no sensitivity method; {suggest(method, method_choices())}"
         )
-    with problem_of(calibrated(study), compute) as problem:
-        return sensitivity_of(problem, method, samples, level)
+    with prepared_study(calibrated(study), compute) as prepared:
+        return sensitivity_of(prepared, method, samples, level)
 
 
-def sensitivity_of(problem: Problem, method: str, samples: int | None, level: float) -> Sensitivity:
-    """Analyse a problem, whose surrogate other analyses may share."""
-    study, inputs = problem.study, problem.inputs
+def sensitivity_of(
+    prepared: PreparedStudy, method: str, samples: int | None, level: float
+) -> Sensitivity:
+    """Analyse a study, whose surrogate other analyses may share."""
+    study, inputs = prepared.study, prepared.inputs
     wanted = list(METHODS) if method == "all" else [method]
     if method in (SOBOL.name, "pce"):
         wanted = [SOBOL.name, SHAPLEY.name] if inputs.dependent else [SOBOL.name]
-    model, route, warnings = _route(problem, method)
-    pace = problem.pace if route == "slow" else FORMULAS
-    pace.check((samples or 0) * (2 * len(inputs.names) + 2))
+    model, route, warnings = _route(prepared, method)
+    budget = prepared.budget if route == "slow" else FORMULAS
+    budget.check((samples or 0) * (2 * len(inputs.names) + 2))
     found = {}
     for name in wanted:  # the number of samples that the user gives is for the first measure
         asked = samples if name == wanted[0] else None
-        count = METHODS[name].samples[route] * pace.multiple if asked is None else asked
-        request = Request(model, inputs, count, asked is not None, level, study)
+        count = METHODS[name].samples[route] * budget.multiple if asked is None else asked
+        request = MethodRequest(model, inputs, count, asked is not None, level, study)
         found[name] = METHODS[name].compute(request)
     own = {each.name for each in dataclasses.fields(Sensitivity)}
     fields: dict[str, Any] = {name: found[name].indices for name in found if name in own}
     further = {name: plain(found[name].indices) for name in found if name not in own}
-    local = problem.elasticities
+    local = prepared.elasticities
     of_total = {name: indices.get(P_TOTAL.name) or {} for name, indices in fields.items()}
     if sobol := found.get("sobol"):
         fields |= {key: getattr(sobol, key) for key in ("second_order", "groups", "convergence")}
         fields["ranking"] = ranking_sentence(
             of_total["sobol"], local[P_TOTAL.name], inputs.factors()
         )
-        fields["over_dwell"] = dwell_indices(problem, level)
-        if inputs.names and problem.surrogate.validation.passed:
-            sampled = dict(sobol.indices) if route == "expansion" else _on_expansion(problem, level)
-            fields["expansion"] = ExpansionIndices(sampled, problem.surrogate.shares())
-            warnings += problem.surrogate.transport_warnings()
+        fields["over_dwell"] = dwell_indices(prepared, level)
+        if inputs.names and prepared.surrogate.validation.passed:
+            sampled = (
+                dict(sobol.indices) if route == "expansion" else _on_expansion(prepared, level)
+            )
+            fields["expansion"] = ExpansionIndices(sampled, prepared.surrogate.shares())
+            warnings += prepared.surrogate.transport_warnings()
         elif inputs.names:
-            warnings += (problem.surrogate.rejection(),)
+            warnings += (prepared.surrogate.rejection(),)
     return Sensitivity(
         title=study.title,
-        warnings=merged(problem.warnings(level), warnings, *(f.warnings for f in found.values())),
+        warnings=merged(prepared.warnings(level), warnings, *(f.warnings for f in found.values())),
         method=method,
         level=level,
         model="expansion" if route == "expansion" else "exact",
@@ -246,25 +257,25 @@ def sensitivity_of(problem: Problem, method: str, samples: int | None, level: fl
     )
 
 
-def _route(problem: Problem, method: str) -> tuple[Model, Route, tuple[ResultWarning, ...]]:
+def _route(prepared: PreparedStudy, method: str) -> tuple[Model, Route, tuple[ResultWarning, ...]]:
     """What to sample, and any warning about that."""
-    if not problem.inputs.names:
+    if not prepared.inputs.names:
         message = "No input is uncertain, so there are only elasticities."
-        return problem.model, "fast", (ResultWarning("nothing_uncertain", message),)
-    if method != "pce" and problem.pace is FORMULAS:
-        return problem.model, "fast", ()
-    if problem.surrogate.validation.passed:
-        return problem.surrogate, "expansion", ()
+        return prepared.model, "fast", (ResultWarning("nothing_uncertain", message),)
+    if method != "pce" and prepared.budget is FORMULAS:
+        return prepared.model, "fast", ()
+    if prepared.surrogate.validation.passed:
+        return prepared.surrogate, "expansion", ()
     return (
-        problem.model,
-        "fast" if problem.pace is FORMULAS else "slow",
-        (problem.surrogate.rejection(),),
+        prepared.model,
+        "fast" if prepared.budget is FORMULAS else "slow",
+        (prepared.surrogate.rejection(),),
     )
 
 
-def _on_expansion(problem: Problem, level: float) -> ByOutput[SobolIndex]:
+def _on_expansion(prepared: PreparedStudy, level: float) -> ByOutput[SobolIndex]:
     """The second route to indices that were estimated on the exact model."""
-    model, inputs, seed = problem.surrogate, problem.inputs, problem.study.seed
+    model, inputs, seed = prepared.surrogate, prepared.inputs, prepared.study.seed
     found = uq.sobol_indices(
         model, inputs, samples=_SECOND_ROUTE_SAMPLES, second_order=False, level=level, seed=seed
     )

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hpmuq.analysis.prepared.form_costs import FORM_CODES
+from hpmuq.analysis.prepared.grid import SweepGrid
+from hpmuq.analysis.prepared.outputs import OUTPUTS
 from hpmuq.compute.chunks import Compute
-from hpmuq.messages.errors import InputError, check_level
-from hpmuq.messages.warnings import ResultWarning, merged
-from hpmuq.problem.form_costs import FORM_CODES
-from hpmuq.problem.grid import Grid
-from hpmuq.problem.outputs import OUTPUTS
-from hpmuq.results.bands import Band
-from hpmuq.results.base import Result, Rows
+from hpmuq.core.bands import Band
+from hpmuq.core.errors import InputError, check_level
+from hpmuq.core.result import Result, Rows
+from hpmuq.core.warnings import ResultWarning, merged
 from hpmuq.study.axes import MOST_POINTS, Axis, SweepAxis, is_input, read_axis, setting
 from hpmuq.study.schema import FORM_KEYS
 from hpmuq.study.study import Study, check_study
@@ -130,7 +130,7 @@ def sweep(
     inner = [axis for axis in read if is_input(axis.name)]
     outer = [axis for axis in read if not is_input(axis.name)]
     studies = _studies(study, outer)
-    grids = [Grid(each, inner, samples) for each in studies]
+    grids = [SweepGrid(each, inner, samples) for each in studies]
     for grid in grids:
         grid.check_size(len(grids))
     parts, warnings = zip(*(grid.computed(level, compute) for grid in grids), strict=True)

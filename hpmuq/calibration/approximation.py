@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.count_fits import best_fit
 from hpmuq.calibration.counts import FAR, Tally, trend_score
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.settings import STAIRCASE_SPAN, STAIRCASE_SPAN_SIGMA_LN
-from hpmuq.model.curves import LN_9, ResponseCurve
+from hpmuq.core.arrays import Array
+from hpmuq.model.response.curves import LN_9, ResponseCurve
 
 #: The variance of a uniform law of width 1.
 _UNIFORM = 1 / 12

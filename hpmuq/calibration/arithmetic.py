@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from hpmuq.model.curves import NUMPY, Operations
+from hpmuq.model.response.curves import NUMPY, Operations
 
 
 @dataclass(frozen=True)

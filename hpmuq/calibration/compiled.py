@@ -18,12 +18,12 @@ from typing import Any
 import numpy as np
 import pytensor
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.identity import curves_signature
-from hpmuq.files.digests import sha256
-from hpmuq.files.writing import replacing
-from hpmuq.messages.errors import InputError
-from hpmuq.version import versions
+from hpmuq.core.arrays import Array
+from hpmuq.core.errors import InputError
+from hpmuq.core.version import versions
+from hpmuq.io.files.digests import sha256
+from hpmuq.io.files.writing import replacing
 
 #: The modules whose text decides a compiled function.
 _SOURCES = (

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 from hpmuq.calibration.counts import Tally, level_of
-from hpmuq.reports.records import Report
+from hpmuq.io.evidence.records import Report
 
 #: Agreement with a chance under the first is pointed out. Under the second it is taken as a copy.
 _SUSPECT, _CERTAIN = 0.01, 0.001

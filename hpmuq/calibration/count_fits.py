@@ -12,10 +12,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize, special, stats
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.counts import Tally, trend_score
 from hpmuq.calibration.records import PooledFit
-from hpmuq.model.curves import CURVES, NUMPY, ResponseCurve
+from hpmuq.core.arrays import Array
+from hpmuq.model.response.curves import CURVES, NUMPY, ResponseCurve
 
 #: Limits of the score at the mean energy, of ln(slope × sd of ln energy), and of the log-odds of
 #: the background. They keep the fit of all-or-none or falling counts finite.

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hpmuq.arrays import Array
-from hpmuq.reports.records import Report
+from hpmuq.core.arrays import Array
+from hpmuq.io.evidence.records import Report
 
 #: Stands in for the logarithm of no energy, and for the missing end of a bound, in ln J.
 FAR = 1e6

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import softmax
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.count_fits import pooled_fit
 from hpmuq.calibration.evidence import Evidence
-from hpmuq.calibration.fitting import Fit
+from hpmuq.calibration.fitting import SampledCurve
 from hpmuq.calibration.pointwise import count_log_likelihood
 from hpmuq.calibration.records import CurveScore
 from hpmuq.calibration.sampler import leave_one_out
-from hpmuq.model.curves import CURVES
+from hpmuq.core.arrays import Array
+from hpmuq.model.response.curves import CURVES
 
 #: Above this Pareto k, the estimate for a count is unreliable.
 _LARGEST_K = 0.7
@@ -21,7 +21,7 @@ _RESAMPLES = 2000
 
 
 def curve_scores(
-    evidence: Evidence, fits: Mapping[str, Fit], rng: np.random.Generator
+    evidence: Evidence, fits: Mapping[str, SampledCurve], rng: np.random.Generator
 ) -> dict[str, CurveScore]:
     """Score the fit under each curve on the pooled counts; the other reports suit all alike."""
     held_out, shapes = np.stack(

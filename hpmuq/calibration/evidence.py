@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.copies import copied_sources
 from hpmuq.calibration.count_fits import asks_for_background
 from hpmuq.calibration.counts import FAR, Tally, pooled, staircase
-from hpmuq.model.response import curve_from_range
-from hpmuq.reports.records import Report
+from hpmuq.core.arrays import Array
+from hpmuq.io.evidence.records import Report
+from hpmuq.model.response.equations import curve_from_range
 
 
 @dataclass(frozen=True)

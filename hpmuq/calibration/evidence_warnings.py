@@ -9,8 +9,8 @@ from scipy.special import ndtri
 from hpmuq.calibration.copies import repeats_its_rows, sources_sharing_counts
 from hpmuq.calibration.counts import trend_score
 from hpmuq.calibration.evidence import Evidence
-from hpmuq.messages.text import listed
-from hpmuq.messages.warnings import ResultWarning
+from hpmuq.core.text import listed
+from hpmuq.core.warnings import ResultWarning
 
 #: The chance, over all sources, of calling a response that ignores the energy a falling one.
 _FALLING_SIGNIFICANCE = 0.05

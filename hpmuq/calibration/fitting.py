@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.population import Draws, with_new_units
 from hpmuq.calibration.records import FEWEST_EFFECTIVE, R_HAT_LIMIT, Diagnostics
-from hpmuq.calibration.sampler import Effort, Trace, diagnose, run_chains
+from hpmuq.calibration.sampler import Chains, Effort, diagnose, run_chains
 from hpmuq.calibration.settings import Settings
-from hpmuq.messages import progress
-from hpmuq.uq.sampling import stream
+from hpmuq.core import progress
+from hpmuq.uq.inputs.sampling import stream
 
 _CHAINS, _TUNE = 4, 300
 #: The retry lets this share of the first attempt's rejections stand.
@@ -19,7 +19,7 @@ _LONGER = 3
 
 
 @dataclass(frozen=True)
-class Fit:
+class SampledCurve:
     """Posterior draws, the sampler's statistics, and how the sampling went."""
 
     draws: Draws
@@ -33,11 +33,11 @@ def seed_for(settings: Settings, purpose: str) -> int:
     return int(stream(settings.seed, purpose).integers(1, 2**31))
 
 
-def fit(evidence: Evidence, settings: Settings, curve: str) -> Fit:
+def fit(evidence: Evidence, settings: Settings, curve: str) -> SampledCurve:
     """Sample. If that is unsound, sample again with shorter steps and, if need be, longer."""
     under = f" under the {curve} curve" if evidence.tallies else ""
 
-    def attempt(effort: Effort, retry: bool) -> tuple[Trace, Diagnostics]:
+    def attempt(effort: Effort, retry: bool) -> tuple[Chains, Diagnostics]:
         task = f"Sampling{under} {'again, more strictly' if retry else '(the first use compiles)'}"
         progress.update(task)
         trace = run_chains(evidence, settings, curve, effort, seed_for(settings, f"fit {retry}"))
@@ -51,4 +51,4 @@ def fit(evidence: Evidence, settings: Settings, curve: str) -> Fit:
         stricter = Effort(_CHAINS, _RETRY_TUNE, settings.draws, accept)
         trace, found = attempt(stricter if mixed else replace(stricter, thinning=_LONGER), True)
     draws = with_new_units(trace.draws, settings, stream(settings.seed, "new units"))
-    return Fit(draws, trace.statistics, found, retried)
+    return SampledCurve(draws, trace.statistics, found, retried)

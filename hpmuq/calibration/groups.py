@@ -8,18 +8,18 @@ import numpy as np
 import xarray as xr
 from scipy.special import expit
 
-from hpmuq.arrays import Array
 from hpmuq.calibration import pointwise
 from hpmuq.calibration.evidence import Evidence
-from hpmuq.calibration.fitting import Fit
+from hpmuq.calibration.fitting import SampledCurve
 from hpmuq.calibration.model_data import batches, count_slots
 from hpmuq.calibration.population import Draws, thinned
 from hpmuq.calibration.posterior import LEVELS
 from hpmuq.calibration.records import Record
 from hpmuq.calibration.settings import ERRORS, QUANTITIES
-from hpmuq.files.netcdf import RECORD
-from hpmuq.messages.digits import prefix_of
-from hpmuq.model.curves import CURVES
+from hpmuq.core.arrays import Array
+from hpmuq.core.digits import prefix_of
+from hpmuq.io.files.netcdf import RECORD
+from hpmuq.model.response.curves import CURVES
 
 _AXES = ("chain", "draw")
 #: The logarithm of a stored value stays within this: far beyond any meaning, but finite.
@@ -33,7 +33,7 @@ _MOST_READABLE = 100
 def tree_of(
     record: Record,
     evidence: Evidence,
-    fits: Mapping[str, Fit],
+    fits: Mapping[str, SampledCurve],
     weights: Mapping[str, dict[str, Array]],
     prior: Draws,
     rng: np.random.Generator,

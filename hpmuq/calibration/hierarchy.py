@@ -13,7 +13,6 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from hpmuq.arrays import Array
 from hpmuq.calibration import approximation, likelihoods, replicates, walls
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.model_data import model_data
@@ -28,7 +27,8 @@ from hpmuq.calibration.settings import (
     Settings,
 )
 from hpmuq.calibration.tensors import TENSORS
-from hpmuq.model.curves import CURVES
+from hpmuq.core.arrays import Array
+from hpmuq.model.response.curves import CURVES
 
 Tensors = dict[str, Any]
 

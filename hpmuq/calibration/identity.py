@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hpmuq.files.digests import sha256
-from hpmuq.model.curves import CURVES, NUMPY
+from hpmuq.io.files.digests import sha256
+from hpmuq.model.response.curves import CURVES, NUMPY
 
 #: Raised whenever the same reports and settings come to give another posterior. Model 1 had
 #: binomial counts and the logistic curve alone.

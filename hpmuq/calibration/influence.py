@@ -5,15 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import expit, softmax
 
-from hpmuq.arrays import Array
 from hpmuq.calibration import approximation
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.model_data import count_slots
 from hpmuq.calibration.population import Draws, flattened, member_law, thinned, weighted_quantiles
 from hpmuq.calibration.records import Influence
 from hpmuq.calibration.settings import QUANTITIES, Settings
-from hpmuq.messages import progress
-from hpmuq.model.curves import ResponseCurve
+from hpmuq.core import progress
+from hpmuq.core.arrays import Array
+from hpmuq.model.response.curves import ResponseCurve
 
 #: Reweighting needs this many effective draws.
 _FEWEST_EFFECTIVE = 300

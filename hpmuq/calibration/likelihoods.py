@@ -14,7 +14,7 @@ from hpmuq.calibration.settings import (
     STAIRCASE_SPAN,
     STAIRCASE_SPAN_SIGMA_LN,
 )
-from hpmuq.model.curves import LN_9, ResponseCurve
+from hpmuq.model.response.curves import LN_9, ResponseCurve
 
 #: The scale of a logistic law with a standard deviation of 1.
 LOGISTIC_SCALE = math.sqrt(3) / math.pi

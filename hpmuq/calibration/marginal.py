@@ -5,10 +5,10 @@ from typing import Any
 import pymc as pm
 import pytensor.tensor as pt
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.ranges_only import upwards
 from hpmuq.calibration.settings import QUANTITIES, TAIL_FREEDOM
 from hpmuq.calibration.tensors import TENSORS
+from hpmuq.core.arrays import Array
 
 
 def build_model(values: dict[str, Array]) -> Any:

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.approximation import approximation
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.settings import CLASS_SPREAD, ERRORS, QUANTITIES, SCATTER_BATCH, Settings
-from hpmuq.model.curves import CURVES
+from hpmuq.core.arrays import Array
+from hpmuq.model.response.curves import CURVES
 
 
 def model_data(evidence: Evidence, settings: Settings, curve: str) -> dict[str, Array]:

@@ -5,7 +5,6 @@ import math
 import numpy as np
 from scipy import special, stats
 
-from hpmuq.arrays import Array
 from hpmuq.calibration import likelihoods, replicates
 from hpmuq.calibration.arithmetic import ARRAYS
 from hpmuq.calibration.evidence import Evidence, Rows
@@ -13,7 +12,8 @@ from hpmuq.calibration.model_data import count_slots
 from hpmuq.calibration.population import Draws
 from hpmuq.calibration.ranges_only import RANGE_ERRORS
 from hpmuq.calibration.settings import QUANTITIES, Settings
-from hpmuq.model.curves import LN_9, ResponseCurve
+from hpmuq.core.arrays import Array
+from hpmuq.model.response.curves import LN_9, ResponseCurve
 
 
 def _own(draws: Draws, rows: Rows, name: str) -> Array:

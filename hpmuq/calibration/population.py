@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.model_data import batches
 from hpmuq.calibration.settings import (
@@ -21,6 +20,7 @@ from hpmuq.calibration.settings import (
     ErrorPrior,
     Settings,
 )
+from hpmuq.core.arrays import Array
 
 #: Draws by name, such as ``threshold_typical``. The axes are chain, draw and, except for
 #: the reporting errors, class or source. ``count_size`` is ln(α + β) of the beta law of each source

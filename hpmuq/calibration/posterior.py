@@ -8,21 +8,21 @@ import msgspec
 import numpy as np
 import xarray as xr
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.counts import pooled
 from hpmuq.calibration.identity import MODEL, curves_signature
 from hpmuq.calibration.records import Record
 from hpmuq.calibration.settings import QUANTITIES, Settings
 from hpmuq.calibration.warnings import prior_warnings
-from hpmuq.files.digests import sha256
-from hpmuq.files.netcdf import RECORD, Original, read_with_original, write_stored
-from hpmuq.files.writing import replacing
-from hpmuq.messages.errors import InputError, located
-from hpmuq.messages.text import listed
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.model.curves import CURVES, LN_9
-from hpmuq.reports.records import Reports
-from hpmuq.version import VERSION
+from hpmuq.core.arrays import Array
+from hpmuq.core.errors import InputError, located
+from hpmuq.core.text import listed
+from hpmuq.core.version import VERSION
+from hpmuq.core.warnings import ResultWarning
+from hpmuq.io.evidence.records import Reports
+from hpmuq.io.files.digests import sha256
+from hpmuq.io.files.netcdf import RECORD, Original, read_with_original, write_stored
+from hpmuq.io.files.writing import replacing
+from hpmuq.model.response.curves import CURVES, LN_9
 
 _GROUPS = ("posterior", "sample_stats", "observed_data")
 #: The groups that a posterior of the first model lacks.

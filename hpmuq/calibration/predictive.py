@@ -11,7 +11,6 @@ import numpy as np
 from scipy import stats
 from scipy.special import expit, ndtr, ndtri
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.evidence import Evidence, Rows
 from hpmuq.calibration.likelihoods import LOGISTIC_SCALE
 from hpmuq.calibration.pointwise import count_outcomes
@@ -19,7 +18,8 @@ from hpmuq.calibration.population import Draws, flattened, thinned
 from hpmuq.calibration.records import PredictiveCheck
 from hpmuq.calibration.replicates import beta_shapes
 from hpmuq.calibration.settings import QUANTITIES
-from hpmuq.model.curves import LN_9, ResponseCurve
+from hpmuq.core.arrays import Array
+from hpmuq.model.response.curves import LN_9, ResponseCurve
 
 #: The draws that each check averages over.
 CHECKED_DRAWS = 1000

@@ -10,11 +10,11 @@ import numpy as np
 from scipy import stats
 from scipy.special import softmax
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.population import Draws, flattened, weighted_quantiles
 from hpmuq.calibration.records import PRIOR_MOVE_LIMIT, PriorSensitivity
 from hpmuq.calibration.settings import CLASS_SPREAD, ERRORS, QUANTITIES, TAIL_FREEDOM, Settings
+from hpmuq.core.arrays import Array
 
 #: The points of a distribution that are watched.
 WATCHED = (0.1, 0.5, 0.9)

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.arithmetic import ARRAYS, Arithmetic
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.population import Draws, error_draws
 from hpmuq.calibration.settings import CLASS_SPREAD, QUANTITIES, Settings
+from hpmuq.core.arrays import Array
 
 #: The reporting error of each of `QUANTITIES` in a range.
 RANGE_ERRORS = ("midpoint_error", "slope_error")

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from hpmuq.calibration.settings import Settings
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.reports.records import Reports
+from hpmuq.core.warnings import ResultWarning
+from hpmuq.io.evidence.records import Reports
 
 #: Chains are sound with an R̂ under the first, and an effective sample size of the second or more.
 R_HAT_LIMIT, FEWEST_EFFECTIVE = 1.01, 400

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.likelihoods import LOGISTIC_SCALE
 from hpmuq.calibration.settings import TAIL_FREEDOM
-from hpmuq.model.curves import LN_9
+from hpmuq.core.arrays import Array
+from hpmuq.model.response.curves import LN_9
 
 Generator = np.random.Generator
 

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hpmuq.arrays import Array
 from hpmuq.calibration import ranges_only
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.model_data import model_data
 from hpmuq.calibration.records import Diagnostics
 from hpmuq.calibration.settings import ERRORS, QUANTITIES, Settings
+from hpmuq.core.arrays import Array
 
 if TYPE_CHECKING:
     from hpmuq.calibration.compiled import Target
@@ -48,7 +48,7 @@ class Effort:
 
 
 @dataclass(frozen=True)
-class Trace:
+class Chains:
     """Draws of the model's quantities, on the log scale, and the sampler's statistics."""
 
     draws: dict[str, Array]
@@ -72,7 +72,7 @@ def quiet() -> Iterator[None]:
 
 def run_chains(
     evidence: Evidence, settings: Settings, curve: str, effort: Effort, seed: int
-) -> Trace:
+) -> Chains:
     """Sample the posterior under one response curve."""
     collapsed = evidence.only_plain_ranges and not settings.heavy_tails
     with quiet():
@@ -85,7 +85,7 @@ def run_chains(
     return found
 
 
-def _of_ranges(evidence: Evidence, settings: Settings, _: str, effort: Effort, seed: int) -> Trace:
+def _of_ranges(evidence: Evidence, settings: Settings, _: str, effort: Effort, seed: int) -> Chains:
     from hpmuq.calibration.compiled import target_of
 
     data = ranges_only.summary_data(evidence, settings)
@@ -93,12 +93,12 @@ def _of_ranges(evidence: Evidence, settings: Settings, _: str, effort: Effort, s
     single_axes = [size == 1 for size in data["members"].shape]
     scales = _nuts(target_of("hpmuq.calibration.marginal", data, shapes, single_axes), effort, seed)
     draws = ranges_only.downwards(evidence, settings, scales.draws, np.random.default_rng(seed))
-    return Trace(draws, scales.statistics, exempt=tuple(f"{name}_source" for name in QUANTITIES))
+    return Chains(draws, scales.statistics, exempt=tuple(f"{name}_source" for name in QUANTITIES))
 
 
 def _of_hierarchy(
     evidence: Evidence, settings: Settings, curve: str, effort: Effort, seed: int
-) -> Trace:
+) -> Chains:
     from hpmuq.calibration.compiled import target_of
 
     data = model_data(evidence, settings, curve)
@@ -114,10 +114,10 @@ def _of_hierarchy(
         draws |= {f"{name}_{of}": found[f"{name}_{of}_ln"] for of in ("spread", "class_spread")}
     if evidence.tallies:
         draws |= {"count_size": found["ln_count_size"], "count_odds": found["ln_background_odds"]}
-    return Trace(draws, trace.statistics, () if evidence.with_background else ("count_odds",))
+    return Chains(draws, trace.statistics, () if evidence.with_background else ("count_odds",))
 
 
-def _nuts(model: "Target", effort: Effort, seed: int) -> Trace:
+def _nuts(model: "Target", effort: Effort, seed: int) -> Chains:
     """Run nutpie's NUTS. It starts no processes, so a script needs no ``__main__`` guard."""
     import nutpie
     from nutpie.compiled_pyfunc import from_pyfunc
@@ -157,10 +157,10 @@ def _nuts(model: "Target", effort: Effort, seed: int) -> Trace:
     statistics = {name: values[:, :: effort.thinning] for name, values in every.items()}
     # A kept draw answers for the divergences of those dropped after it.
     statistics["diverging"] = every["diverging"].reshape(*points.shape[:2], -1).any(axis=-1)
-    return Trace({name: flat[..., place] for name, place in model.places.items()}, statistics)
+    return Chains({name: flat[..., place] for name, place in model.places.items()}, statistics)
 
 
-def diagnose(trace: Trace) -> Diagnostics:
+def diagnose(trace: Chains) -> Diagnostics:
     """ArviZ's rank-normalised R̂ and effective sample sizes: the worst of all that was sampled."""
     import xarray as xr
 

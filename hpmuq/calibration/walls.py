@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.arrays import Array
 from hpmuq.calibration.arithmetic import ARRAYS, Arithmetic
+from hpmuq.core.arrays import Array
 
 #: The steps shrink over this share of the room.
 _BEND = 0.5

@@ -13,9 +13,9 @@ from hpmuq.calibration.records import (
     Record,
 )
 from hpmuq.calibration.settings import QUANTITIES, Settings
-from hpmuq.messages.text import listed
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.model.curves import CURVES
+from hpmuq.core.text import listed
+from hpmuq.core.warnings import ResultWarning
+from hpmuq.model.response.curves import CURVES
 
 #: The chance, over all reported values, of calling one of a sound model poorly fitted.
 _MISFIT_SIGNIFICANCE = 0.05

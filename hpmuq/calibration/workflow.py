@@ -20,12 +20,12 @@ from hpmuq.calibration.warnings import (
     count_fit_warnings,
     sampling_warnings,
 )
-from hpmuq.messages.errors import InputError
-from hpmuq.messages.warnings import ResultWarning, merged
-from hpmuq.model.curves import CURVES
-from hpmuq.reports.records import Reports
-from hpmuq.uq.sampling import stream
-from hpmuq.version import versions
+from hpmuq.core.errors import InputError
+from hpmuq.core.version import versions
+from hpmuq.core.warnings import ResultWarning, merged
+from hpmuq.io.evidence.records import Reports
+from hpmuq.model.response.curves import CURVES
+from hpmuq.uq.inputs.sampling import stream
 
 #: A refit serves only for a median and a tail probability, so it is shorter and less strict.
 _REFIT = Effort(chains=2, tune=300, draws=750, target_accept=0.85)

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from hpmuq.analysis.prepared.methods import method_choices
 from hpmuq.cli.options import (
     COMPUTE,
     DETAILS,
@@ -21,8 +22,7 @@ from hpmuq.cli.options import (
     option,
     output,
 )
-from hpmuq.problem.methods import method_choices
-from hpmuq.version import VERSION
+from hpmuq.core.version import VERSION
 
 #: For each command, what it does and its options.
 _COMMANDS: dict[str, tuple[str, list[Option]]] = {

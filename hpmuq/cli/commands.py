@@ -12,14 +12,14 @@ from typing import Any
 
 import hpmuq
 from hpmuq.cli import terminal
-from hpmuq.cli.output import Output
-from hpmuq.files.cache import cache_info
-from hpmuq.files.writing import check_writable
-from hpmuq.messages.catalogue import with_remedies
-from hpmuq.messages.errors import InputError
-from hpmuq.messages.text import printable
-from hpmuq.results.base import Result, shown_warnings
-from hpmuq.results.encoding import json_object
+from hpmuq.cli.output import OutputPlace
+from hpmuq.core.catalogue import with_remedies
+from hpmuq.core.encoding import json_object
+from hpmuq.core.errors import InputError
+from hpmuq.core.result import Result, shown_warnings
+from hpmuq.core.text import printable
+from hpmuq.io.files.cache import cache_info
+from hpmuq.io.files.writing import check_writable
 from hpmuq.saving.file_types import DATA_FILES, POSTERIOR
 from hpmuq.study.document import PATH_KEYS, parse_override
 
@@ -119,7 +119,7 @@ def execute(a: Namespace) -> None:
 
 def _analyse(a: Namespace) -> None:
     kind, analysis = _ANALYSES[a.command]
-    output = None if a.output is None else Output.checked(a, a.output, kind, _inputs(a))
+    output = None if a.output is None else OutputPlace.checked(a, a.output, kind, _inputs(a))
     with terminal.progress_bars(partial(_announce, a)):
         result = analysis(a)
         written = [output.write(result)] if output else []
@@ -134,7 +134,7 @@ def _analyse(a: Namespace) -> None:
 
 def _announce(a: Namespace, task: str) -> None:
     """Say why a command that is usually instant will take a while."""
-    from hpmuq.problem.susceptibility import CALIBRATING
+    from hpmuq.analysis.prepared.susceptibility import CALIBRATING
 
     if a.command == "evaluate" and task == CALIBRATING:
         message = "This study must be calibrated first, which can take a minute. That is done once."
@@ -187,7 +187,7 @@ def _quoted(path: Path) -> str:
 def _report(a: Namespace) -> None:
     result = hpmuq.load_result(a.results)
     path = a.output or (a.results if a.results.is_dir() else a.results.parent)
-    output = Output.checked(a, path, result.kind, _inputs(a), data=False)
+    output = OutputPlace.checked(a, path, result.kind, _inputs(a), data=False)
     with terminal.progress_bars():
         written = output.write(result)
     if a.json:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from hpmuq.cli.arguments import parser
 from hpmuq.cli.encoding import spell_out_missing_characters
-from hpmuq.files.writing import UnfinishedUpdateError
-from hpmuq.messages.errors import InputError
-from hpmuq.messages.text import printable
+from hpmuq.core.errors import InputError
+from hpmuq.core.text import printable
+from hpmuq.io.files.writing import UnfinishedUpdateError
 
 _SYSTEM_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 

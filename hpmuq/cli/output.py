@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import hpmuq
-from hpmuq.messages.text import printable
-from hpmuq.results.base import Result
+from hpmuq.core.result import Result
+from hpmuq.core.text import printable
 from hpmuq.saving.destination import check_destination
 from hpmuq.saving.file_types import EARLIER, POSTERIOR, RESULT_TYPES, output_type
 
 
 @dataclass(frozen=True)
-class Output:
+class OutputPlace:
     """A file or a folder to write, with the files that were ``set_aside`` there beforehand."""
 
     path: Path
@@ -24,10 +24,10 @@ class Output:
     @staticmethod
     def checked(
         a: Namespace, path: Path, kind: str, inputs: list[Path], data: bool = True
-    ) -> "Output":
+    ) -> "OutputPlace":
         """Return the output for a ``kind`` of result, or refuse it."""
         check_destination(path, kind, figures=a.figures, data=data, force=a.force, inputs=inputs)
-        return Output(path, a.figures, data, a.force, _set_aside_at(path))
+        return OutputPlace(path, a.figures, data, a.force, _set_aside_at(path))
 
     def write(self, result: Result) -> Path:
         """Write the result, and return the file to look at."""

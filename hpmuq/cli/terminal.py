@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hpmuq.messages import progress
-from hpmuq.messages.text import printable
-from hpmuq.messages.warnings import ResultWarning, codes
+from hpmuq.core import progress
+from hpmuq.core.result import Result, shown_warnings
+from hpmuq.core.text import printable
+from hpmuq.core.warnings import ResultWarning, codes
 from hpmuq.presentation.outline import Item, outline_of
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import counted
-from hpmuq.results.base import Result, shown_warnings
 
 _PIPED_WIDTH = 140
 #: The lines of a result without its details. With those of the files written, that makes 40.

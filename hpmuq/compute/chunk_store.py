@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.files.digests import digest
-from hpmuq.files.formats import FORMATS
-from hpmuq.files.writing import replacing
+from hpmuq.core.formats import FORMATS
+from hpmuq.io.files.digests import digest
+from hpmuq.io.files.writing import replacing
 
 Chunk = dict[str, Any]
 

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from hpmuq.compute.chunk_store import Chunk, ChunkStore
-from hpmuq.files.cache import cache_folder
-from hpmuq.messages.errors import InputError
+from hpmuq.core.errors import InputError
+from hpmuq.io.files.cache import cache_folder
 
 Work = Callable[[Chunk], Chunk]
 _MOST_WORKERS = 256

@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
-from hpmuq.messages.errors import InputError
-from hpmuq.version import VERSION
+from hpmuq.core.errors import InputError
+from hpmuq.core.version import VERSION
 
 _CONNECT_SECONDS = 4
 _WITHOUT_WORKERS_SECONDS = 60
@@ -28,7 +28,7 @@ def _sealed(work: Callable[[Any], Any], task: Any) -> Callable[[], Any]:
     def call() -> Any:  # a nested function travels as its code, not as a name in this module
         import pickle
 
-        from hpmuq.version import VERSION as found
+        from hpmuq.core.version import VERSION as found
 
         if found != wanted:
             raise ImportError(f"it has hpmuq {found}")

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from hpmuq.messages.errors import InputError
+from hpmuq.core.errors import InputError
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

@@ -7,9 +7,9 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from hpmuq.arrays import Array
-from hpmuq.messages.errors import InputError
-from hpmuq.ranges import ANY, Range
+from hpmuq.core.arrays import Array
+from hpmuq.core.errors import InputError
+from hpmuq.core.ranges import ANY, Range
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")

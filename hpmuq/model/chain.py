@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hpmuq.arrays import Array, Real
-from hpmuq.model import dwell
+from hpmuq.core.arrays import Array, Real
+from hpmuq.model.dwell import equations as dwell
+from hpmuq.model.energy.laws import EnergyLaw, LogNormal
 from hpmuq.model.forms import Form
-from hpmuq.model.laws import EnergyLaw, LogNormal
-from hpmuq.model.link import LinkBudget
-from hpmuq.model.mean_response import PulseResponse
+from hpmuq.model.link.budget import LinkBudget
+from hpmuq.model.response.mean_response import PulseResponse
 
 #: How correlated pulses are combined: exactly, or as a smaller number of independent ones.
 DWELL_METHODS: dict[str, Callable[[Real, Real], Array] | None] = {

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.arrays import Array, Real
-from hpmuq.model.correlated import per_pulse_log_hazard
-from hpmuq.model.curves import CURVES, ResponseCurve
-from hpmuq.model.exact.energy import ROUGH, exact_law
-from hpmuq.model.laws import EnergyLaw
-from hpmuq.model.link import LinkBudget
-from hpmuq.model.mean_response import PulseResponse
-from hpmuq.model.strongest import per_unit_log_hazard
+from hpmuq.core.arrays import Array, Real
+from hpmuq.model.dwell.correlated import per_pulse_log_hazard
+from hpmuq.model.dwell.strongest import per_unit_log_hazard
+from hpmuq.model.energy.exact import ROUGH, exact_law
+from hpmuq.model.energy.laws import EnergyLaw
+from hpmuq.model.link.budget import LinkBudget
+from hpmuq.model.response.curves import CURVES, ResponseCurve
+from hpmuq.model.response.mean_response import PulseResponse
 
 
 @dataclass(frozen=True)

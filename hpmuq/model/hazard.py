@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtri_exp
 
-from hpmuq.arrays import Array, Real
+from hpmuq.core.arrays import Array, Real
 
 TINY = -40.0  # below this, ln p and the log-hazard are the same double
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from hpmuq.analysis.prepared.methods import METHODS, SOBOL
+from hpmuq.analysis.prepared.outputs import P_TOTAL
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
-from hpmuq.problem.methods import METHODS, SOBOL
-from hpmuq.problem.outputs import P_TOTAL
 
 
 @dataclass(frozen=True)

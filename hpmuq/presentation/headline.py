@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hpmuq.messages.digits import probabilities, probability, with_prefix
+from hpmuq.analysis.prepared.form_costs import FormRow, Listed, compared, departures
+from hpmuq.analysis.prepared.outputs import P_TOTAL
+from hpmuq.core.digits import probabilities, probability, with_prefix
 from hpmuq.presentation.wording import (
     FORM_CHOICES,
     counted,
@@ -14,8 +16,6 @@ from hpmuq.presentation.wording import (
     quantity,
     quantity_interval,
 )
-from hpmuq.problem.form_costs import FormRow, Listed, compared, departures
-from hpmuq.problem.outputs import P_TOTAL
 from hpmuq.study.schema import FORM_KEYS
 
 if TYPE_CHECKING:  # a quick command must not load these

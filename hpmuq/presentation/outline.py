@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from hpmuq.analysis.prepared.methods import other_methods
+from hpmuq.core.result import Result
 from hpmuq.presentation import headline
 from hpmuq.presentation.tables.table import Table
-from hpmuq.problem.methods import other_methods
-from hpmuq.results.base import Result
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class FigureNamed:
 
 
 @dataclass(frozen=True)
-class Panel:
+class Highlight:
     """A sentence of the first screen, and the name of the figure that shows it."""
 
     sentence: str
@@ -43,7 +43,7 @@ class Outline:
 
     sections: dict[str, list[Item]]
     answer: tuple[str, ...] = ()
-    panels: tuple[Panel, ...] = ()
+    panels: tuple[Highlight, ...] = ()
     brief: tuple[Table, ...] = ()
     assumptions: tuple[str, ...] = ()
 
@@ -56,9 +56,9 @@ def _folded(tables: Iterable[Table]) -> list[Item]:
     return [replace(table, folded=True) for table in tables]
 
 
-def _forms_panel(result: Any) -> tuple[Panel, ...]:
+def _forms_panel(result: Any) -> tuple[Highlight, ...]:
     sentence = headline.forms_sentence(result.form, result.forms)
-    return (Panel(sentence, "forms"),) if sentence else ()
+    return (Highlight(sentence, "forms"),) if sentence else ()
 
 
 def _calibration(result: Any) -> Outline:
@@ -105,7 +105,7 @@ def _sensitivity(result: Any) -> Outline:
         _CHECKS: _figures("convergence"),
         _APPENDIX: _folded(further_tables(result)),
     }
-    panel = Panel(headline.drivers_sentence(result), "drivers")
+    panel = Highlight(headline.drivers_sentence(result), "drivers")
     return Outline(sections, panels=(panel,), brief=tuple(driver_tables(result)))
 
 

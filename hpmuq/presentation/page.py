@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hpmuq.messages.text import printable
+from hpmuq.core.result import Result, shown_warnings
+from hpmuq.core.text import printable
 from hpmuq.presentation.outline import FigureNamed, outline_of
 from hpmuq.presentation.symbols import subscripted
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import counted
-from hpmuq.results.base import Result, shown_warnings
 
 _LONG_TABLE = 14  # rows; a longer table is folded away
 _WORDY = 28  # characters; a longer cell may break anywhere

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from hpmuq.messages.digits import alike, prefix_of, probabilities, with_prefix
-from hpmuq.problem.outputs import MEAN_ENERGY, OUTPUTS, P_PULSE, P_TOTAL
+from hpmuq.analysis.prepared.outputs import MEAN_ENERGY, OUTPUTS, P_PULSE, P_TOTAL
+from hpmuq.core.digits import alike, prefix_of, probabilities, with_prefix
 from hpmuq.study.schema import FORM_KEYS, KEYS
 from hpmuq.study.study import CURVE_LABEL
 

@@ -5,8 +5,8 @@ import io
 import re
 from pathlib import Path
 
-from hpmuq.problem.methods import METHODS, SOBOL
-from hpmuq.problem.outputs import OUTPUTS
+from hpmuq.analysis.prepared.methods import METHODS, SOBOL
+from hpmuq.analysis.prepared.outputs import OUTPUTS
 from hpmuq.saving.file_types import FIGURE_TYPES, type_of
 
 _CALIBRATION = {"response", "sources", "predictive"}
@@ -82,7 +82,7 @@ def _is_table(start: str) -> bool:
 
 def _is_stored(path: Path) -> bool:
     """The name of the attribute is searched for, so that a damaged file is still known."""
-    from hpmuq.files.netcdf import KIND
+    from hpmuq.io.files.netcdf import KIND
 
     with path.open("rb") as file:
         before = b""

@@ -4,9 +4,9 @@ import os
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from hpmuq.files.digests import file_sha256
-from hpmuq.files.writing import IN_USE, check_writable, finish_interrupted
-from hpmuq.messages.errors import InputError
+from hpmuq.core.errors import InputError
+from hpmuq.io.files.digests import file_sha256
+from hpmuq.io.files.writing import IN_USE, check_writable, finish_interrupted
 from hpmuq.saving.authorship import FIGURE_NAMES, written_by_hpmuq
 from hpmuq.saving.file_types import DATA_FILES, FIGURES, PAGE, POSTERIOR, output_type, type_of
 

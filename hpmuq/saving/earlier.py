@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from hpmuq.calibration.posterior import Posterior, load_posterior
-from hpmuq.files.digests import file_sha256
-from hpmuq.files.netcdf import RECORD, stored_record
-from hpmuq.files.writing import duplicate
-from hpmuq.messages.errors import InputError
+from hpmuq.core.errors import InputError
+from hpmuq.io.files.digests import file_sha256
+from hpmuq.io.files.netcdf import RECORD, stored_record
+from hpmuq.io.files.writing import duplicate
 from hpmuq.saving.authorship import written_by_hpmuq
 from hpmuq.saving.file_types import EARLIER, POSTERIOR
 

@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from hpmuq.analysis.calibration import Calibration
+from hpmuq.analysis.prepared.outputs import OUTPUTS
 from hpmuq.analysis.sweeps import Sweep
-from hpmuq.messages.text import printable
-from hpmuq.messages.warnings import codes
+from hpmuq.core.result import Result, ends
+from hpmuq.core.text import printable
+from hpmuq.core.warnings import codes
 from hpmuq.presentation.wording import axis_label, unit_of
-from hpmuq.problem.outputs import OUTPUTS
-from hpmuq.results.base import Result, ends
 from hpmuq.uq.results import ModelResult
 
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from hpmuq.messages.errors import InputError
+from hpmuq.core.errors import InputError
 
 #: A ``.json`` or a ``.nc`` file can be loaded again; a ``.csv`` file holds the main table.
 RESULT_TYPES = ("json", "nc", "csv")

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from hpmuq.analysis.calibration import Calibration
 from hpmuq.calibration.posterior import save_posterior
-from hpmuq.files.digests import file_sha256
-from hpmuq.files.writing import check_writable, finish_interrupted, replacing, updating
-from hpmuq.messages.errors import InputError
+from hpmuq.core.errors import InputError
+from hpmuq.core.result import Result
+from hpmuq.io.files.digests import file_sha256
+from hpmuq.io.files.writing import check_writable, finish_interrupted, replacing, updating
 from hpmuq.presentation.figures.render import Drawn, render_all
 from hpmuq.presentation.page import page
-from hpmuq.results.base import Result
 from hpmuq.saving.authorship import written_by_hpmuq
 from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations, set_aside

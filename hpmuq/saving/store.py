@@ -19,12 +19,12 @@ from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.analysis.simulation.command import Simulation
 from hpmuq.analysis.sweeps import Sweep
 from hpmuq.calibration.posterior import Posterior, posterior_in
-from hpmuq.files.formats import check_format
-from hpmuq.files.netcdf import KIND, RECORD, read_stored, write_stored
-from hpmuq.files.reading import read_bytes
-from hpmuq.files.writing import finish_interrupted, updating
-from hpmuq.messages.errors import InputError, located
-from hpmuq.results.base import Result
+from hpmuq.core.errors import InputError, located
+from hpmuq.core.formats import check_format
+from hpmuq.core.result import Result
+from hpmuq.io.files.netcdf import KIND, RECORD, read_stored, write_stored
+from hpmuq.io.files.reading import read_bytes
+from hpmuq.io.files.writing import finish_interrupted, updating
 from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations
 from hpmuq.saving.export import write_csv

@@ -7,14 +7,14 @@ from typing import Any
 
 import tomlkit
 
-from hpmuq.files.writing import replacing
-from hpmuq.messages.errors import InputError, located
+from hpmuq.core.errors import InputError, located
+from hpmuq.io.files.writing import replacing
 from hpmuq.study.document import PATH_KEYS, changed, is_scaled
 from hpmuq.study.schema import KEYS, SECTIONS
 from hpmuq.study.study import Study, check_study
 from hpmuq.study.values import is_calibration
-from hpmuq.uq.distributions import Distribution
-from hpmuq.uq.foreign import as_marginal, is_distribution
+from hpmuq.uq.inputs.distributions import Distribution
+from hpmuq.uq.inputs.foreign import as_marginal, is_distribution
 
 
 def save_study(study: Study, path: str | os.PathLike[str], *, force: bool = False) -> None:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.arrays import Array
-from hpmuq.messages.errors import InputError, located, suggest
-from hpmuq.ranges import ANY
+from hpmuq.core.arrays import Array
+from hpmuq.core.errors import InputError, located, suggest
+from hpmuq.core.ranges import ANY
 from hpmuq.study.document import from_code, parse_override
 from hpmuq.study.key import Key
 from hpmuq.study.schema import AXES, KEYS
 from hpmuq.study.values import parse_number
-from hpmuq.uq.distributions import PARAMETERS
+from hpmuq.uq.inputs.distributions import PARAMETERS
 
 MOST_POINTS = 250_000
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from hpmuq.calibration.settings import ERRORS, ErrorPrior, Prior, Settings
-from hpmuq.messages.errors import InputError, collecting, located, suggest
-from hpmuq.reports.reading import Reading
+from hpmuq.core.errors import InputError, collecting, located, suggest
+from hpmuq.io.evidence.reading import Reading
 from hpmuq.study.document import from_code
 from hpmuq.study.reading_keys import reading_of
 from hpmuq.study.schema import KEYS
 from hpmuq.study.values import parse_option
-from hpmuq.uq.distributions import Distribution
+from hpmuq.uq.inputs.distributions import Distribution
 
 _KEYS = {
     n.removeprefix("calibration."): key for n, key in KEYS.items() if key.section == "calibration"

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.messages.errors import InputError, located
+from hpmuq.core.errors import InputError, located
 from hpmuq.study.schema import AXES, KEYS, SECTIONS
-from hpmuq.uq.foreign import is_distribution
+from hpmuq.uq.inputs.foreign import is_distribution
 
 Document = dict[str, Any]
 #: The keys that may name a file.

@@ -5,7 +5,7 @@ from typing import Any
 
 from hpmuq.study.key import Key
 from hpmuq.study.schema import KEYS, SECTIONS
-from hpmuq.uq.distributions import PARAMETERS
+from hpmuq.uq.inputs.distributions import PARAMETERS
 
 Schema = dict[str, Any]
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from hpmuq.ranges import ANY, FRACTION, NON_NEGATIVE, POSITIVE, Range
+from hpmuq.core.ranges import ANY, FRACTION, NON_NEGATIVE, POSITIVE, Range
 
 __all__ = ["ANY", "FRACTION", "NON_NEGATIVE", "POSITIVE", "Key", "Range"]
 

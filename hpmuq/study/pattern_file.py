@@ -3,18 +3,24 @@
 import math
 from pathlib import Path
 
-from hpmuq.messages.errors import InputError, collecting, located
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.model.patterns import MeasuredPattern
-from hpmuq.tabular.body import Column, name_split_numbers, name_unused, until_too_many, usable_rows
-from hpmuq.tabular.findings import Findings
-from hpmuq.tabular.header import Located, locate
-from hpmuq.tabular.headings import Vocabulary
-from hpmuq.tabular.notation import bare_number, is_blank
-from hpmuq.tabular.numbers import NumberReader, check_short, check_single
-from hpmuq.tabular.reader import read_sheets
-from hpmuq.tabular.sheet import Row, quoted
-from hpmuq.units import convert
+from hpmuq.core.errors import InputError, collecting, located
+from hpmuq.core.units import convert
+from hpmuq.core.warnings import ResultWarning
+from hpmuq.io.tables.body import (
+    Column,
+    name_split_numbers,
+    name_unused,
+    until_too_many,
+    usable_rows,
+)
+from hpmuq.io.tables.findings import Findings
+from hpmuq.io.tables.header import Located, locate
+from hpmuq.io.tables.headings import Vocabulary
+from hpmuq.io.tables.notation import bare_number, is_blank
+from hpmuq.io.tables.numbers import NumberReader, check_short, check_single
+from hpmuq.io.tables.reader import read_sheets
+from hpmuq.io.tables.sheet import Row, quoted
+from hpmuq.model.link.patterns import MeasuredPattern
 
 _HEADINGS = dict.fromkeys(("angle", "theta", "θ", "offaxisangle"), "angle")
 _HEADINGS |= dict.fromkeys(("gain", "relativegain", "normalisedgain", "normalizedgain"), "gain")

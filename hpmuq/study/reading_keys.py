@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hpmuq.reports.reading import Reading
+from hpmuq.io.evidence.reading import Reading
 from hpmuq.study.key import Key
 
 # fmt: off

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from hpmuq.messages.errors import InputError, suggest
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.model.atmosphere import vapour_pressure
+from hpmuq.core.errors import InputError, suggest
+from hpmuq.core.warnings import ResultWarning
+from hpmuq.model.link.atmosphere import vapour_pressure
 from hpmuq.study.values import MOST_IMPOSSIBLE, NEGLIGIBLE, Value, median_of
-from hpmuq.uq.correlations import correlation_matrix
+from hpmuq.uq.inputs.correlations import correlation_matrix
 
 Correlations = dict[tuple[str, ...], Any]
 

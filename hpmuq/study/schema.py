@@ -6,10 +6,10 @@ Validation, the JSON Schema, the manual's table, elasticities and labels all com
 import math
 from dataclasses import dataclass
 
-from hpmuq.files.formats import FORMATS
+from hpmuq.core.formats import FORMATS
 from hpmuq.model.chain import DWELL_METHODS
-from hpmuq.model.curves import CURVES
 from hpmuq.model.forms import LAWS, RANDOMNESS
+from hpmuq.model.response.curves import CURVES
 from hpmuq.study.calibration_keys import CALIBRATION_KEYS
 from hpmuq.study.key import ANY, FRACTION, NON_NEGATIVE, POSITIVE, Key, Range
 from hpmuq.study.reading_keys import READING_KEYS

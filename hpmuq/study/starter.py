@@ -4,8 +4,8 @@ import os
 from importlib import resources
 from pathlib import Path
 
-from hpmuq.files.writing import updating
-from hpmuq.messages.errors import InputError, suggest
+from hpmuq.core.errors import InputError, suggest
+from hpmuq.io.files.writing import updating
 from hpmuq.study.json_schema import schema_text
 
 #: For each template, how it gives the response curve.

@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.arrays import Array, Real
-from hpmuq.model import antenna
-from hpmuq.model.air import Air, Gases, Rain, StatedAir
+from hpmuq.core.arrays import Array, Real
+from hpmuq.core.ranges import ELEVATIONS
 from hpmuq.model.chain import DWELL_METHODS, Dwell, Susceptibility
-from hpmuq.model.geometry import FixedRange, Flight, Geometry
-from hpmuq.model.laws import LogNormal
-from hpmuq.model.link import LinkBudget
-from hpmuq.model.lobes import AiryLobe, GaussianLobe, Lobe
-from hpmuq.model.patterns import MeasuredPattern
-from hpmuq.model.response import curve_from_range
-from hpmuq.ranges import ELEVATIONS
+from hpmuq.model.energy.laws import LogNormal
+from hpmuq.model.link import antenna
+from hpmuq.model.link.air import Air, Gases, Rain, StatedAir
+from hpmuq.model.link.budget import LinkBudget
+from hpmuq.model.link.geometry import FixedRange, Flight, Geometry
+from hpmuq.model.link.lobes import AiryLobe, GaussianLobe, Lobe
+from hpmuq.model.link.patterns import MeasuredPattern
+from hpmuq.model.response.equations import curve_from_range
 from hpmuq.study.schema import AXES
 
 #: Numeric inputs by dotted name, as numbers or arrays that broadcast together.

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hpmuq.messages.errors import suggest
-from hpmuq.messages.warnings import ResultWarning
+from hpmuq.core.errors import suggest
+from hpmuq.core.warnings import ResultWarning
 from hpmuq.study.document import as_typed
 from hpmuq.study.schema import KEYS, LAYOUTS, LINK_SECTIONS, SECTIONS, Layout
 

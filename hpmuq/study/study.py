@@ -7,13 +7,13 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from hpmuq.files.digests import sha256
-from hpmuq.files.formats import check_format
-from hpmuq.messages.errors import InputError, collecting, located
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.model.curves import ResponseCurve
+from hpmuq.core.errors import InputError, collecting, located
+from hpmuq.core.formats import check_format
+from hpmuq.core.warnings import ResultWarning
+from hpmuq.io.files.digests import sha256
 from hpmuq.model.forms import CHOICES, LOGNORMAL
-from hpmuq.model.patterns import MeasuredPattern
+from hpmuq.model.link.patterns import MeasuredPattern
+from hpmuq.model.response.curves import ResponseCurve
 from hpmuq.study import relations
 from hpmuq.study.document import Document, changed, from_code, resolved
 from hpmuq.study.pattern_file import read_pattern
@@ -22,10 +22,10 @@ from hpmuq.study.steps import Steps, steps_of
 from hpmuq.study.structure import completed, flattened
 from hpmuq.study.toml_file import read_document
 from hpmuq.study.values import Value, is_calibration, median_of, parse_input, parse_option
-from hpmuq.uq.distributions import Categorical, Marginal
+from hpmuq.uq.inputs.distributions import Categorical, Marginal
 
 if TYPE_CHECKING:
-    from hpmuq.uq.inputs import Inputs
+    from hpmuq.uq.inputs.joint import Inputs
 
 #: The inputs that a calibration supplies, and the name they go by together.
 CURVE = ("susceptibility.threshold", "susceptibility.slope")
@@ -80,7 +80,7 @@ class Study:
     document: Document = field(repr=False)
     folder: Path = field(repr=False)
     #: The warnings about how the file was read, which a changed copy keeps.
-    file_warnings: tuple[ResultWarning, ...] = field(repr=False)
+    remarks: tuple[ResultWarning, ...] = field(repr=False)
     steps: Steps = field(repr=False)
     #: The declarations that the study lists for each kind of choice in its form.
     choices: Mapping[str, tuple[Any, ...]] = field(repr=False)
@@ -140,7 +140,7 @@ class Study:
         900.0
         """
         typed = {name: from_code(name, value) for name, value in changes.items()}
-        return build(changed(self.document, typed), self.folder, self.file_warnings)
+        return build(changed(self.document, typed), self.folder, self.remarks)
 
     @property
     def values(self) -> Mapping[str, float]:
@@ -181,7 +181,7 @@ class Study:
 
         A posterior gives the draws of `CURVE`, and ``weights`` for the curves that are listed.
         """
-        from hpmuq.uq.inputs import Inputs
+        from hpmuq.uq.inputs.joint import Inputs
 
         marginals, key = dict(self.uncertain), FORM_KEYS["curve"]
         if weights and key in marginals:
@@ -221,10 +221,10 @@ def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
     0.2
     """
     path = Path(path)
-    document, file_warnings = read_document(path)
+    document, remarks = read_document(path)
     with located(path):
         document = changed({"title": path.stem, **document}, overrides or {})
-        return build(document, path.absolute().parent, file_warnings)
+        return build(document, path.absolute().parent, remarks)
 
 
 def check_study(study: object) -> None:
@@ -233,10 +233,10 @@ def check_study(study: object) -> None:
         raise InputError("give a Study, such as hpmuq.load_study(path) returns")
 
 
-def build(document: Document, folder: Path, file_warnings: tuple[ResultWarning, ...] = ()) -> Study:
+def build(document: Document, folder: Path, remarks: tuple[ResultWarning, ...] = ()) -> Study:
     """Check a document and return its study."""
     problems: list[str] = []
-    warnings = list(file_warnings)
+    warnings = list(remarks)
     if "format" not in document:
         problems.append(f"format: missing; start the file with format = {FORMAT}")
     elif isinstance(document["format"], int):
@@ -284,7 +284,7 @@ def build(document: Document, folder: Path, file_warnings: tuple[ResultWarning, 
         typed=typed,
         document=document,
         folder=folder,
-        file_warnings=file_warnings,
+        remarks=remarks,
         steps=steps_of(values, options, pattern),
         choices=choices,
     )

@@ -4,10 +4,10 @@ import re
 import tomllib
 from pathlib import Path
 
-from hpmuq.files.reading import GUESSED, decode, read_bytes
-from hpmuq.messages.errors import InputError, located
-from hpmuq.messages.text import listed
-from hpmuq.messages.warnings import ResultWarning
+from hpmuq.core.errors import InputError, located
+from hpmuq.core.text import listed
+from hpmuq.core.warnings import ResultWarning
+from hpmuq.io.files.reading import GUESSED, decode, read_bytes
 from hpmuq.study.document import PATH_KEYS, Document, check_nesting, check_path
 
 _LARGEST_FILE = 1_000_000

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.messages.errors import InputError, collecting, located, suggest
-from hpmuq.messages.warnings import ResultWarning
+from hpmuq.core.errors import InputError, collecting, located, suggest
+from hpmuq.core.units import convert, parse_quantity
+from hpmuq.core.warnings import ResultWarning
 from hpmuq.study.document import as_typed, is_scaled
 from hpmuq.study.key import ANY, Key, Range
 from hpmuq.study.schema import AXES
-from hpmuq.units import convert, parse_quantity
-from hpmuq.uq.distributions import (
+from hpmuq.uq.inputs.distributions import (
     TAIL,
     Distribution,
     Marginal,
@@ -21,7 +21,7 @@ from hpmuq.uq.distributions import (
     check_parameter_names,
     distribution,
 )
-from hpmuq.uq.foreign import as_marginal, is_distribution
+from hpmuq.uq.inputs.foreign import as_marginal, is_distribution
 
 Value = float | Marginal
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.arrays import Array
-from hpmuq.messages.errors import InputError
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.uq.inputs import Inputs
+from hpmuq.core.arrays import Array
+from hpmuq.core.errors import InputError
+from hpmuq.core.warnings import ResultWarning
+from hpmuq.uq.inputs.joint import Inputs
+from hpmuq.uq.inputs.sampling import Model, Sample, joined, rounding_of, rows_of
 from hpmuq.uq.outputs import Axes, as_numbers, by_name, flattened, gathered
-from hpmuq.uq.sampling import Model, Sample, joined, rounding_of, rows_of
 
 #: A model is fast if the runs that verify a result would take no longer than this.
 FAST_WITHIN_SECONDS = 5.0

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.arrays import Array
-from hpmuq.messages.errors import InputError
-from hpmuq.messages.warnings import ResultWarning
+from hpmuq.core.arrays import Array
+from hpmuq.core.errors import InputError
+from hpmuq.core.warnings import ResultWarning
 from hpmuq.uq.records import OutputAxis
 
 #: The name of the output of a model that returns a bare array.

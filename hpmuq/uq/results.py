@@ -6,10 +6,10 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from hpmuq.arrays import Array
-from hpmuq.messages.errors import InputError, suggest
-from hpmuq.results.base import Result, Rows, ends
-from hpmuq.results.encoding import BULKY
+from hpmuq.core.arrays import Array
+from hpmuq.core.encoding import BULKY
+from hpmuq.core.errors import InputError, suggest
+from hpmuq.core.result import Result, Rows, ends
 from hpmuq.uq.records import (
     ByOutput,
     DeltaIndex,

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from scipy.stats import ks_2samp
 
-from hpmuq.arrays import Array, Mask
-from hpmuq.messages.errors import InputError
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.uq.given_data import Column
-from hpmuq.uq.levels import Levels, levels_in
+from hpmuq.core.arrays import Array, Mask
+from hpmuq.core.errors import InputError
+from hpmuq.core.warnings import ResultWarning
+from hpmuq.uq.chaos.own_law import HIGHEST_DEGREE
+from hpmuq.uq.inputs.levels import Levels, levels_in
+from hpmuq.uq.inputs.sampling import Sample, rows_of
 from hpmuq.uq.outputs import Axes, as_numbers, by_name, flattened
-from hpmuq.uq.own_law import HIGHEST_DEGREE
-from hpmuq.uq.sampling import Sample, rows_of
+from hpmuq.uq.sensitivity.given_data import SampledInput
 
 FEWEST_ROWS = 32
 _BY_CHANCE_ABOVE = 0.01  # the p-value from which failures are not put down to an input
@@ -25,7 +25,7 @@ _CHOICES = "pass failed='drop' to leave them out, or failed=NUMBER to give them 
 class RunTable:
     """The usable rows, in an order that does not depend on the given one."""
 
-    x: dict[str, Column]
+    x: dict[str, SampledInput]
     y: Sample
     axes: Axes
     failed: int
@@ -55,7 +55,7 @@ def read_runs(inputs: Any, outputs: Any, failed: str | float, rng: np.random.Gen
             message = f"{name} is the same in every run, so its effect is unknown. It was left out."
             warnings.append(ResultWarning("constant_input", message))
         else:
-            columns[name] = Column(values, _levels(values, name in categories))
+            columns[name] = SampledInput(values, _levels(values, name in categories))
     if not columns:
         raise InputError("no input varies among these runs")
     return RunTable(columns, rows_of(y, rows), axes, int(broken.sum()), tuple(warnings))

@@ -8,24 +8,24 @@ from typing import Any
 import numpy as np
 from scipy.stats import rankdata, skew
 
-from hpmuq.arrays import Array
 from hpmuq.compute.threads import serial_blas
-from hpmuq.messages.errors import check_level
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.uq.delta import delta
-from hpmuq.uq.expansion import Expansion
-from hpmuq.uq.given_data import Column, measures_of, sparse_warnings
-from hpmuq.uq.intervals import around, ratio_error
+from hpmuq.core.arrays import Array
+from hpmuq.core.errors import check_level
+from hpmuq.core.warnings import ResultWarning
+from hpmuq.uq.chaos.expansion import Expansion
+from hpmuq.uq.chaos.own_law import ContinuousLaw, DiscreteLaw, OwnLaw
+from hpmuq.uq.chaos.selection import select
+from hpmuq.uq.chaos.surrogate import unexplained_share
+from hpmuq.uq.inputs.sampling import constant_warnings, stream, unseen_probability, varies
 from hpmuq.uq.outputs import gathered
-from hpmuq.uq.own_law import ContinuousLaw, DiscreteLaw, OwnLaw
-from hpmuq.uq.pawn import pawn
+from hpmuq.uq.propagation.summary import Request
 from hpmuq.uq.records import ByOutput, SobolIndex
 from hpmuq.uq.results import RunsResult
 from hpmuq.uq.run_table import RunTable, read_runs
-from hpmuq.uq.sampling import constant_warnings, stream, unseen_probability, varies
-from hpmuq.uq.selection import select
-from hpmuq.uq.summary import Request
-from hpmuq.uq.surrogate import unexplained_share
+from hpmuq.uq.sensitivity.delta import delta
+from hpmuq.uq.sensitivity.given_data import SampledInput, measures_of, sparse_warnings
+from hpmuq.uq.sensitivity.intervals import around, ratio_error
+from hpmuq.uq.sensitivity.pawn import pawn
 
 _FITTED_SHARE, _MOST_FITTED = 0.75, 4096  # of the rows; the others check the fit
 _MOST_UNEXPLAINED = 0.05  # of the variance
@@ -118,7 +118,7 @@ class _Observed:
         return np.quantile(self.values, q, method="inverted_cdf")
 
 
-def _variable(column: Column) -> tuple[OwnLaw, Array]:
+def _variable(column: SampledInput) -> tuple[OwnLaw, Array]:
     """An input's standard variable and its values. A long right tail is drawn in by a logarithm."""
     values = column.values
     if column.levels:
@@ -179,7 +179,7 @@ def _index(
     return SobolIndex(first.value, total.value, first.interval, total.interval)
 
 
-def _dependence_warnings(x: dict[str, Column]) -> tuple[ResultWarning, ...]:
+def _dependence_warnings(x: dict[str, SampledInput]) -> tuple[ResultWarning, ...]:
     """Correlate the inputs' ranks, their distances from the middle rank, and their categories."""
     features = []
     for name, column in x.items():

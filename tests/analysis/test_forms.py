@@ -11,9 +11,9 @@ from scipy import integrate, signal, special, stats
 
 import hpmuq
 from hpmuq import InputError, model
+from hpmuq.analysis.prepared.study_model import _Outline
 from hpmuq.model import hazard
 from hpmuq.model.chain import Susceptibility
-from hpmuq.problem.study_model import _Outline
 from hpmuq.study.binding import chain_of
 from tests.random_studies import random_study
 from tests.support import REFERENCE, ROOT, codes, direct_study, lognormal, reference_study

@@ -7,7 +7,7 @@ from scipy import stats
 
 import hpmuq
 from benchmarks.closure import CASES, compared
-from hpmuq.model import antenna
+from hpmuq.model.link import antenna
 from tests.support import codes, direct_study, reference_study
 
 

@@ -4,9 +4,9 @@ from scipy import special, stats
 
 import hpmuq
 from hpmuq import model
-from hpmuq.problem.problem import Problem
-from hpmuq.problem.susceptibility import calibrated
-from hpmuq.uq.sampling import draw_sample
+from hpmuq.analysis.prepared.study import PreparedStudy
+from hpmuq.analysis.prepared.susceptibility import calibrated
+from hpmuq.uq.inputs.sampling import draw_sample
 from tests.support import codes, direct_study, expected, lognormal, reference_study, uniform
 
 FIVE = expected("five_inputs")
@@ -36,7 +36,7 @@ def test_five_inputs_indices(method):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_five_inputs_expansion_error(seed):
-    problem = Problem(calibrated(reference_study("five_inputs", {"seed": seed})))
+    problem = PreparedStudy(calibrated(reference_study("five_inputs", {"seed": seed})))
     x = draw_sample(problem.inputs, 2**15, seed, "test")
     predicted, exact = problem.surrogate(x)["p_total"], problem.model(x)["p_total"]
     assert problem.surrogate.validation.model_runs <= 1024

@@ -13,7 +13,7 @@ from hpmuq.calibration.count_fits import best_fit, pooled_fit
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.evidence_warnings import evidence_warnings
 from hpmuq.calibration.model_data import model_data
-from hpmuq.model.curves import LOGISTIC, PROBIT
+from hpmuq.model.response.curves import LOGISTIC, PROBIT
 from hpmuq.study.calibration_options import parse_calibration_options
 
 ROWS = [(4, 40, 3), (7, 40, 11), (10, 40, 22), (14, 40, 31), (25, 40, 38)]

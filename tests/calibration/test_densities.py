@@ -12,7 +12,7 @@ import hpmuq
 from hpmuq.calibration import likelihoods, ranges_only, walls
 from hpmuq.calibration.arithmetic import ARRAYS
 from hpmuq.calibration.evidence import Evidence
-from hpmuq.model.curves import CURVES, NUMPY
+from hpmuq.model.response.curves import CURVES, NUMPY
 from hpmuq.study.calibration_options import parse_calibration_options
 
 

@@ -11,10 +11,10 @@ from scipy import special, stats
 import hpmuq
 from data.synthetic import Truth
 from hpmuq.analysis.calibration import calibration_model
+from hpmuq.analysis.prepared.susceptibility import calibrated
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.sampler import Effort, run_chains
-from hpmuq.model.curves import CURVES, LN_9, PROBIT
-from hpmuq.problem.susceptibility import calibrated
+from hpmuq.model.response.curves import CURVES, LN_9, PROBIT
 from hpmuq.study.calibration_options import parse_calibration_options
 from tests.support import ROOT, codes, direct_study, lognormal
 

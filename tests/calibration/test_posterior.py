@@ -13,12 +13,12 @@ from scipy import stats
 import hpmuq
 from benchmarks import sbc
 from data.synthetic import Truth, reports, write
+from hpmuq.analysis.prepared.prior_influence import prior_influence_warnings
+from hpmuq.analysis.prepared.study import PreparedStudy
+from hpmuq.analysis.prepared.susceptibility import calibrated
 from hpmuq.calibration import fitting, workflow
 from hpmuq.calibration.evidence import Evidence
 from hpmuq.calibration.records import Diagnostics
-from hpmuq.problem.prior_influence import prior_influence_warnings
-from hpmuq.problem.problem import Problem
-from hpmuq.problem.susceptibility import calibrated
 from hpmuq.study.calibration_options import parse_calibration_options
 from tests.support import ROOT, codes, direct_study, lognormal
 
@@ -325,7 +325,7 @@ def test_the_prior_on_a_reporting_error_can_be_set(tmp_path):
 def test_the_priors_hold_on_the_total_is_measured(thirty, tmp_path):
     def told(calibration):
         hpmuq.save_result(calibration, tmp_path / "saved.nc")
-        problem = Problem(
+        problem = PreparedStudy(
             calibrated(direct_study({"susceptibility": {"posterior": tmp_path / "saved.nc"}}))
         )
         return list(prior_influence_warnings(problem.source, problem.model, problem.survey))

@@ -11,7 +11,6 @@ import pytest
 
 import hpmuq
 from hpmuq.calibration.posterior import load_posterior, save_posterior
-from hpmuq.presentation import drawing
 from hpmuq.presentation.figures.catalogue import figure_plans
 from hpmuq.saving.authorship import FIGURE_NAMES, written_by_hpmuq
 from tests.support import ROOT, reference_path
@@ -40,14 +39,16 @@ def evaluation():
 def quick_figures(monkeypatch):
     """Drawing takes most of the time of writing a folder."""
 
-    def drawn(result, kinds, ready):
+    def drawn(result, kinds):
         return {
-            name: ("", dict.fromkeys(kinds, f"hpmuq figure {name} {result.title}".encode()))
-            for name in drawing._names(result)
+            plan.name: (
+                "",
+                dict.fromkeys(kinds, f"hpmuq figure {plan.name} {result.title}".encode()),
+            )
+            for plan in figure_plans(result)
         }
 
-    monkeypatch.setenv("HPMUQ_THREADS", "1")  # so that no other process draws
-    monkeypatch.setattr(drawing, "_drawn", drawn)
+    monkeypatch.setattr("hpmuq.saving.folder.render_all", drawn)
 
 
 @pytest.mark.usefixtures("quick_figures")

@@ -7,9 +7,9 @@ from scipy import stats
 
 import hpmuq
 from hpmuq import InputError
+from hpmuq.analysis.prepared.provenance import provenance_of
+from hpmuq.analysis.prepared.susceptibility import calibrated
 from hpmuq.presentation.tables.provenance import study_tables
-from hpmuq.problem.provenance import provenance_of
-from hpmuq.problem.susceptibility import calibrated
 from tests.support import (
     direct_study,
     lognormal,

@@ -8,21 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hpmuq.analysis.evaluation import evaluate
-from hpmuq.analysis.reproduction import paper
-from hpmuq.analysis.reproduction.claims import quadrature_error
-from hpmuq.analysis.simulation.command import simulate
-from hpmuq.analysis.simulation.tallies import Job
-from hpmuq.analysis.sweeps import sweep
-from hpmuq.messages import progress
-from hpmuq.messages.digits import with_prefix
-from hpmuq.model.exposure import LN_PER_DB
-from hpmuq.problem.outputs import (
+from hpmuq.analysis.prepared.outputs import (
     MEAN_ENERGY,
     OUTPUTS,
     P_PULSE,
     P_TOTAL,
 )
-from hpmuq.results.bands import Series
+from hpmuq.analysis.reproduction import paper
+from hpmuq.analysis.reproduction.claims import quadrature_error
+from hpmuq.analysis.simulation.command import simulate
+from hpmuq.analysis.simulation.tallies import Job
+from hpmuq.analysis.sweeps import sweep
+from hpmuq.core import progress
+from hpmuq.core.bands import Series
+from hpmuq.core.digits import with_prefix
+from hpmuq.model.link.exposure import LN_PER_DB
 from hpmuq.study.schema import KEYS
 from hpmuq.study.study import Study
 

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from hpmuq import model
 from hpmuq.analysis.evaluation import evaluate
+from hpmuq.analysis.prepared.outputs import MEAN_ENERGY
 from hpmuq.analysis.reproduction import paper
-from hpmuq.arrays import Array
-from hpmuq.model import antenna
-from hpmuq.model.exposure import LN_PER_DB
-from hpmuq.problem.outputs import MEAN_ENERGY
-from hpmuq.results.bands import Series
+from hpmuq.core.arrays import Array
+from hpmuq.core.bands import Series
+from hpmuq.model.link import antenna
+from hpmuq.model.link.exposure import LN_PER_DB
 from hpmuq.study.study import Study
 
 

@@ -4,13 +4,13 @@ import math
 from dataclasses import asdict, dataclass
 
 from hpmuq import model
+from hpmuq.analysis.prepared.outputs import P_PULSE
 from hpmuq.analysis.reproduction import paper
 from hpmuq.analysis.reproduction.charts import Chart, charts
 from hpmuq.analysis.reproduction.claims import Claim, claims, quadrature_error
 from hpmuq.analysis.simulation.command import simulate
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.problem.outputs import P_PULSE
-from hpmuq.results.base import Result, Rows
+from hpmuq.core.result import Result, Rows
+from hpmuq.core.warnings import ResultWarning
 from hpmuq.study.study import Study
 
 

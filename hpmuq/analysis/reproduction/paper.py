@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import expit, roots_hermitenorm
 
-from hpmuq.arrays import Array, Real
+from hpmuq.core.arrays import Array, Real
 from hpmuq.study.study import Study
 
 THRESHOLDS = (1e-3, 1e-2, 1e-1)

@@ -7,23 +7,23 @@ from functools import partial
 import numpy as np
 
 from hpmuq.analysis.evaluation import Evaluation, evaluation_of
-from hpmuq.analysis.simulation import tallies
-from hpmuq.compute.chunk_store import Chunk
-from hpmuq.compute.chunks import Compute, running
-from hpmuq.files.digests import digest
-from hpmuq.messages import progress
-from hpmuq.messages.errors import InputError, check_level, suggest
-from hpmuq.messages.text import listed
-from hpmuq.messages.warnings import ResultWarning, merged
-from hpmuq.model.dwell import effective_pulses
-from hpmuq.problem.outputs import (
+from hpmuq.analysis.prepared.outputs import (
     OUTPUTS,
     P_PULSE,
     P_TOTAL,
 )
-from hpmuq.problem.susceptibility import Calibrated, calibrated
-from hpmuq.results.bands import spread_of
-from hpmuq.results.base import Result, Rows, ends
+from hpmuq.analysis.prepared.susceptibility import Calibrated, calibrated
+from hpmuq.analysis.simulation import tallies
+from hpmuq.compute.chunk_store import Chunk
+from hpmuq.compute.chunks import Compute, running
+from hpmuq.core import progress
+from hpmuq.core.bands import spread_of
+from hpmuq.core.errors import InputError, check_level, suggest
+from hpmuq.core.result import Result, Rows, ends
+from hpmuq.core.text import listed
+from hpmuq.core.warnings import ResultWarning, merged
+from hpmuq.io.files.digests import digest
+from hpmuq.model.dwell.equations import effective_pulses
 from hpmuq.study.study import Study, check_study
 
 MODES = ("raw", "closure", "flight")

@@ -8,20 +8,20 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import rel_entr
 
-from hpmuq.analysis.simulation.trains import Noise, draw_trains
-from hpmuq.arrays import Array, Real
-from hpmuq.compute.chunk_store import Chunk
-from hpmuq.compute.threads import serial_blas
-from hpmuq.model.chain import Chain
-from hpmuq.model.curves import NUMPY
-from hpmuq.problem.outputs import (
+from hpmuq.analysis.prepared.outputs import (
     MEAN_ENERGY,
     P_PULSE,
     P_TOTAL,
 )
+from hpmuq.analysis.simulation.trains import Noise, draw_trains
+from hpmuq.compute.chunk_store import Chunk
+from hpmuq.compute.threads import serial_blas
+from hpmuq.core.arrays import Array, Real
+from hpmuq.model.chain import Chain
+from hpmuq.model.response.curves import NUMPY
 from hpmuq.study.binding import chain_of
 from hpmuq.study.study import Study
-from hpmuq.uq.sampling import stream
+from hpmuq.uq.inputs.sampling import stream
 
 #: Trains are dealt in turn into this many batches, which the bootstrap resamples.
 BATCHES = 1000

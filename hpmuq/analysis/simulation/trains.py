@@ -10,14 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, special
 
-from hpmuq.arrays import Array, Real
-from hpmuq.model import antenna, kinematics
+from hpmuq.core.arrays import Array, Real
 from hpmuq.model.chain import Chain
 from hpmuq.model.forms import LOGNORMAL
-from hpmuq.model.geometry import FixedRange, Geometry
-from hpmuq.model.link import LinkBudget
-from hpmuq.model.lobes import AiryLobe, GaussianLobe
-from hpmuq.model.patterns import LEAST_GAIN, MeasuredPattern
+from hpmuq.model.link import antenna, kinematics
+from hpmuq.model.link.budget import LinkBudget
+from hpmuq.model.link.geometry import FixedRange, Geometry
+from hpmuq.model.link.lobes import AiryLobe, GaussianLobe
+from hpmuq.model.link.patterns import LEAST_GAIN, MeasuredPattern
 
 _SMALLEST_POOL = 2**16
 

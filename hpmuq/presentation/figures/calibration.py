@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from hpmuq.analysis.calibration import Calibration, Curve
 from hpmuq.calibration.counts import pooled
 from hpmuq.calibration.records import CENTRAL_SCORE
-from hpmuq.messages.digits import prefix_of
+from hpmuq.core.digits import prefix_of
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.wording import percent
 

@@ -10,11 +10,14 @@ from hpmuq.analysis.calibration import Calibration
 from hpmuq.analysis.compare import Comparison, shown_labels
 from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.analysis.main_job import Run
+from hpmuq.analysis.prepared.methods import other_methods
+from hpmuq.analysis.prepared.outputs import P_TOTAL
 from hpmuq.analysis.propagation import Propagation
 from hpmuq.analysis.reproduction.command import Reproduction
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
 from hpmuq.analysis.simulation.command import Simulation
 from hpmuq.analysis.sweeps import Sweep
+from hpmuq.core.result import Result
 from hpmuq.presentation.drivers import drivers_of
 from hpmuq.presentation.figures import (
     calibration,
@@ -28,9 +31,6 @@ from hpmuq.presentation.figures import (
 )
 from hpmuq.presentation.figures.uq import uq_figures
 from hpmuq.presentation.wording import OUTPUT_NAMES, percent
-from hpmuq.problem.methods import other_methods
-from hpmuq.problem.outputs import P_TOTAL
-from hpmuq.results.base import Result
 from hpmuq.uq.results import ModelResult
 
 _HALF_WIDTH = 4.8  # of a figure that stands beside another on the first screen

@@ -3,9 +3,9 @@
 from matplotlib.axes import Axes
 
 from hpmuq.analysis.evaluation import Evaluation
+from hpmuq.analysis.prepared.outputs import P_TOTAL
+from hpmuq.analysis.prepared.ranking import by_elasticity
 from hpmuq.presentation.figures import style
-from hpmuq.problem.outputs import P_TOTAL
-from hpmuq.problem.ranking import by_elasticity
 
 _MOST = 10
 

@@ -8,9 +8,9 @@ from matplotlib.artist import Artist
 from matplotlib.axis import Axis
 from matplotlib.text import Text
 
-from hpmuq.messages.text import listed
-from hpmuq.messages.warnings import ResultWarning
-from hpmuq.results.base import Result
+from hpmuq.core.result import Result
+from hpmuq.core.text import listed
+from hpmuq.core.warnings import ResultWarning
 
 _OWN = "DejaVu Sans"  # it comes with Matplotlib
 _PLACEHOLDERS = ("Last Resort", "LastResort")  # fonts that have a box for every letter

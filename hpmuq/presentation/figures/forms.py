@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
+from hpmuq.analysis.prepared.form_costs import FormRow, Listed, is_listed
 from hpmuq.presentation.figures import style
-from hpmuq.problem.form_costs import FormRow, Listed, is_listed
 
 _SMALL = 0.01  # probabilities that are all under this get a logarithmic axis
 _DECADES = 12  # the most that such an axis shows

@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from hpmuq.analysis.prepared.outputs import P_TOTAL
 from hpmuq.analysis.propagation import Propagation
-from hpmuq.messages.digits import prefix_of
+from hpmuq.core.digits import prefix_of
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.wording import percent
-from hpmuq.problem.outputs import P_TOTAL
 
 _SMALL = 0.01  # probabilities that are all under this get a logarithmic axis
 

@@ -12,13 +12,13 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import TightLayoutEngine
 
-from hpmuq.messages import progress
-from hpmuq.messages.errors import InputError, suggest
-from hpmuq.messages.warnings import codes
+from hpmuq.core import progress
+from hpmuq.core.errors import InputError, suggest
+from hpmuq.core.result import Result, shown_warnings
+from hpmuq.core.warnings import codes
 from hpmuq.presentation.figures.catalogue import FigurePlan, figure_plans
 from hpmuq.presentation.figures.fonts import made_drawable
 from hpmuq.presentation.figures.style import GREY
-from hpmuq.results.base import Result, shown_warnings
 
 #: The caption of each figure by name, and its content as a file of each type.
 Drawn = dict[str, tuple[str, dict[str, bytes]]]

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from hpmuq.analysis.prepared.dwell_indices import DwellIndices
+from hpmuq.analysis.prepared.methods import SensitivityMethod
+from hpmuq.analysis.prepared.outputs import P_TOTAL
+from hpmuq.analysis.prepared.ranking import by_total
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
 from hpmuq.presentation.drivers import Drivers
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.wording import in_words
-from hpmuq.problem.dwell_indices import DwellIndices
-from hpmuq.problem.methods import SensitivityMethod
-from hpmuq.problem.outputs import P_TOTAL
-from hpmuq.problem.ranking import by_total
 from hpmuq.uq.records import SobolIndex
 
 MOST_DRIVERS = 6

@@ -5,10 +5,10 @@ from typing import Literal
 from matplotlib.axes import Axes
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
 
-from hpmuq.messages.text import printable
+from hpmuq.core.bands import Band, Series
+from hpmuq.core.text import printable
 from hpmuq.presentation.symbols import for_matplotlib
 from hpmuq.presentation.wording import named
-from hpmuq.results.bands import Band, Series
 
 # The Okabe-Ito colours, which stay apart under the common kinds of colour blindness.
 BLUE = "#0072B2"

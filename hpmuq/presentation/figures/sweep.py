@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 
+from hpmuq.analysis.prepared.outputs import LOGARITHM, OUTPUTS, P_TOTAL
 from hpmuq.analysis.sweeps import Sweep
-from hpmuq.arrays import Array
+from hpmuq.core.arrays import Array
+from hpmuq.core.bands import Band
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.symbols import for_matplotlib
 from hpmuq.presentation.wording import OUTPUT_NAMES, named, percent
-from hpmuq.problem.outputs import LOGARITHM, OUTPUTS, P_TOTAL
-from hpmuq.results.bands import Band
 from hpmuq.study.axes import SweepAxis
 
 _MOST_MARKED = 30  # points of a line

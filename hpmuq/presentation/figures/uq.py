@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from hpmuq.core.bands import Band
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.tables.uq import HEADINGS, measures_in
 from hpmuq.presentation.wording import percent
-from hpmuq.results.bands import Band
 from hpmuq.uq.outputs import owners
 from hpmuq.uq.records import OutputAxis
 from hpmuq.uq.results import ModelResult, Propagated, RunsResult

@@ -10,11 +10,11 @@ from hpmuq.calibration.records import (
     PRIOR_MOVE_LIMIT,
     R_HAT_LIMIT,
 )
-from hpmuq.messages.digits import prefix_of, with_prefix
+from hpmuq.core.digits import prefix_of, with_prefix
+from hpmuq.io.evidence.columns import NUMERIC
+from hpmuq.io.evidence.records import ALL_CLASSES, ENERGIES, Report, Reports
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import percent, with_interval
-from hpmuq.reports.columns import NUMERIC
-from hpmuq.reports.records import ALL_CLASSES, ENERGIES, Report, Reports
 
 _MOST_ROWS = 40
 

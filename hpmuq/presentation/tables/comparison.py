@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from hpmuq.analysis.compare import INDEX_OF, Comparison, Entry, shown_labels
+from hpmuq.analysis.prepared.outputs import OUTPUTS, P_TOTAL
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import named, output_interval, quantity_interval, unit_of
-from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
 
 _DEVICES = {"typical": "Typical device", "new_unit": "New device"}
 _MOST_ROWS = 60

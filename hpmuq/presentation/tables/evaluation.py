@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from hpmuq.analysis.evaluation import Evaluation
+from hpmuq.analysis.prepared.outputs import OUTPUTS, P_TOTAL
+from hpmuq.analysis.prepared.ranking import by_elasticity
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import QUANTITY_NAMES, elasticity, in_words, named
-from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
-from hpmuq.problem.ranking import by_elasticity
 
 _MEANING = "An elasticity is the per cent change of an output for one per cent of an input."
 _LARGEST = 6

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from hpmuq.analysis.prepared.form_costs import FormRow, Listed, is_listed
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import probability_interval
-from hpmuq.problem.form_costs import FormRow, Listed, is_listed
 
 
 def form_tables(listed: Listed, rows: Sequence[FormRow]) -> Iterator[Table]:

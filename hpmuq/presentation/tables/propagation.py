@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hpmuq.analysis.prepared.outputs import OUTPUTS, P_TOTAL
 from hpmuq.analysis.propagation import Propagation
-from hpmuq.messages.digits import alike, prefix_of, probabilities, significant
+from hpmuq.core.digits import alike, prefix_of, probabilities, significant
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import OUTPUT_NAMES, QUANTITY_NAMES, percent, probability_interval
-from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
 
 _METHODS = {
     "pce": "a chaos expansion checked on fresh runs",

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from hpmuq.analysis.prepared.provenance import Provenance
 from hpmuq.presentation.tables.table import Table
-from hpmuq.problem.provenance import Provenance
 from hpmuq.study.key import Key
 from hpmuq.study.schema import KEYS
 

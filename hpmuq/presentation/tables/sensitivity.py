@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from hpmuq.analysis.prepared.methods import METHODS, SOBOL, other_methods
+from hpmuq.analysis.prepared.outputs import OUTPUTS, P_TOTAL
+from hpmuq.analysis.prepared.ranking import by_total
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
 from hpmuq.presentation.drivers import Drivers, drivers_by_each_measure, rests_on_few_draws
 from hpmuq.presentation.tables.evaluation import largest_elasticities
@@ -17,9 +20,6 @@ from hpmuq.presentation.wording import (
     percent,
     share,
 )
-from hpmuq.problem.methods import METHODS, SOBOL, other_methods
-from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
-from hpmuq.problem.ranking import by_total
 from hpmuq.uq.records import SobolIndex
 
 

@@ -1,10 +1,10 @@
 """The table of a simulation."""
 
+from hpmuq.analysis.prepared.outputs import OUTPUTS
 from hpmuq.analysis.simulation.command import Compared, Simulation
-from hpmuq.messages.digits import alike, probabilities, significant
+from hpmuq.core.digits import alike, probabilities, significant
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import QUANTITY_NAMES, percent
-from hpmuq.problem.outputs import OUTPUTS
 
 _ROUNDING = 1e-12
 

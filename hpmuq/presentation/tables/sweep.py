@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from hpmuq.analysis.prepared.outputs import OUTPUTS, P_TOTAL
 from hpmuq.analysis.sweeps import Sweep
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import axis_label, output_interval, percent
-from hpmuq.problem.outputs import OUTPUTS, P_TOTAL
 
 _MOST_POINTS, FEW_POINTS = 60, 10
 

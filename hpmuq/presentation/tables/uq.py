@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
-from hpmuq.messages.digits import supported
+from hpmuq.core.digits import supported
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import percent, share
 from hpmuq.uq.records import Summary

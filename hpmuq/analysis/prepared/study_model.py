@@ -1,0 +1,108 @@
+"""A study's model for draws that may differ in their form."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from hpmuq.analysis.prepared.susceptibility import Calibrated
+from hpmuq.core.arrays import Array
+from hpmuq.model.chain import Chain, Susceptibility
+from hpmuq.model.forms import Form
+from hpmuq.study.binding import chain_of, form_of
+from hpmuq.study.schema import FORM_KEYS
+from hpmuq.study.steps import Values
+from hpmuq.study.study import CURVE, Study
+
+#: The normal scores at which a posterior's quantiles are kept: few, so that the map is smooth.
+_SCORES = np.linspace(-3.5, 3.5, 15)
+
+
+@dataclass(frozen=True, eq=False)
+class _Outline:
+    """A posterior of ln threshold and ln slope: the quantiles of each, and their correlation."""
+
+    quantiles: Array
+    correlation: float
+
+    @staticmethod
+    def of(draws: Mapping[str, Array]) -> "_Outline":
+        logs = np.log([draws[name] for name in CURVE])
+        z = ndtri((np.arange(logs.shape[1]) + 0.5) / logs.shape[1])
+        ranked = z[np.argsort(np.argsort(logs))]
+        quantiles = np.array([np.interp(_SCORES, z, row) for row in np.sort(logs)])
+        return _Outline(quantiles, float(np.corrcoef(ranked)[0, 1]))
+
+    def carried(self, own: Susceptibility, other: "_Outline") -> Susceptibility:
+        """Draws of this posterior as the draws of the same rank in another."""
+        pairs = zip((own.threshold, own.slope), self.quantiles, strict=True)
+        first, second = (np.interp(np.log(x), table, _SCORES) for x, table in pairs)
+        rest = (second - self.correlation * first) / math.sqrt(1 - self.correlation**2)
+        second = other.correlation * first + math.sqrt(1 - other.correlation**2) * rest
+        pairs = zip((first, second), other.quantiles, strict=True)
+        return Susceptibility(*(np.exp(np.interp(z, _SCORES, table)) for z, table in pairs))
+
+
+@dataclass(frozen=True, eq=False)
+class StudyModel:
+    """A study with what its posterior says of the other curves. It is small enough to send.
+
+    Counts give each curve a threshold and a slope of its own. The inputs are those under the
+    study's first curve, and are carried over to any other.
+    """
+
+    study: Study
+    #: The posterior under the first curve, and under each curve for which it differs.
+    outlines: Mapping[str, _Outline]
+
+    @staticmethod
+    def of(source: Calibrated) -> "StudyModel":
+        """The model of a study whose posterior is at hand."""
+        differing = {
+            name: draws
+            for name, draws in source.curve_draws.items()
+            if any(not np.array_equal(draws[key], source.curve[key]) for key in draws)
+        }
+        if differing:
+            differing[source.study.curves[0].name] = source.curve
+        return StudyModel(source.study, {name: _Outline.of(d) for name, d in differing.items()})
+
+    def chain(self, values: Values, form: Form | None = None) -> Chain:
+        """The chain in this form, or else in the one that the values name."""
+        form = form or form_of(self.study, values)
+        return self.in_form(chain_of(self.study, values, form), form)
+
+    def in_form(self, chain: Chain, form: Form) -> Chain:
+        """A chain of the inputs as they were drawn, in another form. The two share their laws."""
+        first, susceptibility = self.study.curves[0].name, chain.susceptibility
+        if form.curve.name != first and form.curve.name in self.outlines:
+            other = self.outlines[form.curve.name]
+            susceptibility = self.outlines[first].carried(susceptibility, other)
+        return replace(chain, form=form, susceptibility=susceptibility)
+
+    def by_form(
+        self,
+        draws: Mapping[str, Array],
+        work: Callable[[Chain], Mapping[str, Any]],
+        columns: int | None = None,
+        shared: Values | None = None,
+    ) -> dict[str, Array]:
+        """Apply ``work`` to the draws of each form, and put its arrays back in the draws' order.
+
+        Each array has one row a draw, and ``columns`` if that is given. ``shared`` values hold for
+        every draw, along the columns. What ``work`` leaves out for a form is 0.
+        """
+        count, trailing = len(next(iter(draws.values()), [0])), (columns,) if columns else ()
+        keys = [key for key in FORM_KEYS.values() if key in draws]
+        codes = np.column_stack([np.zeros(count), *(draws[key] for key in keys)])[:, 1:]
+        found: dict[str, Array] = {}
+        for code in np.unique(codes, axis=0) if keys else codes[:1]:
+            rows = np.flatnonzero((codes == code).all(axis=1))
+            values = {name: x[rows, None] if columns else x[rows] for name, x in draws.items()}
+            form = form_of(self.study, dict(zip(keys, code, strict=True)))
+            for name, array in work(self.chain({**values, **(shared or {})}, form)).items():
+                found.setdefault(name, np.zeros((count, *trailing)))[rows] = array
+        return found

@@ -1,0 +1,1 @@
+"""From one pulse to a dwell."""

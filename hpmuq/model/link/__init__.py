@@ -1,0 +1,1 @@
+"""The link budget: antenna, path, air and geometry."""

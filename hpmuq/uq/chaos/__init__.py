@@ -1,0 +1,1 @@
+"""Polynomial chaos expansions, and the checked surrogate that is made of them."""

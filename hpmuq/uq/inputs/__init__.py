@@ -1,0 +1,1 @@
+"""The distributions of a model's inputs, and samples from them."""

@@ -1,0 +1,1 @@
+"""Measures of global sensitivity, one method to a module."""
