@@ -71,12 +71,11 @@ class Comparison(Result):
         labels: dict[ResultWarning, list[str]] = {}
         shown = shown_labels(self)
         for each in super()._gravest_first():
-            owners = (label for label in self.titles if each.message.startswith(f"{label}: "))
-            if (label := max(owners, key=len, default=None)) is None:
-                labels[each] = []
+            if each.subject in shown:
+                bare = ResultWarning(each.code, each.message[len(f"{each.subject}: ") :])
+                labels.setdefault(bare, []).append(shown[each.subject])
             else:
-                bare = ResultWarning(each.code, each.message.removeprefix(f"{label}: "))
-                labels.setdefault(bare, []).append(shown[label])
+                labels[each] = []
         return [
             ResultWarning(each.code, f"{', '.join(names)}: {each.message}") if names else each
             for each, names in labels.items()
@@ -137,7 +136,7 @@ def compare(results: Mapping[str, Result] | Sequence[Result]) -> Comparison:
                 quantities.setdefault(name, {})[label] = entry
             if isinstance(part, Propagation | Calibration | Sweep):
                 kinds.add((part.level, getattr(part, "interval_kind", "equal_tailed")))
-        warnings += [ResultWarning(n.code, f"{label}: {n.message}") for n in result.warnings]
+        warnings += [ResultWarning(n.code, f"{label}: {n.message}", label) for n in result.warnings]
     if len(kinds) > 1:
         message = "The intervals are not all of one level and kind, so they do not compare."
         warnings.insert(0, ResultWarning("intervals_differ", message))

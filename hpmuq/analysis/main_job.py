@@ -16,7 +16,7 @@ from hpmuq.analysis.sensitivities import Sensitivity, sensitivity_of
 from hpmuq.compute.chunks import Compute
 from hpmuq.core.errors import check_level
 from hpmuq.core.result import Result, Rows
-from hpmuq.core.warnings import ResultWarning, codes, merged
+from hpmuq.core.warnings import ResultWarning, codes
 from hpmuq.study.study import Study
 
 if TYPE_CHECKING:
@@ -121,15 +121,17 @@ def run(
         evaluation = evaluation_of(source, local=prepared.elasticities)
         propagation = propagation_of(prepared, method, None, level)
         sensitivity = sensitivity_of(prepared, "sobol", None, level)
-    # What the propagation has warned of, with its share of the draws, is not told again.
-    told = codes(propagation.warnings)
-    stages = (evaluation,) if "nothing_uncertain" in told else (sensitivity, evaluation)
+    # What the propagation has warned of, with its share of the draws, is not told again at the
+    # medians. It alone says what the form costs.
+    certain = "nothing_uncertain" in codes(propagation.warnings)
     warnings = propagation.warnings
-    for stage in stages:
-        settled = {*codes(warnings), *FORM_CODES.values()}
-        settled.discard("variance_from_few_samples")  # of the moments, and then of the indices
-        further = [each for each in stage.warnings if each.code not in settled]
-        warnings = merged(warnings, further)
+    for stage in (evaluation,) if certain else (sensitivity, evaluation):
+        told = {(each.code, each.subject) for each in warnings}
+        warnings += tuple(
+            each
+            for each in stage.warnings
+            if (each.code, each.subject) not in told and each.code not in FORM_CODES.values()
+        )
     return Run(
         title=study.title,
         warnings=warnings,

@@ -222,7 +222,7 @@ def propagation_of(
 def _of_sampling(found: generic.Propagated) -> Iterator[ResultWarning]:
     """The warnings of the sampling, as far as they concern a study."""
     for warning in found.warnings:
-        name = warning.message.partition(" ")[0]
+        name = str(warning.subject)
         if warning.code == "constant_output" and name != P_TOTAL.name:
             continue  # the energy is rightly constant where only the susceptibility is uncertain
         if warning.code == "heavy_tail":
@@ -233,7 +233,7 @@ def _of_sampling(found: generic.Propagated) -> Iterator[ResultWarning]:
                 f"A few large values decide the mean and the sd of {output.label}, so both are "
                 "unreliable. Quote its median and its interval, which are not affected."
             )
-            warning = ResultWarning(warning.code, message)
+            warning = ResultWarning(warning.code, message, name)
         yield warning
 
 

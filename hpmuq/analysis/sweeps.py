@@ -159,7 +159,7 @@ def _of_intervals(studies: list[Study]) -> tuple[ResultWarning, ...]:
         "The bands of a sweep are equal-tailed, whatever analysis.interval says. For a "
         "highest-density interval, use propagate at the point that you need."
     )
-    return (ResultWarning("bands_equal_tailed", message),)
+    return (ResultWarning("bands_equal_tailed", message, "analysis.interval"),)
 
 
 def _studies(study: Study, axes: list[SweepAxis]) -> list[Study]:

@@ -158,7 +158,7 @@ def _print_object(kind: str, **content: Any) -> None:
 
 
 def _check_reports(a: Namespace) -> None:
-    from hpmuq.presentation.tables.calibration import reports_tables
+    from hpmuq.presentation.tables.reports import reports_tables
 
     evidence, options = _evidence(a)
     options.pop("seed", None)

@@ -38,7 +38,8 @@ class Result:
     title : str
         What was analysed: the title of the study, if there is one.
     warnings : tuple of ResultWarning
-        The reasons to doubt its numbers, each with a stable ``code`` and a ``message``.
+        The reasons to doubt its numbers, each with a stable ``code``, a ``message``, and the
+        ``subject`` that it is about (a key, an output, a source or a result) or ``None``.
     kind : str
         The name of this kind of result, such as ``"propagation"``.
 

@@ -16,9 +16,12 @@ class Drivers:
 
 
 def rests_on_few_draws(result: Sensitivity) -> bool:
-    """Whether so few draws carry the variance of P_kill,tot that its shares mean nothing."""
+    """Whether so few draws carry the variance of P_kill,tot that its shares mean nothing.
+
+    A result of an earlier release does not say which output is meant, so it may be this one.
+    """
     return any(
-        each.code == "variance_from_few_samples" and P_TOTAL.name in each.message
+        each.code == "variance_from_few_samples" and each.subject in (P_TOTAL.name, None)
         for each in result.warnings
     )
 

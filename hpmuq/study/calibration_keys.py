@@ -1,4 +1,4 @@
-"""The keys of ``[calibration]`` that decide the posterior."""
+"""The keys of ``[calibration]`` that decide the posterior, and those that choose from it."""
 
 from hpmuq.calibration.settings import ERRORS, Settings
 from hpmuq.study.key import POSITIVE, Key, Range
@@ -29,6 +29,13 @@ def _error_keys(name: str) -> tuple[Key, Key]:
 
 
 # fmt: off
+#: Which device of a calibration a study predicts for.
+PREDICTION_KEYS = (
+    Key("susceptibility.class", "The class of the reports to use", example="light", kind="text"),
+    Key("susceptibility.predict", "A further member of the class, or its centre",
+        default="new_unit", kind="choice", choices=("new_unit", "typical")),
+)
+
 CALIBRATION_KEYS = (
     Key("calibration.threshold_prior", "Log-normal prior on the typical threshold", "J", POSITIVE,
         default={"dist": "lognormal", "median": "0.3 mJ", "sigma_ln": 15}, kind="prior"),

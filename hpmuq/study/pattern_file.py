@@ -53,7 +53,8 @@ def read_pattern(
         pattern = _pattern(points, findings)
     if warnings is not None:
         warnings += (
-            ResultWarning(w.code, f"{path.name}: {w.message}") for w in findings.warnings()
+            ResultWarning(w.code, f"{path.name}: {w.message}", "antenna.pattern")
+            for w in findings.warnings()
         )
     return pattern, sha256
 

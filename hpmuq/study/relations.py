@@ -54,7 +54,11 @@ def check_order(values: Mapping[str, Value], correlations: Correlations) -> list
             "Move them apart, or give threshold and slope"
         )
     message = f"e10 exceeds e90{share}; those are swapped."
-    return [ResultWarning("range_crossed", message)] if crossed > NEGLIGIBLE else []
+    return (
+        [ResultWarning("range_crossed", message, "susceptibility.e10")]
+        if crossed > NEGLIGIBLE
+        else []
+    )
 
 
 def _crossing(values: Mapping[str, Value], correlations: Correlations) -> float:

@@ -10,13 +10,14 @@ from hpmuq.core.formats import FORMATS
 from hpmuq.model.chain import DWELL_METHODS
 from hpmuq.model.forms import LAWS, RANDOMNESS
 from hpmuq.model.response.curves import CURVES
-from hpmuq.study.calibration_keys import CALIBRATION_KEYS
+from hpmuq.study.calibration_keys import CALIBRATION_KEYS, PREDICTION_KEYS
 from hpmuq.study.key import ANY, FRACTION, NON_NEGATIVE, POSITIVE, Key, Range
 from hpmuq.study.reading_keys import READING_KEYS
 
 FORMAT = FORMATS["study"]
 AXES = ("north", "east", "up")
 
+_PREDICTION = tuple(key.name.partition(".")[2] for key in PREDICTION_KEYS)
 _ENERGIES = Range(0, 1e3)
 _RIGHT_ANGLE = math.pi / 2
 
@@ -114,9 +115,7 @@ _DECLARED = (
     Key("susceptibility.reports", "File of reports to calibrate from", example="reports.csv",
         kind="text"),
     Key("susceptibility.posterior", "A saved calibration", example="posterior.nc", kind="text"),
-    Key("susceptibility.class", "The class of the reports to use", example="light", kind="text"),
-    Key("susceptibility.predict", "A further member of the class, or its centre",
-        default="new_unit", kind="choice", choices=("new_unit", "typical")),
+    *PREDICTION_KEYS,
 
     Key("dwell.time", "Dwell time", "s", POSITIVE, "T", "0.1 s", words="dwell time"),
     Key("dwell.correlation_time", "Correlation time of ln E_r; without it, pulses are independent",
@@ -180,8 +179,8 @@ LAYOUTS: dict[str, tuple[Layout, ...]] = {
     "susceptibility": (
         Layout(("threshold", "slope")),
         Layout(("e10", "e90")),
-        Layout(("reports",), ("class", "predict")),
-        Layout(("posterior",), ("class", "predict")),
+        Layout(("reports",), _PREDICTION),
+        Layout(("posterior",), _PREDICTION),
     ),
     "dwell": (Layout(("time",)),),
 }

@@ -50,7 +50,7 @@ def completed(
         problems += _missing("transmitter", ("prf",), given)
     if ignored := [name for name in given if name in left_out]:
         message = f"exposure.mu_ln_energy replaces the link budget; unused: {', '.join(ignored)}."
-        warnings.append(ResultWarning("unused_keys", message))
+        warnings.append(ResultWarning("unused_keys", message, "exposure.mu_ln_energy"))
     for section, layouts in LAYOUTS.items():
         if section not in unused:
             left_out |= _choose_layout(section, layouts, given, problems)

@@ -258,7 +258,7 @@ def build(document: Document, folder: Path, remarks: tuple[ResultWarning, ...] =
     problems += _missing_files(options, folder)
     if "dwell.correlation_time" not in typed and options.get("dwell.method", "exact") != "exact":
         message = "dwell.method has no effect without correlation_time."
-        warnings.append(ResultWarning("unused_keys", message))
+        warnings.append(ResultWarning("unused_keys", message, "dwell.method"))
     pattern: str | MeasuredPattern = "gaussian"
     digests: dict[str, str] = {}
     correlations: relations.Correlations = {}

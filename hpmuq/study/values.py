@@ -130,7 +130,7 @@ def _scalar(key: Key, name: str, raw: Any, warnings: list[ResultWarning]) -> Val
         value = parse_number(key, raw)
     if key.usual != ANY and (middle := median_of(value)) not in key.usual:
         message = f"{name} is {middle:.3g} {key.unit}, which is far from usual; check its unit."
-        warnings.append(ResultWarning("unusual_value", message))
+        warnings.append(ResultWarning("unusual_value", message, name))
     return value
 
 
@@ -169,7 +169,7 @@ def _possible_part(key: Key, name: str, law: Marginal, warnings: list[ResultWarn
         message = (
             f"{100 * lost:.2g} % of the distribution of {name} was cut off: it must be {needed}."
         )
-        warnings.append(ResultWarning("distribution_truncated", message))
+        warnings.append(ResultWarning("distribution_truncated", message, name))
     return Restricted(law, 1.0, first, last) if lost >= TAIL else law
 
 

@@ -169,10 +169,12 @@ def _repeat_warning(name: str, noisy: bool) -> ResultWarning:
             f"The model gave another {name} when it was run again on the same inputs. Its noise "
             "counts in the spread, and makes every input seem to matter. Draw the noise from an "
             "input of its own, or average it out.",
+            name,
         )
     return ResultWarning(
         "samples_interact",
         f"The {name} of a sample changed with the other samples in its batch, so these numbers "
         "cannot be trusted. Look for a sum, sort or seeded noise across the batch, or pass "
         "vectorized=False.",
+        name,
     )

@@ -99,7 +99,7 @@ def gathered(found: Mapping[str, Iterable[ResultWarning]], axes: Axes) -> tuple[
             alike.setdefault((owner.get(name, name), warning.code), []).append(warning)
     return tuple(
         ResultWarning(
-            code, f"{first.message} The like holds for {len(more)} more of {name}'s entries."
+            code, f"{first.message} The like holds for {len(more)} more of {name}'s entries.", name
         )
         if more
         else first

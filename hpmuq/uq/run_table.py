@@ -53,7 +53,7 @@ def read_runs(inputs: Any, outputs: Any, failed: str | float, rng: np.random.Gen
     for name, values in rows_of(x, rows).items():
         if np.ptp(values) == 0:
             message = f"{name} is the same in every run, so its effect is unknown. It was left out."
-            warnings.append(ResultWarning("constant_input", message))
+            warnings.append(ResultWarning("constant_input", message, name))
         else:
             columns[name] = SampledInput(values, _levels(values, name in categories))
     if not columns:

@@ -190,7 +190,11 @@ def form_warnings(
                 other=f'"{worst.other.names()[kind]}"',
                 all="[" + ", ".join(f'"{name}"' for name in CHOICES[kind]) + "]",
             )
-            warnings.append(ResultWarning(code, f"{cause}: {compared(worst)}{where}. {advice}."))
+            warnings.append(
+                ResultWarning(
+                    code, f"{cause}: {compared(worst)}{where}. {advice}.", FORM_KEYS[kind]
+                )
+            )
     return tuple(warnings)
 
 

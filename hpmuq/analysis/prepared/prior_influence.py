@@ -53,6 +53,7 @@ def prior_influence_warnings(
             f"The prior drives {P_TOTAL.label}: under {OTHER_PRIORS[name]}, its "
             f"{100 * WATCHED[point]:.0f} % point moves from {chosen[point]:.2g} to "
             f"{others[name][point]:.2g}. Add reports, or set priors that you can defend.",
+            P_TOTAL.name,
         )
 
 

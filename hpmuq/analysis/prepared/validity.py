@@ -23,6 +23,18 @@ from hpmuq.model.response.curves import LN_9
 from hpmuq.study.binding import chain_of
 from hpmuq.study.study import Study
 
+#: The key or the output that a warning is about, where it is one.
+_SUBJECTS = {
+    "exposure_offset": "exposure.offset",
+    "saturated": "p_total",
+    "curve_extrapolated": "susceptibility.curve",
+    "large_jitter": "antenna.jitter",
+    "n_eff_approximation": "dwell.method",
+    "gauss_hermite_error": "analysis.gauss_hermite_nodes",
+    "frequency_out_of_range": "transmitter.frequency",
+    "few_pulses": "dwell.time",
+    "pattern_too_narrow": "antenna.pattern",
+}
 MESSAGES = {
     "exposure_offset": "An exposure offset{offset} shifts the received energy. It is bookkeeping, "
     "not physics: the link budget alone does not deliver this energy",
@@ -126,7 +138,7 @@ def table_warnings(chain: Chain) -> tuple[ResultWarning, ...]:
         "The law of the energy has a sharp corner near the threshold, so P̄_kill at the medians may "
         f"be off by up to about {100 * error:.0f} % of itself. Check it with hpmuq simulate."
     )
-    return (ResultWarning("exact_law_rough", message),)
+    return (ResultWarning("exact_law_rough", message, "exposure.law"),)
 
 
 def validity_warnings(
@@ -142,7 +154,11 @@ def validity_warnings(
         if share > (_TAIL_SHARE if code in _OF_TAILS and of else 0):
             extent = f" ({100 * share:.3g} % of {of})" if of else ""
             margin = _margin(chain, at_medians=bool(of)) if chain and code == "saturated" else ""
-            warnings.append(ResultWarning(code, f"{text.format(offset=size)}{extent}{margin}."))
+            warnings.append(
+                ResultWarning(
+                    code, f"{text.format(offset=size)}{extent}{margin}.", _SUBJECTS.get(code)
+                )
+            )
     return tuple(warnings)
 
 

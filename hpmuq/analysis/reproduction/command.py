@@ -85,7 +85,7 @@ def reproduce(*, seed: int = 0) -> Reproduction:
     )
     return Reproduction(
         title="The paper against its equations",
-        warnings=(ResultWarning("exposure_offset", message),),
+        warnings=(ResultWarning("exposure_offset", message, "exposure.offset"),),
         claims=claims(study),
         quadrature=_quadrature(study),
         charts=charts(study),

@@ -1,4 +1,4 @@
-"""Tables of a reports file and of its calibration."""
+"""Tables of a calibration."""
 
 from collections.abc import Iterator
 
@@ -10,31 +10,12 @@ from hpmuq.calibration.records import (
     PRIOR_MOVE_LIMIT,
     R_HAT_LIMIT,
 )
-from hpmuq.core.digits import prefix_of, with_prefix
-from hpmuq.io.evidence.columns import NUMERIC
-from hpmuq.io.evidence.records import ALL_CLASSES, ENERGIES, Report, Reports
+from hpmuq.core.digits import prefix_of
+from hpmuq.io.evidence.records import ALL_CLASSES
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import percent, with_interval
 
 _MOST_ROWS = 40
-
-
-def reports_tables(reports: Reports) -> Iterator[Table]:
-    """How a file was read."""
-    yield Table("Layout", ("Property", "Found"), list(reports.layout.items()))
-    yield Table(
-        f"{len(reports.rows):,} reports",
-        ("Row", "Source", "Class", "Kind", "Values"),
-        [(str(r.row), r.source, r.class_name, r.kind, _values(r)) for r in reports.rows],
-    )
-
-
-def _values(report: Report) -> str:
-    return ", ".join(
-        f"{name} = {with_prefix(value, 'J', 6) if name in ENERGIES else value}"
-        for name in NUMERIC
-        if (value := getattr(report, name)) is not None
-    )
 
 
 def _cell(value: Credible, factor: float = 1.0) -> str:

@@ -140,6 +140,7 @@ class Surrogate:
                 f"The draws of {label} are {check.distance:.3f} from the law the expansion assumes "
                 f"(limit {check.limit:.3f}), so indices read off its coefficients are rough. "
                 "Sampled results use the draws themselves and are not affected.",
+                label,
             )
             for label, check in self.validation.transport.items()
             if not check.passed

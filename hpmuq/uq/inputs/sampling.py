@@ -109,5 +109,7 @@ def constant_warnings(
         f"{unseen_probability(runs):.1g} may have been missed."
     )
     constant = (name for name, result in results.items() if result is None)
-    found = {name: [ResultWarning("constant_output", f"{name} {message}")] for name in constant}
+    found = {
+        name: [ResultWarning("constant_output", f"{name} {message}", name)] for name in constant
+    }
     return gathered(found, axes)

@@ -202,6 +202,7 @@ def _named_draws(x: Sample, flat: Sample, axes: Axes) -> tuple[Sample, list[Resu
             "output_named_like_input",
             f"'{name}' names both an input and an output. In the draws it is the output, and the "
             f"input is 'input {name}'. Rename one of them; a bare array is the output 'y'.",
+            name,
         )
         for name in x
         if name in y

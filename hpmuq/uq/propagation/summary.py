@@ -120,7 +120,7 @@ class Request:
         found = [*concentration_warnings(name, standard := standardiser(y)(y), remedy)]
         if not found and _tail_shape(standard) > _HEAVY_FROM:
             message = f"{name} has a tail so heavy that its variance lies beyond the samples, so"
-            found.append(ResultWarning("heavy_tail", f"{message} {remedy}."))
+            found.append(ResultWarning("heavy_tail", f"{message} {remedy}.", name))
         tail = np.minimum(self.probabilities, 1 - self.probabilities)
         if round(tail.min() * distinct, 1) < _FEWEST_BEYOND:
             message = (
@@ -129,7 +129,7 @@ class Request:
                 f"further out than its error says. It needs {_FEWEST_BEYOND / tail.min():,.0f} "
                 "samples, and as many of any given draws."
             )
-            found.append(ResultWarning("quantile_beyond_samples", message))
+            found.append(ResultWarning("quantile_beyond_samples", message, name))
         return found
 
     def measured(self, y: Array, distinct: float) -> "Statistics":

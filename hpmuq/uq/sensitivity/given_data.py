@@ -98,7 +98,7 @@ def sparse_warnings(
                     f"One level of {name} has only {fewest} samples, so the measures of that input "
                     "are rough, and PAWN's maximum most of all. Use more samples."
                 )
-                found.append(ResultWarning("rare_level", message))
+                found.append(ResultWarning("rare_level", message, name))
     events = {}
     for name, values in y.items():
         if varies(values) and (unusual := np.sum(values != np.median(values))) < _FEWEST_ALIKE:
@@ -106,7 +106,7 @@ def sparse_warnings(
                 f"{name} leaves its usual value in only {unusual} of {len(values):,} samples, so "
                 "its measures are unreliable. Use more samples."
             )
-            events[name] = [ResultWarning("variance_from_few_samples", message)]
+            events[name] = [ResultWarning("variance_from_few_samples", message, name)]
     return (*found, *gathered(events, axes))
 
 

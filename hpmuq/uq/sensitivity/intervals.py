@@ -46,4 +46,4 @@ def concentration_warnings(
         f"The variance of {name} rests on about {carriers:.0f} of {len(standard):,} samples, so "
         f"{remedy}."
     )
-    return (ResultWarning("variance_from_few_samples", message),)
+    return (ResultWarning("variance_from_few_samples", message, name),)

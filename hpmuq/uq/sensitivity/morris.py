@@ -176,7 +176,7 @@ def _rare_level_warnings(inputs: Inputs, x: Sample, count: int) -> list[ResultWa
                 f"{name} changed its level in only {changes} of {count:,} trajectories, so its "
                 "effect may be missed. Use more trajectories, or Sobol indices."
             )
-            found.append(ResultWarning("rare_level", message))
+            found.append(ResultWarning("rare_level", message, name))
     return found
 
 
@@ -189,4 +189,4 @@ def _few_changes_warnings(name: str, changes: Array) -> list[ResultWarning]:
         f"The changes in {name} rest on about {carriers:.0f} of {changes.size:,} steps, so its "
         "effects and their intervals are unreliable. Use more trajectories."
     )
-    return [ResultWarning("variance_from_few_samples", message)]
+    return [ResultWarning("variance_from_few_samples", message, name)]

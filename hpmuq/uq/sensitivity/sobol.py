@@ -209,6 +209,7 @@ def _unmet_warning(name: str, samples: int) -> ResultWarning:
         "variance_from_few_samples",
         f"{name} varies, but so rarely that {samples:,} base samples never met it, so it has no "
         "indices. Use more samples.",
+        name,
     )
 
 
@@ -228,5 +229,5 @@ def _index_warnings(
             f"{widest:.2g} wide, against a target of {width:g}. Estimates outside [0, 1] were "
             "moved to its ends. Use more samples to narrow them."
         )
-        found.append(ResultWarning("sobol_not_converged", message))
+        found.append(ResultWarning("sobol_not_converged", message, name))
     return found
