@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 
 from hpmuq.core.errors import InputError, suggest
-from hpmuq.io.evidence.records import ENERGIES
 from hpmuq.io.tables.headings import Vocabulary, key_of, unit_in
 
 #: The columns that hold the two ends of a range in one cell, and the fields of those ends.
 PAIRS = {"e10-e90": ("e10", "e90"), "bounds": ("above", "below")}
-IN_JOULES = (*ENERGIES, "e50", *PAIRS)
+IN_JOULES = ("e10", "e90", "threshold", "above", "below", "energy", "e50", *PAIRS)
 COUNTS = ("trials", "responses", "survivors")
 EVIDENCE = (*IN_JOULES, *COUNTS)
 VALUES = (*EVIDENCE, "sd_ln")
