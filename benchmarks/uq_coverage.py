@@ -18,7 +18,7 @@ import numpy as np
 from scipy import integrate, stats
 
 from hpmuq import uq
-from tests.uq.problems import ISHIGAMI_INDICES, ISHIGAMI_VARIANCE, ishigami
+from tests.uq.analytic import ISHIGAMI_INDICES, ISHIGAMI_VARIANCE, ishigami
 
 Z = stats.norm.ppf(0.975)
 FAR = 0.999

@@ -1,7 +1,5 @@
 """Runs of a user's model, with checks that it keeps to what every method assumes of it."""
 
-import math
-import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -14,8 +12,6 @@ from hpmuq.uq.inputs.joint import Inputs
 from hpmuq.uq.inputs.sampling import Model, Sample, joined, rounding_of, rows_of
 from hpmuq.uq.outputs import Axes, as_numbers, by_name, flattened, gathered
 
-#: A model is fast if the runs that verify a result would take no longer than this.
-FAST_WITHIN_SECONDS = 5.0
 _CHUNK = 2**17
 _REPEATED_RUNS = (4, 64)  # the fewest and the most; between them, an eighth of the batch
 _SINGLE_RUNS = 8
@@ -24,7 +20,7 @@ _FOR_ONE_SAMPLE = "if the model is written for one sample at a time, pass vector
 
 
 class CheckedModel:
-    """A model whose outputs come back finite and flat. It notes their axes, and its own speed.
+    """A model whose outputs come back finite and flat. It notes their axes.
 
     With ``repeat``, a few runs of the first batch are made twice, to find noise.
     """
@@ -40,7 +36,6 @@ class CheckedModel:
         self._constants: dict[str, float] = {}
         self._names: list[str] = []
         self.axes = Axes()
-        self.seconds_per_run = math.inf
         self.warnings: tuple[ResultWarning, ...] = ()
 
     def __call__(self, x: Sample, count: int) -> Sample:
@@ -53,10 +48,6 @@ class CheckedModel:
         if self._repeat and x:
             self.check_repeatable(x, y)
         return y
-
-    def is_fast(self, runs: int) -> bool:
-        """Whether so many more runs are a small matter, going by the fastest batch so far."""
-        return self.seconds_per_run * runs <= FAST_WITHIN_SECONDS
 
     def check_repeatable(self, x: Sample, y: Sample) -> None:
         """Run some samples again in other company, and warn if their outputs change."""
@@ -75,9 +66,7 @@ class CheckedModel:
         self.warnings = gathered(found, self.axes)
 
     def _chunk(self, x: Sample, count: int) -> Sample:
-        start = time.perf_counter()
         result = self._batch(x) if self._vectorized else _one_by_one(self._model, x, count)
-        self.seconds_per_run = min(self.seconds_per_run, (time.perf_counter() - start) / count)
         y, axes = flattened(result, count)
         # A surrogate returns bare arrays, and remembers the axes of its model.
         self.axes = getattr(self._model, "output_axes", axes)

@@ -8,7 +8,7 @@ from scipy import stats
 
 from hpmuq import InputError, uq
 from tests.support import codes
-from tests.uq.problems import ISHIGAMI, ISHIGAMI_INDICES, ISHIGAMI_VARIANCE, ishigami, table
+from tests.uq.analytic import ISHIGAMI, ISHIGAMI_INDICES, ISHIGAMI_VARIANCE, ishigami, table
 
 MEASURES = [
     partial(measure, samples=512)

@@ -61,7 +61,8 @@ class Surrogate:
     #: The axes of the expanded quantities and of the outputs that are arrays.
     expanded_axes: Axes = field(default_factory=dict)
     output_axes: Axes = field(default_factory=dict)
-    seconds_per_run: float = np.inf
+    #: Always infinite, since no run is timed. It stays for programs that read it.
+    seconds_per_run: float = field(default=np.inf, repr=False)
     model_warnings: tuple[ResultWarning, ...] = ()
 
     def __call__(self, x: Sample) -> Sample:
@@ -182,7 +183,6 @@ class Surrogate:
             validation=replace(self.validation, passed=passed, outputs=misses),
             checked=(exact, predicted),
             checked_at=fresh,
-            seconds_per_run=model.seconds_per_run,
         )
 
 
@@ -308,7 +308,6 @@ def fit_surrogate(
         own_laws=fitted.own_laws,
         expanded_axes=checked.axes,
         output_axes=axes,
-        seconds_per_run=checked.seconds_per_run,
         model_warnings=checked.warnings,
     )
 

@@ -77,7 +77,7 @@ def propagate(
         of an array output stands for all its entries.
     verify : bool, optional
         Whether to compare an expansion's statistics with 65,536 runs of the model. By default that
-        is done if those take under 5 s. If not, a warning says what may have been missed.
+        is done for a vectorised model. If not, a warning says what may have been missed.
     vectorized : bool, default True
         Set it to False for a model that takes a dict of numbers, one sample at a time.
     seed : int, default 0
@@ -132,8 +132,7 @@ def propagate(
     source, exact_runs, validation = exact, samples, surrogate.validation if surrogate else None
     if surrogate and surrogate.validation.passed:
         source = CheckedModel(surrogate, inputs, repeat=False)
-        exact.seconds_per_run = min(exact.seconds_per_run, surrogate.seconds_per_run)
-        if exact.is_fast(VERIFYING_RUNS) if verify is None else verify:
+        if vectorized if verify is None else verify:
             exact_runs = VERIFYING_RUNS
             runs = (replicates.outputs(each, exact_runs) for each in (exact, source))
             found, validation, of_check = on_many_runs(

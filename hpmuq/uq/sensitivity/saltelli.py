@@ -22,7 +22,7 @@ from hpmuq.uq.sensitivity.intervals import around, ratio_error
 Members = Mapping[str, tuple[str, ...]]
 
 
-class Design:
+class SaltelliDesign:
     """Samples A and B, and the model's outputs on A with some inputs taken from B.
 
     The inputs are mapped from the unit cube once and then crossed, and a larger design keeps the
@@ -59,7 +59,12 @@ class Estimator:
     """The indices of one output that varies. ``survey`` holds its values on many more runs."""
 
     def __init__(
-        self, design: Design, name: str, names: Sequence[str], level: float, survey: Array | None
+        self,
+        design: SaltelliDesign,
+        name: str,
+        names: Sequence[str],
+        level: float,
+        survey: Array | None,
     ) -> None:
         self._design, self._name, self._names, self._level = design, name, names, level
         both = np.concatenate([design.output(name, ()), design.output(name, names)])

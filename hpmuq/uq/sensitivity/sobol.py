@@ -23,7 +23,7 @@ from hpmuq.uq.propagation.verification import not_verified
 from hpmuq.uq.records import ByOutput, SobolIndex, Step
 from hpmuq.uq.results import SobolResult
 from hpmuq.uq.sensitivity.intervals import concentration_warnings
-from hpmuq.uq.sensitivity.saltelli import Design, Estimator, Members
+from hpmuq.uq.sensitivity.saltelli import Estimator, Members, SaltelliDesign
 
 MOST_RUNS = 2**25
 _MOST_VALUES = 2**27  # runs times outputs that the doubling may keep: 1 GB
@@ -79,7 +79,7 @@ def sobol_indices(
     verify : bool, optional
         Whether to survey the model on up to 131,072 further runs (at most ``max_samples``), so
         that the doubling does not stop before it has met a rare jump. By default that is done if
-        ``samples`` is not given and the runs take under 5 s; a slower model gets a warning.
+        ``samples`` is not given and the model is vectorised; another gets a warning.
     vectorized : bool, default True
         Set it to False for a model that takes a dict of numbers, one sample at a time.
     seed : int, default 0
@@ -122,7 +122,7 @@ def sobol_indices(
             f"{MOST_RUNS:,}; ask for fewer samples"
         )
 
-    design = Design(checked, inputs, seed)
+    design = SaltelliDesign(checked, inputs, seed)
     design.grow(min(_FIRST_SAMPLES, last))
     names = list(joined([*design.outputs(()), *design.outputs(inputs.names)]))
     outputs, driving = len(names), _driving(watched, names, checked.axes)
@@ -130,7 +130,7 @@ def sobol_indices(
     if samples is None:
         last = min(last, power_of_two_within(_MOST_VALUES / runs_each / outputs))
     undecided = verify is None and samples is None and bool(inputs.names)
-    surveyed = verify or (undecided and checked.is_fast(survey_runs))
+    surveyed = verify or (undecided and vectorized)
     survey = _survey(checked, inputs, survey_runs, seed) if surveyed else {}
     steps: list[Step] = []
     while True:

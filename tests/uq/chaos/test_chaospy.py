@@ -8,7 +8,7 @@ from scipy import stats
 from hpmuq import InputError, uq
 from hpmuq.uq.chaos import basis
 from tests.support import codes
-from tests.uq.problems import ISHIGAMI, ISHIGAMI_VARIANCE, ishigami
+from tests.uq.analytic import ISHIGAMI, ISHIGAMI_VARIANCE, ishigami
 
 
 @pytest.mark.parametrize(

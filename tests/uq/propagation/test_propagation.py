@@ -10,7 +10,7 @@ from hpmuq.uq.chaos import basis
 from hpmuq.uq.chaos.selection import select
 from hpmuq.uq.inputs.sampling import draw_sample
 from tests.support import codes
-from tests.uq.problems import ISHIGAMI, ISHIGAMI_VARIANCE, ishigami
+from tests.uq.analytic import ISHIGAMI, ISHIGAMI_VARIANCE, ishigami
 
 NORMALS = uq.Inputs({"a": stats.norm(0, 0.3), "b": stats.norm(0, 0.4)})
 LAW = stats.lognorm(0.5)

@@ -8,7 +8,7 @@ from hpmuq import InputError, uq
 from hpmuq.uq.inputs.sampling import sequence
 from tests.support import codes
 from tests.uq import problems
-from tests.uq.problems import ISHIGAMI, ISHIGAMI_INDICES, ishigami, table
+from tests.uq.analytic import ISHIGAMI, ISHIGAMI_INDICES, ishigami, table
 
 
 def both_routes(model, inputs):

@@ -6,7 +6,7 @@ import pytest
 
 from hpmuq import InputError, uq
 from tests.support import codes
-from tests.uq.problems import ISHIGAMI_INDICES, ishigami
+from tests.uq.analytic import ISHIGAMI_INDICES, ishigami
 
 X = pd.DataFrame(np.random.default_rng(0).uniform(-np.pi, np.pi, (600, 3)), columns=list("abc"))
 Y = ishigami(X)

@@ -21,7 +21,7 @@ from hpmuq.uq.outputs import gathered
 from hpmuq.uq.propagation.summary import Request
 from hpmuq.uq.records import ByOutput, SobolIndex
 from hpmuq.uq.results import RunsResult
-from hpmuq.uq.run_table import RunTable, read_runs
+from hpmuq.uq.runs.table import RunTable, read_runs
 from hpmuq.uq.sensitivity.delta import delta
 from hpmuq.uq.sensitivity.given_data import SampledInput, measures_of, sparse_warnings
 from hpmuq.uq.sensitivity.intervals import around, ratio_error

@@ -1,13 +1,10 @@
 """What a few runs never meet must not give a confident wrong number."""
 
-import time
-
 import numpy as np
 import pytest
 from scipy import stats
 
 from hpmuq import InputError, uq
-from hpmuq.uq import models
 from tests.support import codes
 
 UNIFORMS = uq.Inputs({"a": stats.uniform(), "b": stats.uniform()})
@@ -35,20 +32,18 @@ def test_a_rare_corner_is_found(model, mean, seed):
     assert abs(y.mean - mean) < 3 * y.errors.mean < mean / 2
 
 
-def test_a_slow_model_is_not_run_again_and_the_result_says_what_that_leaves_open(monkeypatch):
+def test_a_slow_model_is_not_run_again_and_the_result_says_what_that_leaves_open():
     runs = []
 
     def slow(x):
-        runs.append(len(x["a"]))
-        time.sleep(1e-5 * runs[-1])
+        runs.append(1)
         return total(x)
 
-    monkeypatch.setattr(models, "FAST_WITHIN_SECONDS", 0.1)
-    found = uq.propagate(slow, UNIFORMS, exceedance={"y": [5]})
+    found = uq.propagate(slow, UNIFORMS, exceedance={"y": [5]}, vectorized=False)
     assert (found.method, codes(found), sum(runs)) == ("pce", {"not_verified"}, 128 + 512)
     assert (1 - found.unseen_probability) ** 512 == pytest.approx(0.05)
     assert found.outputs["y"].exceedance[0].error > 1 / 512
-    assert "not_verified" in codes(uq.sobol_indices(slow, UNIFORMS, width=0.5))
+    assert "not_verified" in codes(uq.sobol_indices(slow, UNIFORMS, width=0.5, vectorized=False))
 
 
 def test_an_output_that_never_varied_is_not_called_certain():

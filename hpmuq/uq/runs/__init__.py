@@ -1,0 +1,1 @@
+"""Runs of a model: making them, keeping them, and analysing those made elsewhere."""
