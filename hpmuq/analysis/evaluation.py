@@ -64,7 +64,7 @@ class Evaluation(Result):
     ln_p_pulse, ln_p_total : float
         Their logarithms, which remain where the probabilities underflow.
     p_total_frozen, p_total_independent : float
-        P_kill,tot for a channel that is frozen over the dwell, and for independent pulses. In the
+        P_kill,tot with all scatter frozen over the dwell, and for independent pulses. In the
         study's form, every correlation gives a value between the two.
     elasticities : dict
         By output and then by input, the per cent change of the output for one per cent of the

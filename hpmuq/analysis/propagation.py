@@ -55,7 +55,7 @@ class Propagation(Result):
     correlated : bool
         Whether the study states a correlation time.
     bounds : dict
-        The median and interval of P_kill,tot for a ``frozen`` channel and for ``independent``
+        The median and interval of P_kill,tot with all scatter ``frozen`` and for ``independent``
         pulses. They bound the effect of correlation within the study's form.
     percentiles : tuple of float
         P_kill,tot at the middles of 100 equally likely slices.
@@ -247,7 +247,7 @@ def _errors_hold_the_tail(found: generic.Propagated, name: str) -> bool:
 
 
 def _bounds(prepared: PreparedStudy, level: float, own: Spread) -> dict[str, Spread]:
-    """The values for a frozen channel and for independent pulses, in line with the result."""
+    """The values with all scatter frozen and for independent pulses, in line with the result."""
     options, bounds = prepared.study.options, profiles.bounds(prepared, level)
     if prepared.centre.dwell.correlation_time is None:
         # The result is the same quantity, from many more draws.

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hpmuq.core.arrays import Array, Real
+from hpmuq.model import hazard
 from hpmuq.model.dwell import equations as dwell
 from hpmuq.model.energy.laws import EnergyLaw, LogNormal
 from hpmuq.model.forms import Form
@@ -27,6 +28,12 @@ class Susceptibility:
 
     threshold: Real
     slope: Real
+    #: The share of devices that can respond at all, if it is not all of them.
+    plateau: Real | None = None
+
+    def of_all(self, log_hazard: Array) -> Array:
+        """The log-hazard among all devices, from that among the ones that can respond."""
+        return log_hazard if self.plateau is None else hazard.scaled(log_hazard, self.plateau)
 
 
 @dataclass(frozen=True)
@@ -93,7 +100,7 @@ class Chain:
 
     @cached_property
     def response(self) -> PulseResponse:
-        """The curve under that law."""
+        """The curve under that law, for a device that can respond."""
         threshold, slope = self.susceptibility.threshold, self.susceptibility.slope
         return PulseResponse(self.law, self.form.curve, np.log(threshold), slope, self.nodes)
 
@@ -105,7 +112,7 @@ class Chain:
     @property
     def pulse(self) -> Array:
         """The log-hazard of P̄_kill."""
-        return self.response.log_hazard
+        return self.susceptibility.of_all(self.response.log_hazard)
 
     @cached_property
     def total(self) -> Array:
@@ -114,12 +121,18 @@ class Chain:
 
     def total_of(self, response: PulseResponse, pulses: Real, rho: Real) -> Array:
         """The log-hazard of P_kill,tot that this chain's last step gives for other values."""
-        return self.form.randomness.log_hazard(response, *self.dwell.counted(pulses, rho))
+        found = self.form.randomness.log_hazard(response, *self.dwell.counted(pulses, rho))
+        return self.susceptibility.of_all(found)
 
     def limits(self) -> tuple[Array, Array]:
-        """The log-hazards of P_kill,tot for a frozen channel and for independent pulses."""
+        """The log-hazards of P_kill,tot with all scatter frozen, and with all of it fresh."""
         add_up, response = self.form.randomness.log_hazard, self.response.accurate
-        return add_up(response, self.dwell.pulses, 1.0), add_up(response, self.dwell.pulses, 0.0)
+        frozen, fresh = (add_up(response, self.dwell.pulses, rho) for rho in (1.0, 0.0))
+        return self.susceptibility.of_all(frozen), self.susceptibility.of_all(fresh)
+
+    def without_plateau(self) -> "Chain":
+        """The same chain for the devices that can respond."""
+        return replace(self, susceptibility=replace(self.susceptibility, plateau=None))
 
     def over(self, time: Real) -> "Chain":
         """The same chain for other dwell times (s), with N not rounded."""

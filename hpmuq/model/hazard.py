@@ -40,6 +40,15 @@ def log_probability_slope(log_hazard: Real) -> Array:
     return np.exp(log_hazard - log_probability(log_hazard) - np.exp(log_hazard))
 
 
+@np.errstate(divide="ignore", over="ignore")
+def scaled(log_hazard: Real, share: Real) -> Array:
+    """The log-hazard of ``share`` × p, for a share of at most 1."""
+    log_p = np.log(share) + log_probability(log_hazard)
+    log_survival = np.logaddexp(np.log1p(-np.minimum(share, 1)), np.log(share) - np.exp(log_hazard))
+    upper = log_p > np.log(0.5)
+    return from_tail(np.where(upper, log_survival, log_p), upper)
+
+
 def to_probit(log_hazard: Real) -> Array:
     """Φ⁻¹(p) from the log-hazard."""
     upper = np.greater(log_hazard, 0)

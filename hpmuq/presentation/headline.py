@@ -53,10 +53,10 @@ def bounds_sentence(result: "Propagation") -> str:
     if result.correlated:
         return (
             f"The study gives a correlation time. The median would be {independent} for "
-            f"independent pulses, and {frozen} for a channel frozen over the dwell."
+            f"independent pulses, and {frozen} with all scatter frozen over the dwell."
         )
     return (
-        f"The pulses are taken as independent. With one channel for the whole dwell, the median "
+        f"The pulses are taken as independent. With all scatter frozen over the dwell, the median "
         f"would be {frozen}; dwell.correlation_time sets what lies between."
     )
 

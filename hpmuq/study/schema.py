@@ -107,6 +107,8 @@ _DECLARED = (
         usual=_ENERGIES, words="energy of a 10 % response"),
     Key("susceptibility.e90", "Energy of a 90 % response", "J", POSITIVE, "E_90", "14 mJ",
         usual=_ENERGIES, words="energy of a 90 % response"),
+    Key("susceptibility.plateau", "Share of devices that can respond at all, if not all", "",
+        FRACTION, example=0.8, words="share of devices that can respond"),
     Key("susceptibility.curve", "Shape of the response curve through E10 and E90, or a list",
         default="logistic", kind="choices", choices=CURVES, words="shape of the response curve"),
     Key("susceptibility.randomness", "A fresh trial for each pulse, a fixed tolerance for each "
@@ -151,6 +153,8 @@ FORM_KEYS = {
     "curve": "susceptibility.curve",
     "randomness": "susceptibility.randomness",
 }
+#: The input that a calibration supplies only if it fitted one.
+PLATEAU = "susceptibility.plateau"
 LINK_SECTIONS = ("transmitter", "antenna", "geometry", "atmosphere", "rain")
 
 
@@ -177,8 +181,8 @@ LAYOUTS: dict[str, tuple[Layout, ...]] = {
     "rain": (Layout(("shape", "rate", "height")), Layout(("shape", "mean", "height"))),
     "exposure": (Layout((), ("offset",)), Layout(("mu_ln_energy", "sigma_ln_energy"))),
     "susceptibility": (
-        Layout(("threshold", "slope")),
-        Layout(("e10", "e90")),
+        Layout(("threshold", "slope"), ("plateau",)),
+        Layout(("e10", "e90"), ("plateau",)),
         Layout(("reports",), _PREDICTION),
         Layout(("posterior",), _PREDICTION),
     ),

@@ -22,7 +22,7 @@ from hpmuq.model.link.geometry import FixedRange, Flight, Geometry
 from hpmuq.model.link.lobes import AiryLobe, GaussianLobe, Lobe
 from hpmuq.model.link.patterns import MeasuredPattern
 from hpmuq.model.response.equations import curve_from_range
-from hpmuq.study.schema import AXES
+from hpmuq.study.schema import AXES, PLATEAU
 
 #: Numeric inputs by dotted name, as numbers or arrays that broadcast together.
 Values = Mapping[str, Real]
@@ -186,13 +186,13 @@ def _rate_from_mean(v: Values) -> Real:
 
 
 def _from_threshold(v: Values) -> Susceptibility:
-    return Susceptibility(v["susceptibility.threshold"], v["susceptibility.slope"])
+    return Susceptibility(v["susceptibility.threshold"], v["susceptibility.slope"], v.get(PLATEAU))
 
 
 def _from_range(v: Values) -> Susceptibility:
     """The few draws in which the ends cross are swapped, as the study's warning says."""
     ends = v["susceptibility.e10"], v["susceptibility.e90"]
-    return Susceptibility(*curve_from_range(np.minimum(*ends), np.maximum(*ends)))
+    return Susceptibility(*curve_from_range(np.minimum(*ends), np.maximum(*ends)), v.get(PLATEAU))
 
 
 def _independent_dwell(effective: Callable[[Real, Real], Array] | None, v: Values) -> Dwell:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -14,12 +14,13 @@ from hpmuq.io.files.digests import sha256
 from hpmuq.model.forms import CHOICES, LOGNORMAL
 from hpmuq.model.link.patterns import MeasuredPattern
 from hpmuq.model.response.curves import ResponseCurve
-from hpmuq.study import relations
+from hpmuq.study import display, relations
 from hpmuq.study.document import Document, changed, from_code, resolved
 from hpmuq.study.pattern_file import read_pattern
 from hpmuq.study.schema import FORM_KEYS, FORMAT, KEYS
+from hpmuq.study.schema import PLATEAU as PLATEAU
 from hpmuq.study.steps import Steps, steps_of
-from hpmuq.study.structure import completed, flattened
+from hpmuq.study.structure import FREE_TABLES, completed, flattened
 from hpmuq.study.toml_file import read_document
 from hpmuq.study.values import Value, is_calibration, median_of, parse_input, parse_option
 from hpmuq.uq.inputs.distributions import Categorical, Marginal
@@ -30,15 +31,15 @@ if TYPE_CHECKING:
 #: The inputs that a calibration supplies, and the name they go by together.
 CURVE = ("susceptibility.threshold", "susceptibility.slope")
 CURVE_LABEL = "susceptibility"
-_LEAST_WEIGHT = 1e-9  # of a listed curve, so that a list without the best curve still has weights
+_LEAST_WEIGHT = 1e-9  # of a listed choice, so that a list without the best one still has weights
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """A study whose keys and values have been checked. It never changes.
 
     Make one with `load_study` or `from_dict`, and a changed copy with `with_values`. Members that
-    are not listed here are internal.
+    are not listed here are internal. Printed or in a notebook, it shows its keys as a table.
 
     Attributes
     ----------
@@ -69,21 +70,21 @@ class Study:
     #: Each input's number or distribution by dotted name, in its key's unit.
     scalars: Mapping[str, Value]
     warnings: tuple[ResultWarning, ...]
-    options: Mapping[str, Any] = field(repr=False)
-    pattern: str | MeasuredPattern = field(repr=False)
+    options: Mapping[str, Any]
+    pattern: str | MeasuredPattern
     #: The SHA-256 of each file that was read into the study, by its name.
-    digests: Mapping[str, str] = field(repr=False)
-    correlations: relations.Correlations = field(repr=False)
-    groups: Mapping[str, tuple[str, ...]] = field(repr=False)
+    digests: Mapping[str, str]
+    correlations: relations.Correlations
+    groups: Mapping[str, tuple[str, ...]]
     #: The keys in use as they were typed, defaults included.
-    typed: Mapping[str, Any] = field(repr=False)
-    document: Document = field(repr=False)
-    folder: Path = field(repr=False)
+    typed: Mapping[str, Any]
+    document: Document
+    folder: Path
     #: The warnings about how the file was read, which a changed copy keeps.
-    remarks: tuple[ResultWarning, ...] = field(repr=False)
-    steps: Steps = field(repr=False)
+    remarks: tuple[ResultWarning, ...]
+    steps: Steps
     #: The declarations that the study lists for each kind of choice in its form.
-    choices: Mapping[str, tuple[Any, ...]] = field(repr=False)
+    choices: Mapping[str, tuple[Any, ...]]
 
     @staticmethod
     def from_dict(tables: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> "Study":
@@ -179,16 +180,30 @@ class Study:
     ) -> "Inputs":
         """The joint law of the uncertain inputs.
 
-        A posterior gives the draws of `CURVE`, and ``weights`` for the curves that are listed.
+        A posterior gives the draws of `CURVE` and any `PLATEAU`, and by name the ``weights`` of
+        the curves and the kinds of randomness.
         """
         from hpmuq.uq.inputs.joint import Inputs
 
-        marginals, key = dict(self.uncertain), FORM_KEYS["curve"]
-        if weights and key in marginals:
-            shares = [max(weights.get(name, 0.0), _LEAST_WEIGHT) for name in self.options[key]]
-            marginals[key] = Categorical(self.options[key], [s / sum(shares) for s in shares])
+        marginals, weights = dict(self.uncertain), weights or {}
+        for key in marginals.keys() & FORM_KEYS.values():
+            if weights.keys() & (names := self.options[key]):
+                shares = [max(weights.get(name, 0.0), _LEAST_WEIGHT) for name in names]
+                marginals[key] = Categorical(names, [s / sum(shares) for s in shares])
         draws = {CURVE_LABEL: curve} if curve else None
         return Inputs(marginals, correlations=self.correlations, draws=draws)
+
+    def __repr__(self) -> str:
+        return display.as_text(self.title, self._stated(), self.warnings)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self.title, self._stated(), self.warnings)
+
+    def _stated(self) -> dict[str, Any]:
+        """The keys that the study gives, as they were typed, without the defaults."""
+        given = flattened(self.document, []).keys() - {"format", "title"}
+        tables = {name: self.document[name] for name in FREE_TABLES if self.document.get(name)}
+        return {name: value for name, value in self.typed.items() if name in given} | tables
 
     def fingerprint(self) -> str:
         """A digest of all that the model's outputs depend on, beside the uncertain inputs."""

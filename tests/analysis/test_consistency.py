@@ -21,7 +21,8 @@ def test_a_short_correlation_stays_within_its_bounds(study):
 
 def test_a_run_names_no_driver_from_a_few_draws(study):
     result = hpmuq.run(study.with_values({"exposure.offset": None}))
-    assert any("shares" in warning.message for warning in result.warnings)
+    told = {(warning.code, warning.subject) for warning in result.warnings}
+    assert ("variance_from_few_samples", "p_total") in told
     outline = outline_of(result)
     assert "no driver can be named" in outline.panels[-1].sentence
     assert outline.brief == ()

@@ -44,10 +44,11 @@ def dwell_indices(prepared: PreparedStudy, level: float) -> DwellIndices | None:
     def model(x: Sample) -> Array:
         if not expanded:
             return profiles.over_dwell(prepared, x, time)
+        plateau = prepared.forms.plateau(x)
         with np.errstate(divide="ignore"):
-            pulse = hazard.from_tail(np.log(prepared.surrogate(x)[P_PULSE.name]), False)
+            pulse = hazard.from_tail(np.log(prepared.surrogate(x)[P_PULSE.name] / plateau), False)
         trials = [prepared.log_trials(x | {"dwell.time": each}) for each in time]
-        return hazard.probability(np.column_stack([pulse + each for each in trials]))
+        return np.column_stack([plateau * hazard.probability(pulse + each) for each in trials])
 
     found = uq.sobol_indices(
         model,

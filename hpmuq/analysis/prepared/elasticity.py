@@ -19,7 +19,7 @@ from hpmuq.model.forms import LOGNORMAL
 from hpmuq.model.link import antenna
 from hpmuq.model.link.lobes import GaussianLobe
 from hpmuq.study.binding import chain_of
-from hpmuq.study.schema import FORM_KEYS
+from hpmuq.study.schema import FORM_KEYS, PLATEAU
 from hpmuq.study.study import Study
 
 _OFFSETS = np.array([-2.0, -1.0, 1.0, 2.0])
@@ -32,7 +32,7 @@ _PROPORTIONAL = ("transmitter.power", "transmitter.pulse_width", "antenna.effici
 
 def elasticities(study: Study, point: Mapping[str, float]) -> dict[str, dict[str, float]]:
     """Return the elasticity of each output in each input at a point."""
-    chain = chain_of(study, point)
+    chain = chain_of(study, point).without_plateau()  # a factor changes no other elasticity
     point = {name: value for name, value in point.items() if name not in FORM_KEYS.values()}
     nudged = _nudged(study, point, np.full(len(point), _INPUT_STEP))
     if isinstance(chain.law, LogNormal):
@@ -45,6 +45,8 @@ def elasticities(study: Study, point: Mapping[str, float]) -> dict[str, dict[str
     for name, output in OUTPUTS.items():
         column = output.scale.log_slope(output.carried(chain)) * slopes[name]
         found[name] = dict(zip(point, (column + 0.0).tolist(), strict=True))
+        if PLATEAU in point:
+            found[name][PLATEAU] = float(output is not MEAN_ENERGY)
     found[MEAN_ENERGY.name] |= _closed_forms(chain)
     return found
 
@@ -54,7 +56,7 @@ def _nudged(study: Study, point: Mapping[str, float], sizes: Array) -> Chain:
     steps = np.diag(sizes)[:, :, None] * _OFFSETS
     pairs = zip(point.items(), steps, strict=True)
     chain = chain_of(study, {name: value * np.exp(step) for (name, value), step in pairs})
-    return chain.over(chain.dwell.time)
+    return chain.over(chain.dwell.time).without_plateau()
 
 
 def _closed_forms(chain: Chain) -> dict[str, float]:

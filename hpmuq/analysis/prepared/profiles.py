@@ -40,7 +40,7 @@ class EnergyCurve:
 
 
 def bounds(prepared: PreparedStudy, level: float) -> dict[str, Spread]:
-    """P_kill,tot for a frozen channel and for independent pulses."""
+    """P_kill,tot with all scatter frozen, and for independent pulses."""
 
     def limits(chain: Chain) -> dict[str, Array]:
         return dict(zip(("frozen", "independent"), chain.limits(), strict=True))

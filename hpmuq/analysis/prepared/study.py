@@ -28,8 +28,8 @@ from hpmuq.uq.inputs.sampling import Sample, draw_sample, joined
 _EVIDENCE_DRAWS = 512
 
 
-def _carried(forms: StudyModel, x: Sample) -> Sample:
-    return forms.by_form(x, carried_by)
+def _carried(forms: StudyModel, without_plateau: bool, x: Sample) -> Sample:
+    return forms.by_form(x, lambda c: carried_by(c.without_plateau() if without_plateau else c))
 
 
 class PreparedStudy:
@@ -39,7 +39,8 @@ class PreparedStudy:
         self.source, self.study, self._runner = source, source.study, runner
         self.centre = validity.checked_chain(self.study, source.medians())
         self.forms = StudyModel.of(source)
-        self.inputs = self.study.inputs(source.curve, source.curve_weights)
+        weights = source.curve_weights | getattr(source, "randomness_weights", {})
+        self.inputs = self.study.inputs(source.curve, weights)
         self.budget = budget_of(self.study)
         #: For each listed randomness, whether its P_kill,tot grows as that of N fresh trials.
         self._adds_up = np.array([each == PER_PULSE for each in self.study.choices["randomness"]])
@@ -74,9 +75,10 @@ class PreparedStudy:
         """What is expanded. P_kill,tot is nearly a step, whereas these are nearly linear.
 
         It enters as the probability per trial with which the dwell's trials, if independent, would
-        give the same P_kill,tot, unless that is P̄_kill itself.
+        give the same P_kill,tot, unless that is P̄_kill itself. A plateau would bend both, so it is
+        left for `decode`.
         """
-        carried = self._carried(x)
+        carried = self._carried(x, without_plateau=True)
         carried[P_TOTAL.name] = carried[P_TOTAL.name] - self.log_trials(x)
         return {
             output.expanded: output.scale.expand(carried[name])
@@ -92,7 +94,9 @@ class PreparedStudy:
             if output.expanded in smooth
         }
         each = carried[(P_PULSE if self.follows_from_pulse else P_TOTAL).name]
-        return values_from(carried | {P_TOTAL.name: each + self.log_trials(x)})
+        values = values_from(carried | {P_TOTAL.name: each + self.log_trials(x)})
+        plateau = self.forms.plateau(x)
+        return values | {each.name: plateau * values[each.name] for each in (P_PULSE, P_TOTAL)}
 
     @cached_property
     def survey(self) -> Sample:
@@ -136,8 +140,8 @@ class PreparedStudy:
         adds_up = self._adds_up[np.asarray(x.get(FORM_KEYS["randomness"], 0), dtype=int)]
         return np.where(adds_up, np.log(dwell.counted(dwell.pulses, dwell.rho)[0]), 0.0)
 
-    def _carried(self, x: Sample) -> Sample:
-        work = partial(_carried, self.forms)
+    def _carried(self, x: Sample, without_plateau: bool = False) -> Sample:
+        work = partial(_carried, self.forms, without_plateau)
         if not x:
             return {name: values[0] for name, values in work(x).items()}
         # Chunks of one size wherever they run, so that a result is the same to the last bit.

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from hpmuq.analysis.prepared.susceptibility import Calibrated
-from hpmuq.core.arrays import Array
+from hpmuq.core.arrays import Array, Real
 from hpmuq.model.chain import Chain, Susceptibility
 from hpmuq.model.forms import Form
 from hpmuq.study.binding import chain_of, form_of
-from hpmuq.study.schema import FORM_KEYS
+from hpmuq.study.schema import FORM_KEYS, PLATEAU
 from hpmuq.study.steps import Values
 from hpmuq.study.study import CURVE, Study
 
@@ -27,6 +27,8 @@ class _Outline:
 
     quantiles: Array
     correlation: float
+    #: The quantiles of the plateau, if there is one.
+    plateau: Array | None
 
     @staticmethod
     def of(draws: Mapping[str, Array]) -> "_Outline":
@@ -34,7 +36,8 @@ class _Outline:
         z = ndtri((np.arange(logs.shape[1]) + 0.5) / logs.shape[1])
         ranked = z[np.argsort(np.argsort(logs))]
         quantiles = np.array([np.interp(_SCORES, z, row) for row in np.sort(logs)])
-        return _Outline(quantiles, float(np.corrcoef(ranked)[0, 1]))
+        plateau = np.interp(_SCORES, z, np.sort(draws[PLATEAU])) if PLATEAU in draws else None
+        return _Outline(quantiles, float(np.corrcoef(ranked)[0, 1]), plateau)
 
     def carried(self, own: Susceptibility, other: "_Outline") -> Susceptibility:
         """Draws of this posterior as the draws of the same rank in another."""
@@ -43,7 +46,10 @@ class _Outline:
         rest = (second - self.correlation * first) / math.sqrt(1 - self.correlation**2)
         second = other.correlation * first + math.sqrt(1 - other.correlation**2) * rest
         pairs = zip((first, second), other.quantiles, strict=True)
-        return Susceptibility(*(np.exp(np.interp(z, _SCORES, table)) for z, table in pairs))
+        threshold, slope = (np.exp(np.interp(z, _SCORES, table)) for z, table in pairs)
+        if own.plateau is None or self.plateau is None or other.plateau is None:
+            return Susceptibility(threshold, slope, own.plateau)
+        return Susceptibility(threshold, slope, np.interp(own.plateau, self.plateau, other.plateau))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +88,12 @@ class StudyModel:
             other = self.outlines[form.curve.name]
             susceptibility = self.outlines[first].carried(susceptibility, other)
         return replace(chain, form=form, susceptibility=susceptibility)
+
+    def plateau(self, draws: Mapping[str, Array]) -> Real:
+        """The share of devices that can respond, under each draw's own curve."""
+        if PLATEAU not in draws:
+            return self.study.values.get(PLATEAU, 1.0)
+        return self.by_form(draws, lambda chain: {PLATEAU: chain.susceptibility.plateau})[PLATEAU]
 
     def by_form(
         self,

@@ -89,7 +89,7 @@ def limits_passed(chain: Chain) -> dict[str, Real | Mask | bool]:
     }
     if chain.nodes is not None:
         accurate = chain.response.accurate.log_hazard
-        gap = hazard.log_probability(chain.pulse) - hazard.log_probability(accurate)
+        gap = hazard.log_probability(chain.response.log_hazard) - hazard.log_probability(accurate)
         found["gauss_hermite_error"] = np.abs(gap) > _RULE_ERROR
     if (link := chain.link) is None:
         return found

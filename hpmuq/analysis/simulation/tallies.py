@@ -64,10 +64,11 @@ def tally(job: Job, centres: Mapping[str, float], task: Chunk) -> Chunk:
     curve, susceptibility = chain.form.curve, chain.susceptibility
     score = susceptibility.slope * (drawn["ln_energy"] - math.log(susceptibility.threshold))
     log_survival = curve.log_survival(score, NUMPY)
+    able = 1.0 if susceptibility.plateau is None else susceptibility.plateau
     means = {
         "count": np.ones(last - first),
-        P_PULSE.name: -np.expm1(log_survival).mean(axis=1),
-        P_TOTAL.name: -np.expm1(chain.form.randomness.log_survival(log_survival, axis=1)),
+        P_PULSE.name: -able * np.expm1(log_survival).mean(axis=1),
+        P_TOTAL.name: -able * np.expm1(chain.form.randomness.log_survival(log_survival, axis=1)),
     }
     for name, centre in centres.items():
         x = drawn[name] - centre

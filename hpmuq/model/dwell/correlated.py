@@ -87,7 +87,7 @@ def _solved(cases: PulseResponse, pulses: Array, rho: Array) -> Array:
         log_kept = distinct[index].log_survival(mesh.z)
         return _log_hazard(mesh, log_kept, log_below[index], rho[group[0]], pulses[group])
 
-    if (rho == 1).all():  # frozen channels need no linear algebra
+    if (rho == 1).all():  # frozen scatter needs no linear algebra
         solved = [solve(index) for index in range(len(meshes))]
     else:
         with serial_blas():

@@ -139,7 +139,7 @@ def total_probability(
 ) -> Array:
     """P_kill,tot of the paper's form, for pulses whose log-energy is an AR(1) process.
 
-    ``rho=0`` gives independent pulses, 1 − (1 − P̄_kill)^N, and ``rho=1`` a channel that is frozen
+    ``rho=0`` gives independent pulses, 1 − (1 − P̄_kill)^N, and ``rho=1`` scatter that is frozen
     over the dwell. In between, the result is exact to 1e-4.
 
     Parameters

@@ -1,7 +1,7 @@
 """The law of ln E_r from those of the range, the rain, the pointing error and the normal losses."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from functools import cached_property
 from typing import Self
 
@@ -26,9 +26,23 @@ _WIDE_JITTER = 0.5  # in beamwidths
 
 @dataclass(frozen=True)
 class Tabulated(EnergyLaw):
-    """A law of ln(E_r / J) as a table of its quantiles."""
+    """A law of ln(E_r / J) as a table of its quantiles at some rising normal ``scores``.
+
+    It is kept at `quantiles.scores`, and goes on as a straight line beyond the scores given.
+    """
 
     table: Array
+    scores: InitVar[Array]
+
+    def __post_init__(self, scores: Array) -> None:
+        table, z = np.asarray(self.table, dtype=float), np.asarray(scores, dtype=float)
+        if z.shape != table.shape[-1:] or z.size < 2 or not (np.diff(z) > 0).all():
+            raise ValueError("give one normal score for each quantile, in rising order")
+        if z.size < ROUGH or not np.array_equal(z, quantiles.scores(z.size)):
+            if (np.diff(table) < 0).any():
+                raise ValueError("the quantiles must rise with their scores")
+            table = quantiles.tabulated(z, table, FINE)
+        object.__setattr__(self, "table", table)
 
     @property
     def mu(self) -> Real:
@@ -59,7 +73,7 @@ class Tabulated(EnergyLaw):
 
     def rebuilt(self, arrays: Sequence[Array]) -> Self:
         """The law of another table."""
-        return type(self)(*arrays)
+        return type(self)(arrays[0], quantiles.scores(arrays[0].shape[-1]))
 
     def closed_mean(self, curve: ResponseCurve, log_threshold: Real, slope: Real) -> None:
         """No curve has a formula for it."""
@@ -82,4 +96,4 @@ def exact_law(link: LinkBudget, count: int = FINE) -> Tabulated:
         count = (4 if on_side_lobes else 2) * (count - 1) + 1
         table = quantiles.quantile(table, quantiles.scores(count))
     table = quantiles.summed(table, log_gains(link.lobe, link.jitter, count))
-    return Tabulated(table + along(np.log(sent) + LN_PER_DB * link.offset))
+    return Tabulated(table + along(np.log(sent) + LN_PER_DB * link.offset), quantiles.scores(count))
