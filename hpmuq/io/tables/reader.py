@@ -1,5 +1,6 @@
 """Tell the kinds of table file apart by their content, and read each."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 #: What some programs export under the name of a workbook.
 _MARKUP = ("<!doctype html", "<html", "<table", "<?xml", "%pdf")
+#: How a spreadsheet exports "not available", in several languages. In text it means no value.
+_NOT_AVAILABLE = re.compile(r"#(?:N/[ADB]|NV|I/T|Н/Д)(?![\w/])", re.IGNORECASE)
 
 
 def name_of(source: "Path | pd.DataFrame") -> Path:
@@ -44,6 +47,7 @@ def read_sheets(
         text, encoding = _decoded(content, encoding)
         if text.lstrip().lower().startswith(_MARKUP):
             raise InputError("is a web page, XML or PDF; save its table as xlsx or CSV")
+        text = _NOT_AVAILABLE.sub(lambda mark: "n/a".ljust(len(mark[0])), text)  # stays aligned
         return [read_csv(text, encoding, vocabulary, most_rows)], sha256(content)
 
 

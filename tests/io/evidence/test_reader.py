@@ -55,6 +55,7 @@ MICRO = "source,e10,e90,threshold\nA,1500 µJ,12000µJ,\nB,,,8250 µJ\nC,,,>5000
         "Threshold\n" + CLEAN,
         CLEAN.replace("unit", "unit,remarks").replace("mJ", 'mJ,"two\nlines, with a comma"'),
         CLEAN.replace(",,", ",n/a,"),
+        CLEAN.replace(",,", ",#N/A,"),
         "source,E10 (mJ),E90 [J],threshold_mJ\nA,1.5,1.2×10^-2,\nB,,,8.25\nC,,,≥ 5\n",
         "source,e10,e90,threshold,above\n,mJ,mJ,mJ,J\nA,1.5,12\nB,,,8.25\nC,,,,5e-3\n",
     ],

@@ -88,7 +88,7 @@ def _xls(path, pages):
 def write_ods(path, tables):
     spaces = " ".join(
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text", "style")
+        for name in ("office", "table", "text", "style", "draw")
     )
     styles = {
         "struck": '<style:text-properties style:text-line-through-style="solid"/>',

@@ -28,6 +28,11 @@ every_kind = pytest.mark.parametrize("kind", KINDS)
         (Styled(20, '">"0', ">20"), "above=20", ""),
         (Styled(9000, "0.0,", "9.0"), "threshold=9", "holds 9000 but shows"),
         (Styled(7, '"n.d."', "n.d."), "threshold=7", "holds '7' but shows 'n.d.'"),
+        (Styled(6.5, "# ?/8", "6 4/8"), "threshold=6.5", ""),
+        (Styled(6.5, "# ??/100", "6 50/100"), "threshold=6.5", ""),
+        (Styled(6.5, "Standard", "6,5"), "threshold=6.5", ""),
+        (Styled(6.5, "G/標準", "6.5"), "threshold=6.5", ""),
+        (Styled(9000, 'Standard" µJ"', "9000 µJ"), "threshold=9", "unit_overridden"),
         (Styled(12, raised="3"), "threshold=12", "'12³' as 12"),
         (Styled(10, raised="2"), "threshold=10", "'10²' as 10"),
         (Styled(12, raised="a"), "threshold=12", "cell_simplified"),
@@ -151,3 +156,35 @@ def test_formulas_that_all_give_0_are_doubted(tmp_path):
         tmp_path / "a.ods", f'<table:table table:name="T">{header}{body}</table:table>'
     )
     assert "may need recalculating" in said(hpmuq.check_reports(path))
+
+
+@pytest.mark.parametrize(
+    "drawing",
+    [
+        "<draw:custom-shape><text:p>check</text:p></draw:custom-shape>",
+        "<draw:frame><draw:text-box><text:p>check</text:p></draw:text-box></draw:frame>",
+    ],
+)
+def test_drawings_and_links_are_no_part_of_a_table(tmp_path, drawing):
+    def row(*texts, drawn=""):
+        start = f'<table:table-cell office:value-type="string">{drawn}'
+        cells = "".join(f"{start}<text:p>{text}</text:p></table:table-cell>" for text in texts)
+        return f"<table:table-row>{cells}</table:table-row>"
+
+    rows = row(*HEADER) + row("A", "6", drawn=drawing) + row("", "", drawn=drawing)
+    link = f"<table:dde-link><table:table>{row('B', '7')}</table:table></table:dde-link>"
+    content = f'<table:table table:name="T"><table:shapes>{drawing}</table:shapes>{rows}'
+    content += f"</table:table><table:dde-links>{link}</table:dde-links>"
+    reports = hpmuq.check_reports(write_ods(tmp_path / "a.ods", content))
+    assert in_brief(reports) == "A threshold=6"
+    assert "row 2, column 'source' has a text box that says 'check'" in said(reports)
+
+
+def test_a_carriage_return_is_a_space(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:  # which encodes it as Excel does
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["source", "threshold\r\n(mJ)"])
+        sheet.write_row(1, 0, ["A\r\n", 5])
+        sheet.write_rich_string(2, 0, "Lab\r\n", book.add_format({"bold": True}), "B")
+        sheet.write(2, 1, 6)
+    assert in_brief(hpmuq.check_reports(tmp_path / "a.xlsx")) == "A threshold=5; Lab B threshold=6"

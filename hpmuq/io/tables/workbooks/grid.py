@@ -84,7 +84,7 @@ def cell_of_runs(runs: Iterable[TextRun]) -> Cell:
     every = [run for run in runs if run.text]
     kept = [run for run in every if not run.struck or not run.text.strip()]
     if not "".join(run.text for run in kept).strip():
-        return Cell("".join(run.text for run in every), struck=True)
+        return Cell("".join(run.text for run in every), struck=len(kept) < len(every))
     cell = Cell("".join(_raised(run.text) if run.raised else run.text for run in kept))
     if struck := "".join(run.text for run in every if run.struck).strip():
         cell.remark(f"has {quoted(struck)} struck out, which was left out")

@@ -5,7 +5,16 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-_TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
+#: What Excel calls the format General in other languages. Some programs store that name.
+_GENERAL = re.compile(
+    "Generale?|Standaard|Standard(?:owy)?|Estándar|Geral|Allmänt|Yleinen|Genel|Normál|Obecný|"
+    "Všeobecný|Основной|Γενικός τύπος|G/標準|G/通用格式|G/표준",
+    re.IGNORECASE,
+)
+_TOKEN = re.compile(
+    rf'"[^"]*"|\\.|[_*].|\[[^\]]*\]|{_GENERAL.pattern}|e[-+]|(?<=[?#0])/[1-9]\d*|.',
+    re.IGNORECASE | re.DOTALL,
+)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) ?(-?\d+\.?\d*(?:e[-+]?\d+)?)\]", re.IGNORECASE)
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _COMPARE |= {"=": operator.eq, "<>": operator.ne}
@@ -22,6 +31,11 @@ class Dress(NamedTuple):
     factor: float = 1.0
     shows_value: bool = True
     condition: tuple[str, float] | None = None
+
+
+def in_english(code: str) -> str:
+    """A format with General under that name, so that no library takes its letters for a date."""
+    return _TOKEN.sub(lambda token: "General" if _GENERAL.fullmatch(token[0]) else token[0], code)
 
 
 def dress_of(value: float | str, code: str) -> Dress:
@@ -46,7 +60,7 @@ def _holds(condition: tuple[str, float], value: float) -> bool:
 @lru_cache(maxsize=256)
 def _sections(code: str) -> list[Dress]:
     sections: list[list[str]] = [[]]
-    for token in _TOKEN.findall(code or "General"):
+    for token in _TOKEN.findall(in_english(code) or "General"):
         if token == ";":
             sections.append([])
         else:
@@ -57,7 +71,11 @@ def _sections(code: str) -> list[Dress]:
 def _section(tokens: list[str]) -> Dress:
     found = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
     condition = (found[1], float(found[2])) if found else None
-    places = [i for i, token in enumerate(tokens) if token.lower() in _PLACEHOLDERS]
+    places = [
+        i
+        for i, token in enumerate(tokens)
+        if token.lower() in _PLACEHOLDERS or re.fullmatch(r"/\d+", token)  # as in eighths, ?/8
+    ]
     if not places:
         return Dress(_literal(tokens), "", 1.0, False, condition)
     end = places[-1] + 1

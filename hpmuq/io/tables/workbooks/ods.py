@@ -8,7 +8,7 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from hpmuq.core.errors import InputError
-from hpmuq.io.tables.sheet import Sheet
+from hpmuq.io.tables.sheet import Sheet, quoted, tidy
 from hpmuq.io.tables.workbooks.grid import UNCOMPUTED, Cell, cell_of, cell_of_runs
 from hpmuq.io.tables.workbooks.number_format import Dress
 from hpmuq.io.tables.workbooks.ods_survey import Look, OdsSurvey
@@ -30,7 +30,9 @@ def read_ods(content: bytes, parts: dict[str, bytes], most_rows: int) -> list[Sh
         survey.read(parts.get(name, b"<none/>"))
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = []
-    for about, (grid, looks) in zip(book.sheets_metadata, survey.sheets, strict=True):
+    about_each = {about.name: about for about in book.sheets_metadata}
+    for grid, looks in survey.sheets:
+        about = about_each[grid.name]
         sheet = book.get_sheet_by_name(about.name)
         values, (top, left) = sheet.to_python(), sheet.start or (0, 0)
         by_place = {
@@ -51,7 +53,8 @@ def _cell(value: Any, look: Look) -> Cell:
     if value is None and look.is_formula and not (look.has_value or look.has_text):
         return Cell("(a formula)", fault=UNCOMPUTED)
     if value is None or isinstance(value, str) or look.is_error:
-        cell = cell_of_runs(look.runs) if shown else Cell(value or "")
+        # calamine adds the text of a drawing to that of its cell.
+        cell = cell_of_runs(look.runs) if shown or look.drawn else Cell(value or "")
     else:
         is_number = isinstance(value, int | float) and look.has_text
         cell = cell_of(value, _dress(value, shown, look.is_percentage) if is_number else Dress())
@@ -59,6 +62,8 @@ def _cell(value: Any, look: Look) -> Cell:
     cell.is_formula = look.is_formula
     if look.comment:
         cell.comment(look.comment)
+    if look.drawn:
+        cell.remark(f"has a text box that says {quoted(tidy(look.drawn))}")
     return cell
 
 

@@ -17,6 +17,8 @@ from hpmuq.io.tables.workbooks.archive import xml_parser
 from hpmuq.io.tables.workbooks.grid import Area, Grid, TextRun
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
+#: What holds text or tables that are no part of a cell's value: drawings, and copies of links.
+_ASIDE = ("draw:", "dr3d:", "table:shapes", "table:dde-links")
 _LINE = "style:text-line-through"
 _DEEPEST_TEXT = 8  # elements between a comment or a paragraph and its text
 
@@ -34,6 +36,8 @@ class Look:
 
     runs: list[TextRun] = field(default_factory=list)
     comment: str = ""
+    #: The text of the boxes and shapes that are anchored to the cell.
+    drawn: str = ""
     struck: bool = False
     has_value: bool = False
     has_text: bool = False
@@ -51,6 +55,7 @@ class OdsSurvey:
         self._styles: dict[str, Font] = {}
         self._style = ""
         self._open: list[str] = []  # the elements that have not ended
+        self._aside = 0  # how many of those are, or lie within, something that is set aside
         self._fonts = [Font()]
         self._tags = self._merged = self._earlier_cells = 0
         self._new_sheet_state()
@@ -62,7 +67,7 @@ class OdsSurvey:
         self._look, self._row_attributes, self._repeats = Look(), dict[str, str](), 1
 
     def read(self, part: bytes) -> None:
-        """OdsSurvey one part. The styles must come first."""
+        """Survey one part. The styles must come first."""
         parser = xml_parser(self._start, self._end)
         parser.CharacterDataHandler = self._text
         parser.Parse(part, True)
@@ -72,6 +77,12 @@ class OdsSurvey:
         if self._tags > MOST_TAGS:
             check_cells(self._tags)
         self._open.append(tag)
+        if self._aside or tag.startswith(_ASIDE):
+            self._aside += 1
+        else:
+            self._start_element(tag, given)
+
+    def _start_element(self, tag: str, given: dict[str, str]) -> None:
         if tag in _CELLS:
             self._start_cell(given)
         elif tag == "text:p" and not self._in_comment():
@@ -102,7 +113,9 @@ class OdsSurvey:
 
     def _end(self, tag: str) -> None:
         self._open.pop()
-        if tag in _CELLS:
+        if self._aside:
+            self._aside -= 1
+        elif tag in _CELLS:
             self._end_cell()
         elif tag == "text:span":
             self._fonts.pop()
@@ -115,7 +128,9 @@ class OdsSurvey:
     def _text(self, text: str) -> None:
         if "text:p" not in self._open[-_DEEPEST_TEXT:]:
             return
-        if self._in_comment():
+        if self._aside:
+            self._look.drawn += text
+        elif self._in_comment():
             self._look.comment += text
         else:
             self._look.runs.append(TextRun(text, *self._fonts[-1]))
@@ -149,7 +164,7 @@ class OdsSurvey:
 
     def _end_cell(self) -> None:
         look, end = self._look, self._column + self._repeats
-        if look.has_value or look.is_formula or look.runs:
+        if look.has_value or look.is_formula or look.runs or look.drawn:
             self._width = max(self._width, end)
             check_cells(self._width)
             self._row_looks |= dict.fromkeys(range(self._column, end), look)

@@ -10,7 +10,7 @@ from hpmuq.core.errors import InputError
 from hpmuq.io.tables.limits import check_cells, check_merged, check_size
 from hpmuq.io.tables.sheet import Sheet
 from hpmuq.io.tables.workbooks.grid import Area, Cell, Grid, TextRun, cell_of, cell_of_runs
-from hpmuq.io.tables.workbooks.number_format import Dress, dress_of
+from hpmuq.io.tables.workbooks.number_format import Dress, dress_of, in_english
 
 _SUPERSCRIPT = 1  # a font's "escapement"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -59,13 +59,14 @@ def _cell(book: Any, source: Any, runs: list[tuple[int, int]] | None) -> Cell:
             TextRun(text, font.escapement == _SUPERSCRIPT, bool(font.struck_out))
             for text, font in pieces
         )
+    code = book.format_map[style.format_key].format_str or ""
     if source.ctype == xlrd.XL_CELL_ERROR:
         cell = Cell(xlrd.error_text_from_code[value])
     elif source.ctype == xlrd.XL_CELL_BOOLEAN:
         cell = cell_of(bool(value), Dress())
-    elif source.ctype == xlrd.XL_CELL_DATE:
+    elif source.ctype == xlrd.XL_CELL_DATE and in_english(code) == code:
         cell = cell_of(xlrd.xldate_as_datetime(value, book.datemode), Dress())
     else:
-        cell = cell_of(value, dress_of(value, book.format_map[style.format_key].format_str or ""))
+        cell = cell_of(value, dress_of(value, code))
     cell.struck = bool(book.font_list[style.font_index].struck_out)
     return cell

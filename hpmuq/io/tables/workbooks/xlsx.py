@@ -1,11 +1,14 @@
 """The sheets of an xlsx workbook, through openpyxl."""
 
+import html
+import re
 import warnings
 from dataclasses import replace
 from typing import Any
 
 import openpyxl
 from openpyxl.cell.rich_text import CellRichText
+from openpyxl.utils.escape import unescape
 
 from hpmuq.core.errors import InputError
 from hpmuq.io.tables.limits import (
@@ -16,7 +19,7 @@ from hpmuq.io.tables.limits import (
 from hpmuq.io.tables.sheet import Sheet
 from hpmuq.io.tables.workbooks.archive import packed
 from hpmuq.io.tables.workbooks.grid import UNCOMPUTED, Cell, Grid, TextRun, cell_of, cell_of_runs
-from hpmuq.io.tables.workbooks.number_format import dress_of
+from hpmuq.io.tables.workbooks.number_format import dress_of, in_english
 from hpmuq.io.tables.workbooks.xlsx_survey import XlsxSurvey, area_of, elements, sheet_parts
 
 _COPY = "copy the table into a new workbook"
@@ -44,6 +47,7 @@ def read_xlsx(parts: dict[str, bytes], most_rows: int) -> list[Sheet]:
     if surveys and all(survey.refusal for survey in surveys.values()):  # nothing is worth loading
         return [Sheet([], name=name, refusal=survey.refusal) for name, survey in surveys.items()]
     _check_other_parts(parts, sheets)
+    loaded |= {name: _plain_formats(parts[name]) for name in parts if name.endswith("styles.xml")}
     check_merged(sum(survey.merged_cells for survey in surveys.values()))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
@@ -54,6 +58,16 @@ def read_xlsx(parts: dict[str, bytes], most_rows: int) -> list[Sheet]:
     settings = [*elements(parts[workbook], "calcPr"), {}][0]
     stale = settings.get("fullCalcOnLoad") in ("1", "true") or settings.get("calcMode") == "manual"
     return [_sheet(sheet, surveys[sheet.title], stale) for sheet in book.worksheets]
+
+
+def _plain_formats(styles: bytes) -> bytes:
+    """The styles with their number formats `in_english`."""
+
+    def renamed(found: re.Match[bytes]) -> bytes:
+        code = html.unescape(found[0].decode(errors="replace"))
+        return html.escape(in_english(code)).encode()
+
+    return re.sub(rb'(?<=formatCode=")[^"]{1,1000}(?=")', renamed, styles)
 
 
 def _check_other_parts(parts: dict[str, bytes], sheets: dict[str, str]) -> None:
@@ -90,6 +104,8 @@ def _cell(source: Any, is_formula: bool, stale: bool) -> Cell | None:
         return Cell("(a formula)", fault=UNCOMPUTED)
     if value is None:
         return None
+    if isinstance(value, str):
+        value = unescape(value)  # openpyxl leaves codes such as _x000D_, a carriage return
     font = source.font if source.has_style else None
     if isinstance(value, CellRichText):
         cell = cell_of_runs(_run(piece, font) for piece in value)
@@ -101,12 +117,11 @@ def _cell(source: Any, is_formula: bool, stale: bool) -> Cell | None:
     if is_formula and stale:
         cell.remark("is a formula whose saved value may be out of date")
     if source.comment:
-        cell.comment(source.comment.text)
+        cell.comment(unescape(source.comment.text))
     return cell
 
 
 def _run(piece: Any, cell_font: Any) -> TextRun:
     font = getattr(piece, "font", cell_font)
-    return TextRun(
-        str(piece), bool(font and font.vertAlign == "superscript"), bool(font and font.strike)
-    )
+    raised, struck = font and font.vertAlign == "superscript", font and font.strike
+    return TextRun(unescape(str(piece)), bool(raised), bool(struck))
