@@ -3,9 +3,23 @@
 The public names are those of this module, `hpmuq.model` and `hpmuq.uq`. Each loads on first use.
 """
 
+from importlib import import_module
+from typing import Any
+
 import lazy_loader
 
 from hpmuq.core.version import VERSION
 
 __version__ = VERSION
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_from_stub, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> Any:
+    """A name of the stub, or the function or the result class of a declared command."""
+    if name not in __all__ and not name.startswith("_"):
+        for command in import_module("hpmuq.commands").analyses():
+            if name == command.name:
+                return command.function
+            if command.result.endswith(f":{name}"):
+                return command.result_type
+    return _from_stub(name)

@@ -3,9 +3,11 @@
 import os
 import sys
 from collections.abc import Sequence
+from pkgutil import resolve_name
 
 from hpmuq.cli.arguments import parser
 from hpmuq.cli.encoding import spell_out_missing_characters
+from hpmuq.commands import COMMANDS
 from hpmuq.core.errors import InputError
 from hpmuq.core.text import printable
 from hpmuq.io.files.writing import UnfinishedUpdateError
@@ -18,9 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     spell_out_missing_characters()
     arguments = parser().parse_args(argv)
     try:
-        from hpmuq.cli.commands import execute
-
-        execute(arguments)
+        resolve_name(COMMANDS[arguments.command].handler)(arguments)
         sys.stdout.flush()
     except InputError as error:
         _complain(*error.problems)

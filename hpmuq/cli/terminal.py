@@ -1,5 +1,6 @@
 """Answers, tables, warnings and progress in the terminal. Users' text is never read as markup."""
 
+import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -8,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from hpmuq.core import progress
+from hpmuq.core.encoding import json_object
 from hpmuq.core.result import Result, shown_warnings
 from hpmuq.core.text import printable
 from hpmuq.core.warnings import ResultWarning, codes
-from hpmuq.presentation.outline import Item, outline_of
+from hpmuq.presentation.outline import Item
 from hpmuq.presentation.tables.table import Table
+from hpmuq.presentation.views import outline_of
 from hpmuq.presentation.wording import counted
 
 _PIPED_WIDTH = 140
@@ -116,6 +119,11 @@ def show(title: str, items: Iterable[Item], warnings: Sequence[ResultWarning]) -
     out = _Printer()
     lines = [*out.sentence(title, "bold"), *out.items(items)]
     out.show(lines + out.warnings(warnings, len(warnings)))
+
+
+def show_object(kind: str, **content: Any) -> None:
+    """Print what is no result as one JSON object."""
+    print(json.dumps(json_object(kind, content), indent=1))
 
 
 def show_written(paths: Iterable[Path]) -> None:

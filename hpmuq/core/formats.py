@@ -1,9 +1,10 @@
-"""The format version of each kind of stored file."""
+"""The format version of each kind of stored file, and the types of figure."""
 
 from hpmuq.core.errors import InputError
 
 #: The format in which each kind of file is written. Older formats must stay readable.
 FORMATS = {"study": 1, "posterior": 1, "result": 1, "chunk": 1}
+FIGURE_TYPES = ("svg", "pdf", "png")
 
 
 def check_format(found: object, what: str) -> None:

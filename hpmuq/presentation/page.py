@@ -8,9 +8,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hpmuq.core.result import Result, shown_warnings
 from hpmuq.core.text import printable
-from hpmuq.presentation.outline import FigureNamed, outline_of
+from hpmuq.presentation.outline import FigureNamed
 from hpmuq.presentation.symbols import subscripted
 from hpmuq.presentation.tables.table import Table
+from hpmuq.presentation.views import outline_of
 from hpmuq.presentation.wording import counted
 
 _LONG_TABLE = 14  # rows; a longer table is folded away

@@ -5,35 +5,17 @@ import io
 import re
 from pathlib import Path
 
-from hpmuq.analysis.prepared.methods import METHODS, SOBOL
-from hpmuq.analysis.prepared.outputs import OUTPUTS
-from hpmuq.saving.file_types import FIGURE_TYPES, type_of
+from hpmuq.commands import analyses
+from hpmuq.core.formats import FIGURE_TYPES
+from hpmuq.presentation.views import view_of
+from hpmuq.saving.file_types import type_of
 
-_CALIBRATION = {"response", "sources", "predictive"}
-_PROPAGATION = {"dwell", "forms", "interval", "distribution", "energy"}
-_SENSITIVITY = {"drivers", "dwell_indices", "indices", "convergence", *METHODS} - {SOBOL.name}
-#: The figures that each kind of result may have, so that a clash is found before computing.
-FIGURE_NAMES = {
-    "run": _CALIBRATION | _PROPAGATION | _SENSITIVITY,
-    "calibration": _CALIBRATION,
-    "propagation": _PROPAGATION,
-    "sensitivity": _SENSITIVITY,
-    "evaluation": {"elasticities", "forms"},
-    "simulation": {"simulation"},
-    "sweep": set(OUTPUTS),
-    "reproduction": {"quadrature", "threshold", "dwell", "histograms", "power", "diameter"}
-    | {"range", "elasticities"},
-    "comparison": {"sweeps"},
-}
 #: Every mark lies within this many bytes of one end of its file.
 _END = 2**16
 _JSON = re.compile(rb'\s*\{\s*"format":\s*\d+,\s*"kind":\s*"\w+",\s*"title":')
 _PAGE = re.compile(rb'<meta name="generator" content="hpmuq|<footer>Computed with hpmuq from')
-#: How the header of each kind of result starts. That of a sweep starts with a dotted key.
-_TABLE = re.compile(
-    r"(quantity,(value|result|closed_form)|output,(mean|input)|level,name,quantity|id,claim"
-    r"|([a-z_]+\.[a-z_]|seed,|title,|format,).*,p_total)(,.*)?,warnings"
-)
+#: How the table of a result of `hpmuq.uq` starts.
+_UQ_TABLE = "output,(mean|input)"
 _WARNING_CODES = re.compile(r"[a-z0-9_ ]*")
 #: The first release did not sign its figures. They were 7 inches wide, at 150 dpi, and undated.
 _UNSIGNED = {
@@ -77,7 +59,8 @@ def _is_table(start: str) -> bool:
     except csv.Error:
         return False
     same_codes = len(last_cells) <= 1 and all(map(_WARNING_CODES.fullmatch, last_cells))
-    return bool(_TABLE.fullmatch(header)) and same_codes
+    starts = "|".join([_UQ_TABLE, *(each.table for each in analyses() if each.table)])
+    return bool(re.fullmatch(f"({starts})(,.*)?,warnings", header)) and same_codes
 
 
 def _is_stored(path: Path) -> bool:
@@ -98,7 +81,7 @@ def _is_figure(path: Path, ends: bytes) -> bool:
     if signed := re.search(rb"hpmuq figure (\w+)", ends):
         return signed[1].decode() == path.stem
     return (
-        any(path.stem in names for names in FIGURE_NAMES.values())
-        and bool(re.search(_UNSIGNED[type_of(path)], ends))
+        bool(re.search(_UNSIGNED[type_of(path)], ends))
+        and any(path.stem in view_of(each.kind).FIGURES for each in analyses())
         and any(written_by_hpmuq(path.parents[1] / n) for n in ("report.html", "results.json"))
     )

@@ -7,7 +7,8 @@ from pathlib import Path
 from hpmuq.core.errors import InputError
 from hpmuq.io.files.digests import file_sha256
 from hpmuq.io.files.writing import IN_USE, check_writable, finish_interrupted
-from hpmuq.saving.authorship import FIGURE_NAMES, written_by_hpmuq
+from hpmuq.presentation.views import view_of
+from hpmuq.saving.authorship import written_by_hpmuq
 from hpmuq.saving.file_types import DATA_FILES, FIGURES, PAGE, POSTERIOR, output_type, type_of
 
 #: The kinds of result that may bring a posterior.
@@ -24,7 +25,7 @@ def check_destination(
         return
     check_writable(path)
     finish_interrupted(path)
-    names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in sorted(FIGURE_NAMES.get(kind, ())))]
+    names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in sorted(view_of(kind).FIGURES))]
     if data:
         names += DATA_FILES
     # A posterior that a study reads is that of its result too, and so it is left as it is.

@@ -1,13 +1,13 @@
-"""The types of file that results and figures are saved as. ``--help`` loads this: keep it light."""
+"""The types of file that results and figures are saved as."""
 
 import os
 from pathlib import Path
 
 from hpmuq.core.errors import InputError
+from hpmuq.core.formats import FIGURE_TYPES
 
 #: A ``.json`` or a ``.nc`` file can be loaded again; a ``.csv`` file holds the main table.
 RESULT_TYPES = ("json", "nc", "csv")
-FIGURE_TYPES = ("svg", "pdf", "png")
 #: The names in a folder of results.
 PAGE, POSTERIOR, FIGURES, EARLIER = "report.html", "posterior.nc", "figures", "earlier"
 DATA_FILES = tuple(f"results.{kind}" for kind in RESULT_TYPES)

@@ -7,6 +7,7 @@ from pathlib import Path
 from hpmuq.analysis.calibration import Calibration
 from hpmuq.calibration.posterior import save_posterior
 from hpmuq.core.errors import InputError
+from hpmuq.core.formats import FIGURE_TYPES
 from hpmuq.core.result import Result
 from hpmuq.io.files.digests import file_sha256
 from hpmuq.io.files.writing import check_writable, finish_interrupted, replacing, updating
@@ -15,7 +16,7 @@ from hpmuq.presentation.page import page
 from hpmuq.saving.authorship import written_by_hpmuq
 from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations, set_aside
-from hpmuq.saving.file_types import DATA_FILES, FIGURE_TYPES, FIGURES, PAGE, POSTERIOR, output_type
+from hpmuq.saving.file_types import DATA_FILES, FIGURES, PAGE, POSTERIOR, output_type
 from hpmuq.saving.store import input_digests, load_result, posterior_of, write_result
 
 

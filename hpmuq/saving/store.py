@@ -10,17 +10,13 @@ import msgspec
 import xarray as xr
 
 from hpmuq.analysis.calibration import Calibration, calibration_of
-from hpmuq.analysis.compare import Comparison
-from hpmuq.analysis.evaluation import Evaluation
 from hpmuq.analysis.main_job import Run
 from hpmuq.analysis.propagation import Propagation
 from hpmuq.analysis.reproduction.command import Reproduction
-from hpmuq.analysis.sensitivities import Sensitivity
-from hpmuq.analysis.simulation.command import Simulation
-from hpmuq.analysis.sweeps import Sweep
 from hpmuq.calibration.posterior import Posterior, posterior_in
+from hpmuq.commands import command_of
 from hpmuq.core.errors import InputError, located
-from hpmuq.core.formats import check_format
+from hpmuq.core.formats import FIGURE_TYPES, check_format
 from hpmuq.core.result import Result
 from hpmuq.io.files.netcdf import KIND, RECORD, read_stored, write_stored
 from hpmuq.io.files.reading import read_bytes
@@ -28,21 +24,9 @@ from hpmuq.io.files.writing import finish_interrupted, updating
 from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations
 from hpmuq.saving.export import write_csv
-from hpmuq.saving.file_types import FIGURE_TYPES, RESULT_TYPES, type_of
+from hpmuq.saving.file_types import RESULT_TYPES, type_of
 from hpmuq.uq import results as uq_results
 
-_TYPES = (
-    Run,
-    Calibration,
-    Propagation,
-    Sensitivity,
-    Evaluation,
-    Simulation,
-    Sweep,
-    Reproduction,
-    Comparison,
-    *uq_results.RESULT_TYPES,
-)
 _LEVEL_OF_A_POSTERIOR = 0.95
 _LARGEST_JSON = 500_000_000
 _NOT_READ = {"html": "a page", "csv": "a table"} | dict.fromkeys(FIGURE_TYPES, "a figure")
@@ -173,13 +157,17 @@ def _from_json(text: str | bytes) -> Result:
     if not isinstance(record, dict) or "format" not in record:
         raise InputError("not a result saved by hpmuq")
     check_format(record["format"], "result")
-    for result_type in _TYPES:
-        if result_type.kind == record.get("kind"):
-            try:
-                return msgspec.convert(record, result_type)
-            except msgspec.ValidationError as error:
-                raise InputError(f"the result is damaged ({error}); compute it again") from None
-    raise InputError("not a result saved by hpmuq")
+    kind = record.get("kind")
+    command, of_uq = (
+        command_of(kind),
+        (each for each in uq_results.RESULT_TYPES if each.kind == kind),
+    )
+    if (result_type := command.result_type if command else next(of_uq, None)) is None:
+        raise InputError("not a result saved by hpmuq")
+    try:
+        return msgspec.convert(record, result_type)
+    except msgspec.ValidationError as error:
+        raise InputError(f"the result is damaged ({error}); compute it again") from None
 
 
 def _with_draws(result: Any, tree: xr.DataTree) -> Any:

@@ -3,7 +3,7 @@
 import pytest
 
 import hpmuq
-from hpmuq.presentation.outline import outline_of
+from hpmuq.presentation.views import outline_of
 
 
 @pytest.fixture

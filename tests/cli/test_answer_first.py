@@ -6,8 +6,8 @@ import pytest
 
 import hpmuq
 from hpmuq.cli import terminal
-from hpmuq.presentation.headline import comparison_sentence
 from hpmuq.presentation.tables.sensitivity import driver_tables
+from hpmuq.presentation.views.comparison import comparison_sentence
 from tests.support import REFERENCE, ROOT, reference_path
 
 FIVE, STORED = reference_path("five_inputs"), ROOT / "tests" / "stored" / "format1"

@@ -15,7 +15,8 @@ import xarray as xr
 import hpmuq
 from hpmuq.analysis import main_job
 from hpmuq.cli.main import main
-from hpmuq.saving.authorship import FIGURE_NAMES, written_by_hpmuq
+from hpmuq.presentation.views import view_of
+from hpmuq.saving.authorship import written_by_hpmuq
 from tests.support import COMMAND, ROOT, expected, reference_path
 
 FIVE, TABLE = reference_path("five_inputs"), reference_path("table2")
@@ -235,7 +236,7 @@ def test_each_result_is_shown_drawn_and_loads_again(tmp_path, cli, cli_json, arg
     assert (code, "P_kill,tot" in out) == (0, True)
     assert hpmuq.load_result(tmp_path).to_dict() == cli_json(*arguments, FIVE)
     figures = {path.stem for path in tmp_path.glob("figures/*")}
-    assert figures <= FIGURE_NAMES[hpmuq.load_result(tmp_path).kind]
+    assert figures <= view_of(hpmuq.load_result(tmp_path).kind).FIGURES
     assert all(written_by_hpmuq(path) for path in tmp_path.rglob("*.*"))
 
 

@@ -13,7 +13,7 @@ from matplotlib.font_manager import fontManager
 import hpmuq
 from hpmuq.cli import terminal
 from hpmuq.presentation.figures import fonts
-from hpmuq.presentation.headline import interval_sentence
+from hpmuq.presentation.views.propagation import interval_sentence
 from tests.support import ROOT
 
 pytestmark = pytest.mark.xdist_group("page")

@@ -11,8 +11,8 @@ import pytest
 
 import hpmuq
 from hpmuq.calibration.posterior import load_posterior, save_posterior
-from hpmuq.presentation.figures.catalogue import figure_plans
-from hpmuq.saving.authorship import FIGURE_NAMES, written_by_hpmuq
+from hpmuq.presentation.views import figure_plans, view_of
+from hpmuq.saving.authorship import written_by_hpmuq
 from tests.support import ROOT, reference_path
 
 STORED = ROOT / "tests" / "stored" / "format1"
@@ -80,7 +80,7 @@ def test_a_figure_is_ours_only_under_its_own_name(tmp_path, evaluation, kind):
 def test_the_files_of_the_first_release_are_known():
     stored = ["posterior.nc", "posterior_pymc6.nc", "results.json", "results.nc"]
     assert sorted(path.name for path in STORED.iterdir() if written_by_hpmuq(path)) == stored
-    assert {p.name for p in figure_plans(hpmuq.load_result(STORED))} <= FIGURE_NAMES["run"]
+    assert {p.name for p in figure_plans(hpmuq.load_result(STORED))} <= view_of("run").FIGURES
 
 
 def test_an_input_is_not_replaced_even_by_force(tmp_path, cli):

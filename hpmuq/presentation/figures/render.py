@@ -16,9 +16,10 @@ from hpmuq.core import progress
 from hpmuq.core.errors import InputError, suggest
 from hpmuq.core.result import Result, shown_warnings
 from hpmuq.core.warnings import codes
-from hpmuq.presentation.figures.catalogue import FigurePlan, figure_plans
 from hpmuq.presentation.figures.fonts import made_drawable
 from hpmuq.presentation.figures.style import GREY
+from hpmuq.presentation.outline import FigurePlan
+from hpmuq.presentation.views import figure_plans
 
 #: The caption of each figure by name, and its content as a file of each type.
 Drawn = dict[str, tuple[str, dict[str, bytes]]]

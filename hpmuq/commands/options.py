@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hpmuq.saving.file_types import FIGURE_TYPES
+from hpmuq.core.formats import FIGURE_TYPES
 
 
 class Option(NamedTuple):
