@@ -10,14 +10,14 @@ from hpmuq.core.errors import InputError
 from hpmuq.core.formats import FIGURE_TYPES
 from hpmuq.core.result import Result
 from hpmuq.io.files.digests import file_sha256
-from hpmuq.io.files.writing import check_writable, finish_interrupted, replacing, updating
+from hpmuq.io.files.writing import check_writable, replacing, updating
 from hpmuq.presentation.figures.render import Drawn, render_all
 from hpmuq.presentation.page import page
 from hpmuq.saving.authorship import written_by_hpmuq
 from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations, set_aside
 from hpmuq.saving.file_types import DATA_FILES, FIGURES, PAGE, POSTERIOR, output_type
-from hpmuq.saving.store import input_digests, load_result, posterior_of, write_result
+from hpmuq.saving.store import input_digests, posterior_of, read_result, write_result
 
 
 def write_report(
@@ -78,15 +78,16 @@ def write_report(
             scratch.write_text(_page(result, render_all(result, ("svg",))), encoding="utf-8")
         return path
     check_writable(path)
-    finish_interrupted(path)
     inputs, drawn = input_digests(result), render_all(result, ("svg", figures))
-    names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in drawn)]
-    names += _data_files(result, path, inputs) if data else []
-    check_replaceable([path / name for name in names], force, digests=inputs)
-    displaced = [] if data else _data_of_another(result, path)
-    # Without data, a second call adds the same figures in another type.
-    outdated = _figures_in(path, but=[] if data or displaced else list(drawn))
-    with updating(path, [old.relative_to(path) for old in (*outdated, *displaced)]) as scratch:
+    outdated: list[Path] = []
+    with updating(path, outdated) as scratch:
+        names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in drawn)]
+        names += _data_files(result, path, inputs) if data else []
+        check_replaceable([path / name for name in names], force, digests=inputs)
+        displaced = [] if data else _data_of_another(result, path)
+        # Without data, a second call adds the same figures in another type.
+        earlier = _figures_in(path, but=[] if data or displaced else list(drawn))
+        outdated += (old.relative_to(path) for old in (*earlier, *displaced))
         if data:
             _write_data(result, path, scratch, with_posterior=POSTERIOR in names)
         (scratch / PAGE).write_text(_page(result, drawn), encoding="utf-8")
@@ -133,7 +134,7 @@ def _data_of_another(result: Result, folder: Path) -> list[Path]:
     saved = []
     for path in files:
         with suppress(InputError):  # a table, or a damaged file
-            saved.append(load_result(path))
+            saved.append(read_result(path))
         if saved and _is_part(result, saved[-1]):
             return []
     return files if saved else []

@@ -140,6 +140,11 @@ def load_result(path: str | os.PathLike[str]) -> Result:
             f"{path}: {_NOT_READ[type_of(path)]} does not hold the whole result, and cannot be "
             "read back. Name the .json or .nc file, or the folder of the results"
         )
+    return read_result(path)
+
+
+def read_result(path: Path) -> Result:
+    """Read one file as it is, whatever else goes on in its folder."""
     content = read_bytes(path, _LARGEST_JSON) if type_of(path) == "json" else read_stored(path)
     with located(path):
         if isinstance(content, bytes):
