@@ -1,6 +1,9 @@
 """ITU-R P.676 and P.838 through itur, which is slow to import and is used nowhere else."""
 
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache, lru_cache
 from typing import Any
 
@@ -12,6 +15,9 @@ from hpmuq.model.arguments import equation
 from hpmuq.model.link.atmosphere import vapour_pressure
 
 FREQUENCY_RANGE = (1e9, 1000e9)
+#: The revisions in use: P.676-12 and P.838-3.
+_REVISIONS = {"itu676": 12, "itu838": 3}
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @cache
@@ -21,6 +27,19 @@ def _models() -> Any:
         import itur.models.itu676
         import itur.models.itu838
     return itur.models
+
+
+@contextmanager
+def _recommendation(name: str) -> Iterator[Any]:
+    """One of itur's models in our revision. itur has one setting for all, which is put back."""
+    with _ONE_AT_A_TIME:
+        model = getattr(_models(), name)
+        chosen = model.get_version()
+        model.change_version(_REVISIONS[name])
+        try:
+            yield model
+        finally:
+            model.change_version(chosen)
 
 
 @equation(frequency=POSITIVE, pressure=POSITIVE, temperature=POSITIVE, density=NON_NEGATIVE)
@@ -45,7 +64,7 @@ def gas_attenuation(frequency: Real, pressure: Real, temperature: Real, density:
 
     References
     ----------
-    Khalil, Wang and Choi, section II-C; Recommendation ITU-R P.676.
+    Khalil, Wang and Choi, section II-C; Recommendation ITU-R P.676-12.
 
     Examples
     --------
@@ -86,7 +105,7 @@ def rain_coefficients(frequency: Real, elevation: Real, tilt: Real) -> tuple[Arr
 
     References
     ----------
-    Khalil, Wang and Choi, section II-C; Recommendation ITU-R P.838.
+    Khalil, Wang and Choi, section II-C; Recommendation ITU-R P.838-3.
 
     Examples
     --------
@@ -106,12 +125,14 @@ def rain_coefficients(frequency: Real, elevation: Real, tilt: Real) -> tuple[Arr
 @lru_cache(maxsize=16)
 def _gas_rows(rows: bytes) -> Array:
     """γ_gas for rows of frequency (GHz), dry pressure (hPa), vapour density and temperature."""
-    return np.atleast_1d(_models().itu676.gamma_exact(*np.frombuffer(rows).reshape(-1, 4).T).value)
+    with _recommendation("itu676") as model:
+        return np.atleast_1d(model.gamma_exact(*np.frombuffer(rows).reshape(-1, 4).T).value)
 
 
 @lru_cache(maxsize=16)
 def _polarized(frequencies: bytes) -> Array:
     """k and α for horizontal and for vertical polarization, at frequencies (GHz)."""
-    coefficients = _models().itu838.rain_specific_attenuation_coefficients
-    found = [coefficients(np.frombuffer(frequencies), 0.0, degrees) for degrees in (0.0, 90.0)]
+    with _recommendation("itu838") as model:
+        coefficients = model.rain_specific_attenuation_coefficients
+        found = [coefficients(np.frombuffer(frequencies), 0.0, degrees) for degrees in (0.0, 90.0)]
     return np.array([np.reshape(each, (-1, 2)).T for each in found])
