@@ -1,4 +1,4 @@
-"""A curve or a sensitivity method takes one declaration, and few files name the outputs."""
+"""The manual's recipes work from outside the package, and few files name the outputs."""
 
 import ast
 import math
@@ -12,9 +12,11 @@ from scipy import integrate, stats
 import hpmuq
 from hpmuq.analysis.prepared.methods import METHODS, SensitivityMethod
 from hpmuq.analysis.prepared.outputs import OUTPUTS
+from hpmuq.model.energy.exact import Tabulated
+from hpmuq.model.forms import LAWS, LOGNORMAL, LawChoice
 from hpmuq.model.response.curves import CURVES, LN_9, ResponseCurve
 from hpmuq.uq.inputs.sampling import draw_sample
-from tests.support import ROOT, direct_study, lognormal
+from tests.support import ROOT, direct_study, lognormal, reference_study
 
 UNCERTAIN = {
     "susceptibility.threshold": lognormal("10 mJ", 0.2),
@@ -47,6 +49,20 @@ def test_a_curve_from_outside_reaches_the_page(monkeypatch, tmp_path):
     simulated = hpmuq.simulate(study, pulses=10**5).quantities["p_total"]
     assert abs(simulated.difference) < 4 * simulated.standard_error
     assert "frechet" in hpmuq.write_report(result, tmp_path).read_text("utf-8")
+
+
+@pytest.mark.parametrize("scores", [np.linspace(-4, 4, 41), np.array([-6.0, -1, 0, 2, 3])])
+def test_an_energy_law_from_outside_reaches_the_page(monkeypatch, tmp_path, scores):
+    def weaker(link):  # the paper's law, 3 dB down
+        return Tabulated(LOGNORMAL.build(link).quantile(scores) - 0.3 * math.log(10), scores)
+
+    monkeypatch.setitem(LAWS, "weaker", LawChoice("weaker", weaker))
+    changes = {"exposure.offset": "61 dB", "geometry.range_sd": "80 m"}
+    expected = hpmuq.evaluate(reference_study("table2", changes | {"exposure.offset": "58 dB"}))
+    found = hpmuq.evaluate(reference_study("table2", changes | {"exposure.law": "weaker"}))
+    assert 1e-3 < expected.p_pulse < 0.9
+    assert found.p_pulse == pytest.approx(expected.p_pulse, rel=1e-4)
+    assert "weaker" in hpmuq.write_report(found, tmp_path).read_text("utf-8")
 
 
 @dataclass(frozen=True)
