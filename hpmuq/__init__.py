@@ -11,15 +11,17 @@ import lazy_loader
 from hpmuq.core.version import VERSION
 
 __version__ = VERSION
+#: Python asks here first for a subpackage, and the commands themselves import these.
+_NOT_COMMANDS = ("model", "uq")
 _from_stub, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
 def __getattr__(name: str) -> Any:
-    """A name of the stub, or the function or the result class of a declared command."""
-    if name not in __all__ and not name.startswith("_"):
+    """The function or the result class of a declared command, or another name of the stub."""
+    if not name.startswith("_") and name not in _NOT_COMMANDS:
         for command in import_module("hpmuq.commands").analyses():
             if name == command.name:
-                return command.function
+                return import_module("hpmuq.saving.recording").recording(command.function)
             if command.result.endswith(f":{name}"):
                 return command.result_type
     return _from_stub(name)

@@ -30,6 +30,8 @@ from .saving.folder import write_report as write_report
 from .saving.store import load_result as load_result
 from .saving.store import save_result as save_result
 from .saving.study_file import save_study as save_study
+from .saving.verification import Verification as Verification
+from .saving.verification import verify as verify
 from .study.json_schema import study_schema as study_schema
 from .study.starter import write_starter as write_starter
 from .study.study import Study as Study

@@ -16,11 +16,12 @@ _SYSTEM_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. Returns 0; 2 for bad input; 1 if the system fails; 130 on Ctrl-C."""
+    """Run a command, and return its exit code."""
     spell_out_missing_characters()
     arguments = parser().parse_args(argv)
+    code = 0
     try:
-        resolve_name(COMMANDS[arguments.command].handler)(arguments)
+        code = resolve_name(COMMANDS[arguments.command].handler)(arguments) or 0
         sys.stdout.flush()
     except InputError as error:
         _complain(*error.problems)
@@ -36,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (OSError, MemoryError) as error:
         _complain(f"{_cause(error)}; earlier results are unchanged")
         return _SYSTEM_FAILED
-    return 0
+    return code
 
 
 def _cause(error: OSError | MemoryError) -> str:

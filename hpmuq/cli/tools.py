@@ -16,6 +16,8 @@ from hpmuq.core.text import printable
 from hpmuq.io.files.cache import cache_info
 from hpmuq.io.files.writing import check_writable
 
+_DIFFERS = 3
+
 
 def init(a: Namespace) -> None:
     """Write the starter, and say what to type next."""
@@ -46,6 +48,17 @@ def report(a: Namespace) -> None:
         terminal.show(result.title, (), shown_warnings(result))
         terminal.show_written([written])
         output.show_notes(result)
+
+
+def verify(a: Namespace) -> int:
+    """Say whether a result is confirmed, and return the exit code for that."""
+    with terminal.progress_bars():
+        found = hpmuq.verify(a.folder)
+    if a.json:
+        terminal.show_object("verification", **vars(found), warnings=[])
+    else:
+        print(found)
+    return 0 if found.confirmed else _DIFFERS
 
 
 def cache(a: Namespace) -> None:

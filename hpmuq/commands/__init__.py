@@ -195,6 +195,12 @@ _DECLARED = (
         handler="hpmuq.cli.tools:report",
     ),
     Command(
+        "verify",
+        "compute a saved result again from its folder, and say whether it is confirmed",
+        [option("folder", type=Path, help="a folder of results")],
+        handler="hpmuq.cli.tools:verify",
+    ),
+    Command(
         "cache",
         "show or clear the cache, which holds copies of your reports",
         [option("--clear", action="store_true", help="remove every entry")],

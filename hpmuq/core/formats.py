@@ -3,7 +3,15 @@
 from hpmuq.core.errors import InputError
 
 #: The format in which each kind of file is written. Older formats must stay readable.
-FORMATS = {"study": 1, "posterior": 1, "result": 1, "chunk": 1, "surrogate": 1, "run log": 1}
+FORMATS = {
+    "study": 1,
+    "posterior": 1,
+    "result": 1,
+    "manifest": 1,
+    "chunk": 1,
+    "surrogate": 1,
+    "run log": 1,
+}
 FIGURE_TYPES = ("svg", "pdf", "png")
 
 

@@ -9,7 +9,15 @@ from hpmuq.io.files.digests import file_sha256
 from hpmuq.io.files.writing import IN_USE, check_writable, finish_interrupted
 from hpmuq.presentation.views import view_of
 from hpmuq.saving.authorship import written_by_hpmuq
-from hpmuq.saving.file_types import DATA_FILES, FIGURES, PAGE, POSTERIOR, output_type, type_of
+from hpmuq.saving.file_types import (
+    DATA_FILES,
+    FIGURES,
+    MANIFEST,
+    PAGE,
+    POSTERIOR,
+    output_type,
+    type_of,
+)
 
 #: The kinds of result that may bring a posterior.
 _CALIBRATED = ("run", "calibration")
@@ -27,7 +35,7 @@ def check_destination(
     finish_interrupted(path)
     names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in sorted(view_of(kind).FIGURES))]
     if data:
-        names += DATA_FILES
+        names += (*DATA_FILES, MANIFEST)
     # A posterior that a study reads is that of its result too, and so it is left as it is.
     if data and kind in _CALIBRATED and not is_among(path / POSTERIOR, inputs):
         names.append(POSTERIOR)

@@ -10,6 +10,7 @@ from hpmuq.core.formats import FIGURE_TYPES
 RESULT_TYPES = ("json", "nc", "csv")
 #: The names in a folder of results.
 PAGE, POSTERIOR, FIGURES, EARLIER = "report.html", "posterior.nc", "figures", "earlier"
+MANIFEST, INPUTS = "hpmuq-manifest.json", "inputs"
 DATA_FILES = tuple(f"results.{kind}" for kind in RESULT_TYPES)
 _WRITTEN = (*RESULT_TYPES, "html")
 _NOT_WRITTEN = (*FIGURE_TYPES, "xlsx", "txt", "htm")

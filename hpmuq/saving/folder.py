@@ -16,7 +16,9 @@ from hpmuq.presentation.page import page
 from hpmuq.saving.authorship import written_by_hpmuq
 from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations, set_aside
-from hpmuq.saving.file_types import DATA_FILES, FIGURES, PAGE, POSTERIOR, output_type
+from hpmuq.saving.file_types import DATA_FILES, FIGURES, MANIFEST, PAGE, POSTERIOR, output_type
+from hpmuq.saving.inputs import write_inputs
+from hpmuq.saving.manifest import update_manifest
 from hpmuq.saving.store import input_digests, posterior_of, read_result, write_result
 
 
@@ -44,9 +46,10 @@ def write_report(
     figures : {"svg", "pdf", "png"}, default "svg"
         The type of the files in ``figures/``.
     data : bool, default True
-        Whether to write ``results.json``, ``results.nc``, ``results.csv`` and, if the result has
-        a calibration, ``posterior.nc``. Without them, the data files of another result move to
-        ``earlier/``.
+        Whether to write ``results.json``, ``results.nc``, ``results.csv``, any ``posterior.nc``,
+        and what `verify` needs: ``hpmuq-manifest.json``, and in ``inputs/`` copies of the study
+        and its files, the reports among them. Without them, the data files of another result move
+        to ``earlier/``.
     force : bool, default False
         Whether to replace files that hpmuq did not write. An input is never replaced.
 
@@ -82,7 +85,7 @@ def write_report(
     outdated: list[Path] = []
     with updating(path, outdated) as scratch:
         names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in drawn)]
-        names += _data_files(result, path, inputs) if data else []
+        names += [*_data_files(result, path, inputs), MANIFEST] if data else []
         check_replaceable([path / name for name in names], force, digests=inputs)
         displaced = [] if data else _data_of_another(result, path)
         # Without data, a second call adds the same figures in another type.
@@ -96,6 +99,12 @@ def write_report(
             (scratch / FIGURES / f"{name}.{figures}").write_bytes(files[figures])
         for old in displaced:
             set_aside(old, scratch)
+        if data:
+            outdated += write_inputs(result, path, scratch)
+        elif displaced:
+            outdated += [Path(MANIFEST)] if written_by_hpmuq(path / MANIFEST) else []
+        else:
+            update_manifest(path, scratch, outdated)
     return path / PAGE
 
 

@@ -17,6 +17,7 @@ from hpmuq.calibration.posterior import Posterior, posterior_in
 from hpmuq.commands import command_of
 from hpmuq.core.errors import InputError, located
 from hpmuq.core.formats import FIGURE_TYPES, check_format
+from hpmuq.core.origin import with_origin
 from hpmuq.core.result import Result
 from hpmuq.io.files.netcdf import KIND, RECORD, read_stored, write_stored
 from hpmuq.io.files.reading import read_bytes
@@ -25,11 +26,14 @@ from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations
 from hpmuq.saving.export import write_csv
 from hpmuq.saving.file_types import RESULT_TYPES, type_of
+from hpmuq.saving.manifest import origin_beside
 from hpmuq.uq import results as uq_results
 
 _LEVEL_OF_A_POSTERIOR = 0.95
 _LARGEST_JSON = 500_000_000
-_NOT_READ = {"html": "a page", "csv": "a table"} | dict.fromkeys(FIGURE_TYPES, "a figure")
+_NOT_READ = {"html": "a page", "htm": "a page", "csv": "a table"} | dict.fromkeys(
+    FIGURE_TYPES, "a figure"
+)
 
 
 def save_result(result: Result, path: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -140,7 +144,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
             f"{path}: {_NOT_READ[type_of(path)]} does not hold the whole result, and cannot be "
             "read back. Name the .json or .nc file, or the folder of the results"
         )
-    return read_result(path)
+    return with_origin(read_result(path), origin_beside(path))
 
 
 def read_result(path: Path) -> Result:

@@ -49,15 +49,21 @@ def save_study(study: Study, path: str | os.PathLike[str], *, force: bool = Fals
         raise InputError(f"{path}: name the file .toml")
     if os.path.lexists(path) and not force:
         raise InputError(f"{path} exists already; choose another name, or pass force=True")
-    document = changed({"title": study.title, **study.document}, _moved_paths(study, path))
+    text = study_text(study, _moved_paths(study, path))
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def study_text(study: Study, paths: Mapping[str, str]) -> str:
+    """A study as TOML, with these values for the keys that name files."""
+    document = changed({"title": study.title, **study.document}, paths)
     file = tomlkit.document()
     for name in sorted(document, key=lambda name: name != "format"):
         content = document[name]
         if name in SECTIONS:
             content = {key: _written(f"{name}.{key}", value) for key, value in content.items()}
         file[name] = content
-    with replacing(path) as scratch:
-        scratch.write_text(tomlkit.dumps(file), encoding="utf-8")
+    return tomlkit.dumps(file)
 
 
 def _moved_paths(study: Study, file: Path) -> dict[str, str]:

@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import hpmuq
 from hpmuq.commands import COMMANDS, Command, analyses
@@ -37,5 +38,5 @@ def test_one_declaration_reaches_the_command_line_python_the_page_and_the_files(
 def test_type_checkers_and_the_manual_know_every_analysis():
     for command in analyses():
         assert {command.name, command.result_type.__name__} <= set(hpmuq.__all__)
-        assert getattr(hpmuq, command.name) is command.function
+        assert pickle.loads(pickle.dumps(function := getattr(hpmuq, command.name))) is function
         assert command.result_type.kind == command.kind

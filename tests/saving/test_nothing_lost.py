@@ -27,7 +27,7 @@ def snapshot(folder):
 
 def files_of(result, *kinds):
     figures = {f"figures/{plan.name}.{kind}" for plan in figure_plans(result) for kind in kinds}
-    return {*NAMES, *figures}
+    return {*NAMES, *figures, "hpmuq-manifest.json", "inputs/study.toml"}
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +73,7 @@ def test_a_users_file_is_replaced_only_by_force(tmp_path, cli, monkeypatch, eval
 def test_a_figure_is_ours_only_under_its_own_name(tmp_path, evaluation, kind):
     hpmuq.write_report(evaluation, tmp_path, figures=kind)
     figure = tmp_path / "figures" / f"elasticities.{kind}"
-    assert all(written_by_hpmuq(path) for path in tmp_path.rglob("*.*"))
+    assert all(written_by_hpmuq(path) for path in tmp_path.rglob("*.*") if path.stem != "study")
     assert not written_by_hpmuq(shutil.copy(figure, figure.with_stem("for_the_paper")))
 
 

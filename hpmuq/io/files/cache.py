@@ -4,7 +4,9 @@ import os
 import re
 import shutil
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from hpmuq.io.files.writing import SCRATCH_PREFIX
 #: Where each kind of entry lies. ``HPMUQ_CACHE`` may name a folder that holds other things too.
 _ENTRIES = {"posteriors": "posteriors/*.nc", "chunks": "chunks/*/*.npz"}
 _DIGEST = re.compile(r"[0-9a-f]{32}")
+_instead: ContextVar[Path | None] = ContextVar("cache", default=None)
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class CacheInfo:
 
 def cache_folder() -> Path:
     """Where work that can be redone is kept: ``HPMUQ_CACHE``, or the system's place for it."""
-    if folder := os.environ.get("HPMUQ_CACHE"):
+    if folder := _instead.get() or os.environ.get("HPMUQ_CACHE"):
         return Path(folder)
     import platformdirs
 
@@ -54,6 +57,16 @@ def cache_folder() -> Path:
         return platformdirs.user_cache_path("hpmuq", appauthor=False, opinion=False)
     except RuntimeError:  # a user without a home, who may never need the cache
         return Path(os.devnull, "hpmuq")
+
+
+@contextmanager
+def caching_in(folder: Path) -> Iterator[None]:
+    """Use another folder as the cache inside the block."""
+    token = _instead.set(folder)
+    try:
+        yield
+    finally:
+        _instead.reset(token)
 
 
 def cache_info(*, clear: bool = False) -> CacheInfo:

@@ -1,0 +1,66 @@
+"""Make a recorded call again. Its record may come from anyone, so it reads only the copies."""
+
+import inspect
+from pathlib import Path
+from typing import Any
+
+from hpmuq.commands import analyses
+from hpmuq.core.errors import InputError
+from hpmuq.core.result import Result
+from hpmuq.saving.file_types import MANIFEST
+from hpmuq.saving.manifest import Manifest
+from hpmuq.saving.recording import REPORTS, UNRECORDED
+from hpmuq.saving.store import read_result
+from hpmuq.study.document import PATH_KEYS
+from hpmuq.study.structure import flattened
+from hpmuq.study.study import load_study
+from hpmuq.study.toml_file import read_document
+
+
+def repeated(manifest: Manifest, copies: Path, shift: int) -> Result:
+    """Make the recorded call again, with every seed raised by ``shift``."""
+
+    def check_named(value: Any) -> None:
+        """Only a plain name stays among the copies."""
+        if not isinstance(value, str) or set(value) & set("/\\:") or value.startswith(("~", "..")):
+            raise InputError(f"its inputs name '{value}', which is outside the folder")
+
+    def restored(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(restored, value))
+        if not isinstance(value, dict):
+            return value
+        for tag in value.keys() & {"$study", "$result", "$file"}:
+            check_named(value[tag])
+            path = copies / value[tag]
+            if tag != "$study":
+                return read_result(path) if tag == "$result" else path
+            typed = flattened(read_document(path)[0], [])
+            for key in typed.keys() & set(PATH_KEYS):
+                check_named(typed[key])
+            study = load_study(path)
+            return study.with_values({"seed": study.seed + shift}) if shift else study
+        for key in value.keys() & set(PATH_KEYS):  # the axis of a sweep
+            for each in value[key] if isinstance(value[key], list) else [value[key]]:
+                check_named(each)
+        return {key: restored(each) for key, each in value.items()}
+
+    command = next((each for each in analyses() if each.name == manifest.command), None)
+    named = manifest.arguments
+    if command is None:
+        raise InputError(f"there is no command '{manifest.command}'; upgrade hpmuq")
+    if named.keys() & set(UNRECORDED) or not isinstance(named.get(REPORTS, {}), dict):
+        raise InputError(
+            f"{MANIFEST} has arguments that hpmuq never writes; restore it from a copy"
+        )
+    arguments = restored(named)
+    # A seed of 0 leaves a study its own.
+    if arguments.get("seed") or ("seed" in arguments and "$study" not in named.get(REPORTS, {})):
+        arguments["seed"] += shift
+    try:
+        inspect.signature(command.function).bind(**arguments)
+    except TypeError as error:
+        raise InputError(
+            f"{MANIFEST} does not suit this release ({error}); upgrade hpmuq"
+        ) from None
+    return command.function(**arguments)
