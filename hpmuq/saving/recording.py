@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hpmuq.core.errors import InputError
-from hpmuq.core.origin import Origin, with_origin
+from hpmuq.core.origin import Origin, origin_of, with_origin
 from hpmuq.core.result import Result
 from hpmuq.core.version import versions
 from hpmuq.io.files.digests import sha256
@@ -25,6 +25,8 @@ LIBRARIES = ("numpy", "scipy", "numba", "chaospy", "SALib", "itur", "pymc", "pyt
 UNRECORDED = ("compute", "reuse")
 #: The parameter that names a reports file.
 REPORTS = "path"
+#: The fields of an origin that say what was called.
+CALL = ("command", "date", "versions", "arguments")
 _LARGEST = 2_000_000_000  # bytes; no reader takes more
 
 
@@ -78,7 +80,7 @@ class _Copier:
         if isinstance(value, Study):
             return {"$study": self._study(value)}
         if isinstance(value, Result):
-            return {"$result": self._kept("result.nc", value)}
+            return {"$result": self._kept("result.nc", value), "origin": self._origin_of(value)}
         if isinstance(value, Mapping):
             return {
                 str(key): self._swept(each) if key in PATH_KEYS else self.plain(each)
@@ -110,6 +112,13 @@ class _Copier:
             if digest not in (sha256(each) for each in self.files.values() if type(each) is bytes):
                 raise InputError(f"{name} changed after the study was loaded")
         return self._kept("study.toml", study_text(study, paths).encode())
+
+    def _origin_of(self, result: Result) -> dict[str, Any] | None:
+        """A result that is compared is paired through its own inputs, so those are kept too."""
+        if (origin := origin_of(result)) is None or origin.obstacle:
+            return None
+        names = {name: self._kept(name, content) for name, content in origin.files.items()}
+        return {name: getattr(origin, name) for name in CALL} | {"files": names}
 
     def _swept(self, axis: Any) -> list[str]:
         items = axis.split(",") if isinstance(axis, str) else axis

@@ -6,10 +6,11 @@ from typing import Any
 
 from hpmuq.commands import analyses
 from hpmuq.core.errors import InputError
+from hpmuq.core.origin import Origin, with_origin
 from hpmuq.core.result import Result
 from hpmuq.saving.file_types import MANIFEST
 from hpmuq.saving.manifest import Manifest
-from hpmuq.saving.recording import REPORTS, UNRECORDED
+from hpmuq.saving.recording import CALL, REPORTS, UNRECORDED
 from hpmuq.saving.store import read_result
 from hpmuq.study.document import PATH_KEYS
 from hpmuq.study.structure import flattened
@@ -25,6 +26,14 @@ def repeated(manifest: Manifest, copies: Path, shift: int) -> Result:
         if not isinstance(value, str) or set(value) & set("/\\:") or value.startswith(("~", "..")):
             raise InputError(f"its inputs name '{value}', which is outside the folder")
 
+    def inner_origin(record: Any) -> Origin | None:
+        if record is None:
+            return None
+        for name in (*record["files"], *record["files"].values()):
+            check_named(name)
+        files = {name: (copies / kept).read_bytes() for name, kept in record["files"].items()}
+        return Origin(**{name: record[name] for name in CALL}, files=files)
+
     def restored(value: Any) -> Any:
         if isinstance(value, list):
             return list(map(restored, value))
@@ -33,8 +42,10 @@ def repeated(manifest: Manifest, copies: Path, shift: int) -> Result:
         for tag in value.keys() & {"$study", "$result", "$file"}:
             check_named(value[tag])
             path = copies / value[tag]
-            if tag != "$study":
-                return read_result(path) if tag == "$result" else path
+            if tag == "$result":
+                return with_origin(read_result(path), inner_origin(value.get("origin")))
+            if tag == "$file":
+                return path
             typed = flattened(read_document(path)[0], [])
             for key in typed.keys() & set(PATH_KEYS):
                 check_named(typed[key])
