@@ -11,6 +11,10 @@ _NO_BOUND = ("=", "==", "'=", "~", "≈", "eq", "exact", "equal")
 #: Not "pass" and "fail": it is unclear whether the test or the device failed.
 _YES_NO = dict.fromkeys(("yes", "y", "true", "✓", "✔"), True)
 _YES_NO |= dict.fromkeys(("no", "n", "false"), False)
+#: Whether a row is to be included may also be answered in these ways.
+_ANSWERS = _YES_NO | dict.fromkeys(("1", "1.0", "t", "ok", "☑", "ja", "oui", "sí", "si"), True)
+_ANSWERS |= dict.fromkeys(("0", "0.0", "f", "✗", "✘", "☐", "nein", "non", "falsch", "faux"), False)
+_ANSWERS |= dict.fromkeys(("wahr", "vrai"), True)
 _RESPONDED = dict.fromkeys(
     ("dead", "died", "kill", "killed", "response", "responded", "affected", "effect"), True
 )
@@ -24,6 +28,11 @@ _NO_NAME = re.compile(r"[-–—−‒―_.…?/]*|n/[ad]|n\. ?[adr]\.?|na|nan|n
 def is_no_name(text: str) -> bool:
     """Whether the cell of a source or a class is empty, or holds a mark for that."""
     return bool(_NO_NAME.fullmatch(text))
+
+
+def answer_in(text: str) -> bool | None:
+    """Whether a cell says yes or no, or ``None`` if it says neither."""
+    return _ANSWERS.get(text.lower().rstrip("."))
 
 
 def split_bound(text: str) -> tuple[str, str]:

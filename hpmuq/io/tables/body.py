@@ -15,15 +15,6 @@ from hpmuq.io.tables.notation import LONGEST_VALUE, is_blank, is_error
 from hpmuq.io.tables.sheet import Row, column_letters, quoted
 
 _NOTES = re.compile(r"(?:foot)?notes?|remarks?|comments?|descriptions?|details?")
-#: A note may change what its row means if it has a number, a sign, a unit or one of these stems.
-_TELLING = re.compile(
-    r"[\d<>≥≤±%]|\b\w?J\b|joule|\b(?:no|not|never|only|per|old|bad|above|below|under|over|least|"
-    r"most|less|more|same|copy|use)\b|n't|bound|limit|censor|exclu|omit|ignor|skip|drop|delet|"
-    r"remov|discard|reject|retract|withdr|supersed|obsolet|outdat|invalid|wrong|incorrect|error|"
-    r"typo|fault|broken|outlier|suspect|doubt|unreli|uncertain|duplic|repeat|estimat|approx|guess|"
-    r"assum|extrapol|simulat|prelim|surviv|greater|lower|upper|higher|minim|maxim|\blog|unit",
-    re.IGNORECASE,
-)
 _VALUE = re.compile(r"[<>]?[\d.,]{1,20} ?\w?J?")
 _FOOTNOTE = re.compile(r"[*†‡§¹²³ᵃᵇᶜ]|(?:Notes?|Sources?): ")
 _MOST_PROBLEMS = 20
@@ -45,11 +36,13 @@ def usable_rows(
     columns: Collection[Column],
     findings: Findings,
     problems: list[str],
-    summaries: Mapping[int, str],
+    skipped: Mapping[int, str],
+    unread: Collection[int] = (),
 ) -> Iterator[Row]:
     """Yield the rows that are meant to be read. The rest go into ``findings`` or ``problems``.
 
-    ``summaries`` has the label of each row that sums up others, by the row's number.
+    ``skipped`` has further rows to leave out, by number, with what each is. The values of the rows
+    in ``unread`` will not be used, so may be faulty.
     """
     headings = {column.index: column.heading for column in columns}
     width = max(index for index, cell in enumerate(table.header.cells) if cell) + 1
@@ -58,17 +51,17 @@ def usable_rows(
             findings.add("rows_skipped", f"{row.place} (above the header)")
     _note_marks(table.header, headings, findings)
     for row in table.body:
-        if reason := _concealment(row, headings):
+        if reason := concealment(row, headings):
             findings.add("rows_hidden", f"{row.place} ({reason})")
         elif re.match(r"#(\s|$)", row.cells[0]):
             findings.add("rows_skipped", f"{row.place} (a comment)")
         elif _FOOTNOTE.match(row.cells[0]) and not any(map(_VALUE.fullmatch, row.cells[1:])):
             findings.add("rows_skipped", f"{row.place} (the note {quoted(' '.join(row.cells))})")
-        elif row.number in summaries:
-            findings.add(
-                "rows_skipped", f"{row.place} (the summary {quoted(summaries[row.number])})"
-            )
-        elif _repeats(row, table.header):
+        elif row.number in skipped:
+            findings.add("rows_skipped", f"{row.place} ({skipped[row.number]})")
+        elif row.number in unread:
+            yield row
+        elif repeats(row, table.header):
             findings.add("rows_skipped", f"{row.place} (the header again)")
         elif problem := _stray_headings(row, table):
             problems.append(problem)
@@ -101,7 +94,8 @@ def until_too_many(rows: Iterable[Row], problems: list[str]) -> Iterator[Row]:
         raise InputError(*problems)
 
 
-def _repeats(row: Row, header: Row) -> bool:
+def repeats(row: Row, header: Row) -> bool:
+    """Whether a row is the header again."""
     pairs = zip_longest(row.cells, header.cells, fillvalue="")
     return all(cell.casefold() == heading.casefold() for cell, heading in pairs)
 
@@ -112,7 +106,9 @@ def _stray_headings(row: Row, table: Located) -> str:
         return ""
     if len(texts := [cell for cell in row.cells if not is_blank(cell)]) < 2:
         return ""
-    if row.cells[0] and row.cells[0].casefold() == table.header.cells[0].casefold():
+    pairs = zip(row.cells, table.header.cells, strict=False)
+    same = [bool(cell) and cell.casefold() == heading.casefold() for cell, heading in pairs]
+    if same[0] or sum(same) > 1:
         return f"{row.place}: a second table starts here; put all rows under one header"
     if row is table.body[0] and not row.cells[0] and table.header.cells[0]:
         return (
@@ -122,7 +118,8 @@ def _stray_headings(row: Row, table: Located) -> str:
     return ""
 
 
-def _concealment(row: Row, used: Collection[int]) -> str:
+def concealment(row: Row, used: Collection[int]) -> str:
+    """How a row is hidden or struck out in the columns that are used; ``""`` if it is not."""
     if not row.marks:
         return ""
     hidden = {mark.column for mark in row.marks if mark.kind == "hidden"}
@@ -154,7 +151,7 @@ def _note_marks(row: Row, headings: dict[int, str], findings: Findings) -> None:
 def name_unused(
     table: Located, rows: list[Row], used: Collection[int], absent: list[str], findings: Findings
 ) -> None:
-    """Name each other column that holds anything, and each note that may bear on a number."""
+    """Name each other column that holds anything, and each note."""
     # An empty column is named only if it may be a slip, for the user will fill it in later.
     first = enumerate(table.header.cells[:_MOST_HINTS])
     filled: dict[int, list[Row]] = {
@@ -168,8 +165,7 @@ def name_unused(
         heading = table.header.cell(index)
         if _NOTES.fullmatch(key_of(heading[:LONGEST_VALUE])):
             for row in own:
-                if _TELLING.search(row.cells[index]):
-                    findings.add("note_ignored", f"{row.place} ({quoted(row.cells[index])})")
+                findings.add("note_ignored", f"{row.place} ({quoted(row.cells[index])})")
         elif heading:
             hint = _similar(heading, absent) if count < _MOST_HINTS else ""
             findings.add("column_ignored", quoted(heading) + hint)
@@ -188,7 +184,9 @@ def _counts_rows(cells: list[str], index: int) -> bool:
 def _similar(heading: str, names: list[str]) -> str:
     word = heading[:LONGEST_VALUE].lower().partition("(")[0].strip()
     close = difflib.get_close_matches(word, names, n=1, cutoff=_SIMILAR)
-    close += [name for name in names if len(word) > 1 and (name in word or word in name)]
+    close += [
+        name for name in names if min(len(word), len(name)) > 2 and (name in word or word in name)
+    ]
     return f" (is it {close[0]}?)" if close else ""
 
 

@@ -14,8 +14,8 @@ MESSAGES = {
     "sheet_ignored": "These sheets hold numbers but were not read: {}. Move any data that "
     "belong to the table into it.",
     "column_ignored": "These columns were not used: {}. If one matters, rename it.",
-    "note_ignored": "These notes may bear on the numbers, but were not used: {}. Put what they "
-    "say into the values.",
+    "note_ignored": "There are notes, and no note changes how a number is read: {}. Read them, and "
+    "put whatever bears on the numbers into the values.",
     "number_split": "A decimal comma may have split a number in two: {}. If so, write a decimal "
     "point.",
     "cell_simplified": "Only the number was read from these cells: {}. Check that the rest does "
@@ -29,7 +29,8 @@ _MOST_PLACES = 12
 class Findings:
     """The places at which each warning arose. ``messages`` adds to the common ones."""
 
-    def __init__(self, messages: Mapping[str, str]) -> None:
+    def __init__(self, messages: Mapping[str, str], subject: str | None = None) -> None:
+        self._subject = subject
         self._messages = {**MESSAGES, **messages}
         self._places: dict[str, list[str]] = {}
 
@@ -44,6 +45,6 @@ class Findings:
     def warnings(self) -> tuple[ResultWarning, ...]:
         """One warning for each code that arose."""
         return tuple(
-            ResultWarning(code, self._messages[code].format(self.places(code)))
+            ResultWarning(code, self._messages[code].format(self.places(code)), self._subject)
             for code in self._places
         )

@@ -80,13 +80,21 @@ def _likely_headings(sheets: list[Sheet]) -> str:
 def _in_sheet(sheet: Sheet, vocabulary: Vocabulary) -> Located | None:
     """The table with its headings along the top or, if no numbers stand under those, the side."""
     table = _under_headings(sheet, vocabulary)
-    if (table and _has_numbers(table, vocabulary)) or not 0 < len(sheet.rows) <= HEADER_WITHIN:
+    is_filled = table is not None and _has_numbers(table, vocabulary)
+    # Without units, the headings may be names along the top that look like those of columns.
+    if (table and is_filled and _units(table, vocabulary)) or len(sheet.rows) > HEADER_WITHIN:
         return table
-    if not vocabulary.heads_side(sheet.rows):
+    if not sheet.rows or not vocabulary.heads_side(sheet.rows):
         return table
     check_cells(max(len(row.cells) for row in sheet.rows) * len(sheet.rows))
     turned = _under_headings(sheet.turned(), vocabulary)
-    return turned if turned and (not table or _has_numbers(turned, vocabulary)) else table
+    if not turned or (is_filled and not _units(turned, vocabulary)):
+        return table
+    return turned if not table or _has_numbers(turned, vocabulary) else table
+
+
+def _units(table: Located, vocabulary: Vocabulary) -> bool:
+    return any(is_unit(vocabulary.split(heading)[1]) for heading in table.header.cells)
 
 
 def _has_numbers(table: Located, vocabulary: Vocabulary) -> bool:
@@ -152,7 +160,10 @@ def _joined(upper: Row, lower: Row, vocabulary: Vocabulary) -> Row | None:
     cells, group = [], ""
     for above, below in zip_longest(upper.cells, lower.cells, fillvalue=""):
         group = above or (group if below else "")
-        if vocabulary.name(below):
+        both = f"{group} {below}"
+        if group and below != above and vocabulary.name(both) == vocabulary.name(below) != "":
+            cells.append(both)  # the upper heading says more, as "90 % CI" does over "lower"
+        elif vocabulary.name(below):
             unit = group.strip("()[]") if is_unit(group) else unit_in(group)
             lacks_one = (
                 vocabulary.name(below) in vocabulary.measured and not vocabulary.split(below)[1]

@@ -18,19 +18,21 @@ MOST_HEADINGS = 100  # of a row that are looked at, to tell whether it is the he
 
 def key_of(heading: str) -> str:
     """A heading without what does not matter: ``E_10`` and ``e 10`` both give ``e10``."""
-    return re.sub(r"[\s_\-–—−.{}$/]", "", _plain(heading)).lower()
+    loose = r"[\s_\-–—−{}$]|(?<!\d)[./]|[./](?!\d)"  # E2.5 is not E25
+    return re.sub(loose, "", plain_heading(heading)).lower()
 
 
 def unit_in(heading: str) -> str:
     """The unit at the end of any heading, or ``""``."""
-    text = _plain(heading) if len(heading) <= LONGEST_VALUE else ""
+    text = plain_heading(heading) if len(heading) <= LONGEST_VALUE else ""
     found = _BRACKETED.fullmatch(text) or _TRAILING.fullmatch(text)
     return found[2].strip() if found and is_unit(found[2]) else ""
 
 
-def _plain(heading: str) -> str:
+def plain_heading(heading: str) -> str:
+    """A heading without footnote marks, and in ordinary characters."""
     text = with_plain_powers(without_footnotes(heading))
-    return unicodedata.normalize("NFKC", text).strip("#*:' ")
+    return unicodedata.normalize("NFKC", text).strip("#*:?' ")
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Vocabulary:
     ``names`` maps the `key_of` each heading to the name of its column. ``numeric`` lists the
     columns of numbers, and ``measured`` those of them that have a unit. ``suffices`` says whether
     the names in a row, with ``""`` for unknown headings, make it a header; ``needs`` says that in
-    words.
+    words. ``composed`` gives the key and the unit of a heading that no list could hold.
     """
 
     names: Mapping[str, str]
@@ -48,6 +50,7 @@ class Vocabulary:
     measured: Collection[str]
     suffices: Callable[[list[str]], bool]
     needs: str
+    composed: Callable[[str], tuple[str, str]] = lambda heading: ("", "")
     _seen: dict[str, tuple[str, str]] = field(default_factory=dict)
 
     def split(self, heading: str) -> tuple[str, str]:
@@ -61,11 +64,16 @@ class Vocabulary:
             return "", ""
         if key_of(heading) in self.names:
             return key_of(heading), ""
-        for form in (_BRACKETED, _TRAILING):
-            found = form.fullmatch(_plain(heading))
-            known = found and key_of(found[1]) in self.names
-            if found and known and (form is _BRACKETED or is_unit(found[2])):
+        plain = plain_heading(heading)
+        forms = (_BRACKETED.fullmatch(plain), _TRAILING.fullmatch(plain))
+        known = [found for found in forms if found and key_of(found[1]) in self.names]
+        for found in known:
+            if is_unit(found[2]) and (found[2] != "%" or not self.composed(heading)[0]):
                 return key_of(found[1]), found[2].strip()
+        if (composed := self.composed(heading))[0]:
+            return composed
+        if known and known[0].re is _BRACKETED:  # the reader of the column will judge the unit
+            return key_of(known[0][1]), known[0][2].strip()
         return "", ""
 
     def name(self, heading: str) -> str:

@@ -32,8 +32,8 @@ _PLUS_MINUS = re.compile(
 _BRACKETS = re.compile(r"(?<=.)[(\[]([^()\[\]]*)[)\]]")
 _RANGE = re.compile(r"(.*?[^eE^(]) ?(?:[-–—−‒~/;]|--|\.\.\.?|…| to |, ) ?([\d.].*)")
 _UNIT = re.compile(
-    r"(?:[x×]? ?10\S+ )?(?:.?j|\w*[ -]?joules?|.?ev|ergs?)(?:/.+)?|[mµμu]?rad(?:ians?)?"
-    r"|deg(?:rees?)?|°|db[id]?|linear",
+    r"(?:[x×]? ?10\S+ )?(?:.?j|\w*[ -]?joules?|[kmgt]?ev|ergs?)(?:/.+)?|[mµμu]?rad(?:ians?)?"
+    r"|deg(?:rees?)?|°|db[id]?|linear|%|[pnuµμm]s(?:ec)?|s|sec|(?:pico|nano|micro|milli|)seconds?",
     re.IGNORECASE,
 )
 #: No number, mark or unit is longer. It keeps the patterns here quick on any text.
@@ -61,7 +61,7 @@ def is_number(text: str) -> bool:
 
 
 def is_unit(text: str) -> bool:
-    """Whether a text looks like a unit of energy, angle or gain, perhaps in brackets."""
+    """Whether a text looks like a unit of energy, time, angle or gain, perhaps in brackets."""
     return len(text) <= LONGEST_VALUE and bool(_UNIT.fullmatch(text.strip("()[] ")))
 
 

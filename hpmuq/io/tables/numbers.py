@@ -48,6 +48,13 @@ class NumberReader:
         # shows both marks, or that has the semicolons of the countries with decimal commas.
         self._point_by_default = not proven and delimiter != ";"
 
+    def whole(self, text: str, exact: bool = False) -> tuple[float, str]:
+        """As `number`, for a count. There ``1,000`` is a thousand among decimal points."""
+        apart = {".": ",", ",": "."}.get(self.mark or "")
+        if apart and not exact and re.fullmatch(_GROUPED.format(apart), text):
+            return float(re.sub(r"\D", "", text)), ""
+        return self.number(text, exact)
+
     def number(self, text: str, exact: bool = False) -> tuple[float, str]:
         """Return the number in a text and the unit after it, which may be empty."""
         if _PLAIN.fullmatch(text) and not (self._stated and self.mark == ","):

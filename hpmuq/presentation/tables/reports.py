@@ -2,25 +2,18 @@
 
 from collections.abc import Iterator
 
-from hpmuq.core.digits import with_prefix
-from hpmuq.io.evidence.columns import NUMERIC
-from hpmuq.io.evidence.records import ENERGIES, Report, Reports
+from hpmuq.io.evidence.records import Reports
 from hpmuq.presentation.tables.table import Table
+from hpmuq.presentation.wording import counted
 
 
 def reports_tables(reports: Reports) -> Iterator[Table]:
     """How a file was read."""
     yield Table("Layout", ("Property", "Found"), list(reports.layout.items()))
-    yield Table(
-        f"{len(reports.rows):,} reports",
-        ("Row", "Source", "Class", "Kind", "Values"),
-        [(str(r.row), r.source, r.class_name, r.kind, _values(r)) for r in reports.rows],
-    )
+    yield meanings_table(reports)
 
 
-def _values(report: Report) -> str:
-    return ", ".join(
-        f"{name} = {with_prefix(value, 'J', 6) if name in ENERGIES else value}"
-        for name in NUMERIC
-        if (value := getattr(report, name)) is not None
-    )
+def meanings_table(reports: Reports) -> Table:
+    """What each row is taken to mean, with its notes and with what is assumed."""
+    title = counted(len(reports.rows), "report")
+    return Table(title, *reports.in_words(), note=" ".join(reports.assumptions))

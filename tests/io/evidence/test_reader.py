@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 
 import hpmuq
 from hpmuq import InputError
-from hpmuq.io.evidence.columns import NUMERIC
 from hpmuq.io.evidence.reader import read_reports
 from hpmuq.io.evidence.reading import Reading
-from tests.io.tables.reading import read
+from tests.io.tables.reading import NUMERIC, read
 from tests.support import codes
 
 CLEAN = "source,e10,e90,threshold,above,unit\nA,1.5,12,,,mJ\nB,,,8.25,,mJ\nC,,,,5,mJ\n"
@@ -53,7 +52,6 @@ MICRO = "source,e10,e90,threshold\nA,1500 µJ,12000µJ,\nB,,,8250 µJ\nC,,,>5000
         "# " + CLEAN,
         'Thresholds, 5" bench\n\n' + CLEAN.replace("\nB", "\n,,,,,\n\nB"),
         "Threshold\n" + CLEAN,
-        CLEAN.replace("unit", "unit,remarks").replace("mJ", 'mJ,"two\nlines, with a comma"'),
         CLEAN.replace(",,", ",n/a,"),
         CLEAN.replace(",,", ",#N/A,"),
         "source,E10 (mJ),E90 [J],threshold_mJ\nA,1.5,1.2×10^-2,\nB,,,8.25\nC,,,≥ 5\n",
@@ -80,18 +78,19 @@ def test_variants_mean_the_same(tmp_path, content):
         (CLEAN.replace("mJ", "V/m"), "cannot be converted to J"),
         (CLEAN.replace("12", "1.5"), "row 2: e10 .* must be below e90"),
         (CLEAN.replace("12", ""), "row 2: column 'e90' is empty"),
+        (CLEAN.replace("1.5", ">1.5"), "is a bound"),
         (CLEAN.replace("12,", "12,4"), "row 2: holds range and threshold at once"),
         (CLEAN.replace("8.25", "0"), "row 3, column 'threshold': '0' is impossible"),
         (CLEAN.replace("8.25", "5-10"), "not a single number"),
         (CLEAN.replace("8.25", "#DIV/0!"), "row 3, column 'threshold'"),
-        (CLEAN.replace("1.5", ">1.5"), "is a bound"),
+        (CLEAN.replace(",5,mJ", ",<5,mJ"), "is a bound"),
         (CLEAN.replace("B,", ","), "row 3, column 'source': empty"),
         (CLEAN.replace("B,", '"B,'), "row 3: a quotation mark"),
         (CLEAN.replace("above", "E10"), "both name the column e10"),
         ("source,threshold (mJ)\nA,1,5\n", "row 2: 3 values under 2 headings"),
         ("source,energy (J),trials,responses\nA,1,5,6\n", "6 responses are more than 5 trials"),
         ("source,energy (J),trials,responses\nA,1,5,0.4\n", "not a possible number of responses"),
-        ("source,energy (J),trials,responses (%)\nA,1,90,50\n", "responses is a plain number"),
+        ("source,energy (J),trials,responses (J)\nA,1,90,50\n", "responses is a plain number"),
         ("source,e10,e90\n", "no reports"),
         ("", "no header"),
         ("source,threshold (J)\n" + "A,1\n" * 10_001, "over the limit of 10,000"),
@@ -103,6 +102,12 @@ def test_variants_mean_the_same(tmp_path, content):
 def test_refusals_name_row_and_column(tmp_path, content, message):
     with pytest.raises(InputError, match=f"reports.csv: .*{message}"):
         read(tmp_path, content)
+
+
+def test_a_note_may_have_several_lines(tmp_path):
+    text = CLEAN.replace("unit", "unit,remarks").replace("mJ", 'mJ,"two\nlines, with a comma"')
+    reports = read(tmp_path, text)
+    assert (meaning(reports), reports.rows[2].note) == (MEANT, "two lines, with a comma")
 
 
 def test_a_name_loses_the_control_characters_that_netcdf_cannot_store(tmp_path):
@@ -125,7 +130,7 @@ def test_what_is_ambiguous_can_be_stated(tmp_path):
         (CLEAN + "Mean,2,9,,,mJ\n", "rows_skipped"),
         (CLEAN + "# D,2,9,,,mJ\n", "rows_skipped"),
         (CLEAN + CLEAN, "rows_skipped"),
-        (CLEAN.replace("unit", "unit,sd"), "column_ignored"),
+        (CLEAN.replace("unit", "unit,clas"), "column_ignored"),
         (CLEAN.replace("12", "12 MeV").replace("1.5", "1 eV"), "unusual_value"),
         (CLEAN.replace("12", "0.012 J"), "unit_overridden"),
         (CLEAN.replace("B", "a"), "names_merged"),

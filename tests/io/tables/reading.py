@@ -1,8 +1,9 @@
 """What the tests of tables share."""
 
 import hpmuq
-from hpmuq.io.evidence.columns import NUMERIC
 from hpmuq.io.evidence.records import ENERGIES
+
+NUMERIC = (*ENERGIES, "sd", "trials", "responses", "specimens", "sd_ln")
 
 
 def read(folder, content, **options):
@@ -12,16 +13,24 @@ def read(folder, content, **options):
 
 
 def in_brief(reports):
-    """Such as ``A e10=6.5 e90=14; B above=5``, with energies in mJ."""
-    return "; ".join(
-        report.source
-        + "".join(
-            f" {name}={value * 1000 if name in ENERGIES else value:.10g}"
-            for name in NUMERIC
-            if (value := getattr(report, name)) is not None
-        )
-        for report in reports.rows
-    )
+    """Such as ``A e10=6.5 e90=14; B above=5``, with energies in mJ and pulse widths in ns."""
+    return "; ".join(" ".join(_words(report)) for report in reports.rows)
+
+
+def _words(report):
+    yield report.source + (f"/{report.device}" if report.device else "")
+    for name in NUMERIC:
+        if (value := getattr(report, name)) is not None:
+            scale = 1000 if name in (*ENERGIES, "sd") else 1
+            yield f"{name}={value * scale:.{3 if name == 'sd_ln' else 10}g}"
+    for point in report.points:
+        sign = ">" if point.above else "<" if point.below else ":"
+        error = f"±{point.sd_ln:.3g}" if point.sd_ln else ""
+        yield f"e{point.percent:g}{sign}{point.value * 1000:.10g}{error}"
+    if report.pulses != 1:
+        yield f"pulses={report.pulses}"
+    if report.pulse_width:
+        yield f"width={report.pulse_width * 1e9:.10g}"
 
 
 def said(result):

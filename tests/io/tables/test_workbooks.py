@@ -64,12 +64,11 @@ def test_number_formats(value, code, shown):
 
 
 @every_kind
-def test_a_percentage_is_an_error_of_a_report_but_no_count(tmp_path, kind):
+def test_a_percentage_is_a_share_of_an_energy_or_of_the_trials(tmp_path, kind):
     page = Page([[*HEADER, "sd_ln"], ["A", 10, Styled(0.05, "0%", "5%")]])
     assert hpmuq.check_reports(write_book(tmp_path, kind, page)).rows[0].sd_ln == 0.05
     page = Page([["energy (mJ)", "trials", "responses"], [5, 20, Styled(1, "0%", "100%")]])
-    with pytest.raises(InputError, match="'100%' is a percentage"):
-        hpmuq.check_reports(write_book(tmp_path, kind, page))
+    assert hpmuq.check_reports(write_book(tmp_path, kind, page)).rows[0].responses == 20
 
 
 @every_kind
