@@ -139,4 +139,5 @@ def _columns(record: Record) -> dict[str, Any]:
     return {
         name: ("row", np.array(values, dtype=str if isinstance(values[0], str) else float))
         for name, values in columns.items()
+        if name not in ("points", "mean")
     } | {"row": columns["row"]}
