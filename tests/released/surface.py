@@ -1,6 +1,6 @@
 """All that a program can lean on: names, arguments, fields, flags and study keys.
 
-``interface.json`` is what this printed for release b189e5e. A later release adds a file of its own.
+``interface_<release>.json`` is what this printed for that release.
 """
 
 import argparse

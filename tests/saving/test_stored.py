@@ -7,9 +7,11 @@ import h5py
 import pytest
 
 import hpmuq
+from hpmuq.presentation.views import outline_of
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored" / "format1"
+SECOND = STORED.with_name("format1_433dbc8")
 RECORD = json.loads((STORED / "results.json").read_text())
 
 
@@ -27,6 +29,29 @@ def test_a_result_opens_whole(name):
     result = hpmuq.load_result(STORED / name)
     assert holds(result.to_dict(), RECORD)
     assert (result.propagate.draws is not None) == (name == "results.nc")
+
+
+@pytest.mark.parametrize(
+    "path", sorted([*SECOND.glob("results.[jn]*"), *SECOND.glob("kinds/*")]), ids=lambda p: p.name
+)
+def test_each_kind_of_result_of_the_second_release_opens_whole(path):
+    result = hpmuq.load_result(path)
+    assert holds(result.to_dict(), json.loads(path.with_suffix(".json").read_text("utf-8")))
+    assert result.title in repr(result)
+    assert outline_of(result).sections
+
+
+def test_a_posterior_of_the_second_release_gives_its_old_numbers():
+    then = json.loads((SECOND / "results.json").read_text("utf-8"))["calibrate"]
+    now = hpmuq.load_result(SECOND / "posterior.nc").to_dict()
+    for key in ("typical", "new_unit", "sources", "curve_weights"):
+        assert holds(now[key], then[key]), key
+    study = hpmuq.load_study(
+        SECOND / "study.toml", {"susceptibility": {"posterior": "posterior.nc"}}
+    )
+    then = hpmuq.load_result(SECOND / "kinds" / "propagation.json").outputs["p_total"]
+    now = hpmuq.propagate(study, method="qmc", samples=512).outputs["p_total"]
+    assert (now.median, *now.interval) == pytest.approx((then.median, *then.interval), rel=1e-7)
 
 
 @pytest.mark.parametrize("name", ["posterior.nc", "posterior_pymc6.nc", "results.nc"])
