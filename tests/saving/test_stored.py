@@ -44,7 +44,7 @@ def test_each_kind_of_result_of_the_second_release_opens_whole(path):
 def test_a_posterior_of_the_second_release_gives_its_old_numbers():
     then = json.loads((SECOND / "results.json").read_text("utf-8"))["calibrate"]
     now = hpmuq.load_result(SECOND / "posterior.nc").to_dict()
-    for key in ("typical", "new_unit", "sources", "curve_weights"):
+    for key in ("typical", "new_unit", "sources", "classes", "curves"):
         assert holds(now[key], then[key]), key
     study = hpmuq.load_study(
         SECOND / "study.toml", {"susceptibility": {"posterior": "posterior.nc"}}
