@@ -1,6 +1,7 @@
 """The commands that give a result, each as a call of the public function behind it."""
 
 import inspect
+import json
 import sys
 from argparse import Namespace
 from functools import partial
@@ -144,6 +145,6 @@ def _show_reports(a: Namespace, reports: Any) -> None:
     from hpmuq.presentation.tables.reports import reports_tables
 
     if a.json:
-        terminal.show_object("reports", **vars(reports))
+        print(json.dumps(reports.to_dict(), indent=1))
     else:
         terminal.show(reports.file, reports_tables(reports), with_remedies(reports.warnings))
