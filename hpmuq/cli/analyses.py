@@ -81,20 +81,32 @@ def reproduce(a: Namespace) -> None:
 
 
 def compare(a: Namespace) -> None:
-    """Each result is labelled by its path."""
-    analyse(a, results={str(path): hpmuq.load_result(path) for path in a.results})
+    """Each result or study is labelled by its path; one that is named again, by its place too."""
+    a.cases = {}
+    for place, path in enumerate(a.results, 1):
+        load = hpmuq.load_study if path.suffix.lower() == ".toml" else hpmuq.load_result
+        a.cases[f"{path} ({place})" if str(path) in a.cases else str(path)] = load(path)
+    analyse(a, results=a.cases)
 
 
 def inputs_of(a: Namespace) -> list[Path]:
     """The files that a command reads."""
     if "study" in a:
-        study = _study(a)
-        return [a.study, *(study.path(key) for key in PATH_KEYS if key in study.options)]
+        return [a.study, *_files_of(_study(a))]
     if "reports" in a:
         return [a.reports]
     named = getattr(a, "results", [])
     paths = named if isinstance(named, list) else [named]
-    return [*paths, *(path / name for path in paths for name in DATA_FILES)]
+    studies = (each for each in getattr(a, "cases", {}).values() if isinstance(each, hpmuq.Study))
+    return [
+        *paths,
+        *(path / name for path in paths for name in DATA_FILES),
+        *(file for study in studies for file in _files_of(study)),
+    ]
+
+
+def _files_of(study: Any) -> list[Path]:
+    return [study.path(key) for key in PATH_KEYS if key in study.options]
 
 
 def _overrides(a: Namespace) -> dict[str, Any]:

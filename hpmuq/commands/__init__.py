@@ -176,8 +176,13 @@ _DECLARED = (
     ),
     Command(
         "compare",
-        "put saved results side by side",
-        [option("results", nargs="+", type=Path, help="folders, .json or .nc files"), *FILES],
+        "whether results or studies differ, draw by draw",
+        [
+            option("results", nargs="+", type=Path, help="folders, .json, .nc or .toml files"),
+            option("--level", type=float, help="of new intervals (default: the first result's)"),
+            *COMPUTE,
+            *FILES,
+        ],
         result="hpmuq.analysis.compare:Comparison",
         view="hpmuq.presentation.views.comparison",
         table="quantity,result",

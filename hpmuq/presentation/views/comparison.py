@@ -1,11 +1,12 @@
 """What is shown of results side by side."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
-from hpmuq.analysis.compare import INDEX_OF, Comparison, Entry, shown_labels
+from hpmuq.analysis.compare import INDEX_OF, Comparison, Entry, point_names, shown_labels
 from hpmuq.analysis.prepared.outputs import P_TOTAL
 from hpmuq.core.digits import probability, with_prefix
 from hpmuq.presentation.outline import (
@@ -15,19 +16,73 @@ from hpmuq.presentation.outline import (
     Outline,
     single,
 )
-from hpmuq.presentation.tables.comparison import comparison_tables
+from hpmuq.presentation.tables.comparison import (
+    chance,
+    comparison_tables,
+    difference_tables,
+    signed_interval,
+)
 from hpmuq.presentation.wording import (
     in_words,
+    percent,
 )
 
-FIGURES = {"sweeps"}
+FIGURES = {"sweeps", "differences"}
+_ROLES = {
+    "shared": "both share",
+    "by_rank": "both take one quantile of",
+    "separate": "they do not share",
+}
 
 
 def outline(result: Comparison) -> Outline:
     """What is shown, in order."""
     tables = tuple(comparison_tables(result))
-    body: list[Item] = [FigureNamed("sweeps"), *tables]
-    return Outline({"Results": body}, (comparison_sentence(result),), brief=tables)
+    body: list[Item] = [FigureNamed("differences"), FigureNamed("sweeps"), *tables]
+    answer = (comparison_sentence(result), *difference_sentences(result))
+    # Where there is no grid, the sentences say all that the table of differences does.
+    told = () if result.sweeps else tuple(difference_tables(result))
+    brief = tuple(table for table in tables if table not in told)
+    return Outline({"Results": body}, answer, brief=brief, assumptions=tuple(_pairings(result)))
+
+
+def _pairings(result: Comparison) -> Iterator[str]:
+    """Which inputs each later result shares with the first. Results that are alike go together."""
+    shown, labels = shown_labels(result), defaultdict(list)
+    for label, each in result.paired_differences.items():
+        labels[each.inputs].append(shown[label])
+    for inputs, alike in labels.items():
+        roles = [
+            f"{_ROLES[role]} {', '.join(names)}" for role, names in vars(inputs).items() if names
+        ]
+        if roles:
+            yield f"For {' and '.join(alike)} against the first, {'; '.join(roles)}."
+
+
+def difference_sentences(result: Comparison) -> Iterator[str]:
+    """How far each later result lies from the first, and how sure the direction is."""
+    shown = shown_labels(result)
+    first = next(iter(shown.values()))
+    for label, each in result.paired_differences.items():
+        pair = f"{shown[label]} minus {first}"
+        if each.interval is None or each.probability_higher is None:
+            yield f"The draws cannot be paired, so {pair} has no interval."
+        elif each.median == each.probability_higher == each.probability_lower == 0:
+            if each.grid is None:
+                yield f"In every draw, {pair} is exactly 0."
+        else:
+            how = "Draw by draw" if each.paired else "Not paired, but taken as independent"
+            where = f" at {point_names(each.grid.axes)[each.grid.largest()]}" if each.grid else ""
+            size = signed_interval(each.median, each.interval)
+            if each.interval[0] == each.interval[1] and not any(vars(each.inputs).values()):
+                yield f"Nothing is uncertain, and {pair}{where} is {size}."
+                continue
+            size = size.replace("(", f"({percent(each.level)} interval ")
+            share, sign = max(
+                (each.probability_higher, "positive"), (each.probability_lower or 0.0, "negative")
+            )
+            sure = f"{sign} with a probability of {chance(share)}"
+            yield f"{how}, {pair}{where} is {size}, and {sure}."
 
 
 def comparison_sentence(result: Comparison) -> str:
@@ -61,10 +116,18 @@ def comparison_sentence(result: Comparison) -> str:
 
 def figure_plans(result: Comparison) -> Iterator[FigurePlan]:
     """The figures, the main one first."""
-    from hpmuq.presentation.figures import sweep
+    from hpmuq.presentation.figures import comparison, sweep
 
+    shown = shown_labels(result)
+    found = {shown[label]: each for label, each in result.paired_differences.items()}
+    caption = f"P_kill,tot minus that of {next(iter(shown.values()))}: the median and its interval."
+    if comparison.share_one_axis(found):
+        yield single("differences", caption, partial(comparison.along_axis, found=found))
+    elif found:
+        caption += " Sweeps are shown where they differ most." if result.sweeps else ""
+        draw = partial(comparison.intervals, found=found)
+        yield single("differences", caption, draw, 1.1 + 0.4 * len(found))
     if sweep.can_overlay(result.sweeps):
         caption = "P_kill,tot of each sweep, with its credible band."
-        shown = shown_labels(result)
         sweeps = {shown[label]: each for label, each in result.sweeps.items()}
         yield single("sweeps", caption, partial(sweep.overlay, sweeps=sweeps))
