@@ -4,6 +4,7 @@ import inspect
 from pathlib import Path
 from typing import Any
 
+from hpmuq.analysis.recorded import check_plain_name, files_named_in
 from hpmuq.commands import analyses
 from hpmuq.core.errors import InputError
 from hpmuq.core.origin import Origin, with_origin
@@ -13,24 +14,17 @@ from hpmuq.saving.manifest import Manifest
 from hpmuq.saving.recording import CALL, REPORTS, UNRECORDED
 from hpmuq.saving.store import read_result
 from hpmuq.study.document import PATH_KEYS
-from hpmuq.study.structure import flattened
 from hpmuq.study.study import load_study
-from hpmuq.study.toml_file import read_document
 
 
 def repeated(manifest: Manifest, copies: Path, shift: int) -> Result:
     """Make the recorded call again, with every seed raised by ``shift``."""
 
-    def check_named(value: Any) -> None:
-        """Only a plain name stays among the copies."""
-        if not isinstance(value, str) or set(value) & set("/\\:") or value.startswith(("~", "..")):
-            raise InputError(f"its inputs name '{value}', which is outside the folder")
-
     def inner_origin(record: Any) -> Origin | None:
         if record is None:
             return None
         for name in (*record["files"], *record["files"].values()):
-            check_named(name)
+            check_plain_name(name)
         files = {name: (copies / kept).read_bytes() for name, kept in record["files"].items()}
         return Origin(**{name: record[name] for name in CALL}, files=files)
 
@@ -40,20 +34,18 @@ def repeated(manifest: Manifest, copies: Path, shift: int) -> Result:
         if not isinstance(value, dict):
             return value
         for tag in value.keys() & {"$study", "$result", "$file"}:
-            check_named(value[tag])
+            check_plain_name(value[tag])
             path = copies / value[tag]
             if tag == "$result":
                 return with_origin(read_result(path), inner_origin(value.get("origin")))
             if tag == "$file":
                 return path
-            typed = flattened(read_document(path)[0], [])
-            for key in typed.keys() & set(PATH_KEYS):
-                check_named(typed[key])
+            files_named_in(path)  # refuses any that lies outside
             study = load_study(path)
             return study.with_values({"seed": study.seed + shift}) if shift else study
         for key in value.keys() & set(PATH_KEYS):  # the axis of a sweep
             for each in value[key] if isinstance(value[key], list) else [value[key]]:
-                check_named(each)
+                check_plain_name(each)
         return {key: restored(each) for key, each in value.items()}
 
     command = next((each for each in analyses() if each.name == manifest.command), None)

@@ -53,13 +53,15 @@ def moved(files, monkeypatch):
         "sensitivity study.toml --method morris",
         "simulate study.toml --pulses 1e4",
         "sweep link.toml --vary antenna.pattern=lobes/a.csv,lobes/b.csv,airy",
-        f"compare {STORED / 'results.json'} first.json",
+        f"compare {STORED / 'results.json'} first study.toml",
         pytest.param("reproduce --seed 2", marks=pytest.mark.thorough),
     ],
     ids=lambda command: command.split()[0],
 )
 def test_a_moved_folder_is_confirmed_and_left_as_it_is(files, monkeypatch, cli, command):
-    shutil.copy(STORED / "results.json", "first.json")
+    if command.startswith("compare"):  # to be paired, a result must bring its own inputs
+        first = direct_study(UNCERTAIN | {"susceptibility.slope": lognormal(5, 0.1)})
+        hpmuq.write_report(hpmuq.propagate(first), "first")
     assert cli(*command.split(), "-o", "out")[0::2] == (0, "")
     folder = moved(files, monkeypatch)
     monkeypatch.setenv("HPMUQ_CACHE", str(cache := folder.parent / "cache"))
