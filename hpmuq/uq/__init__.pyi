@@ -4,6 +4,7 @@ from .inputs.distributions import distribution as distribution
 from .inputs.joint import Inputs as Inputs
 from .propagation.propagate import propagate as propagate
 from .runs.analysis import analyse_runs as analyse_runs
+from .runs.design import Design as Design
 from .sensitivity.delta import delta_indices as delta_indices
 from .sensitivity.morris import morris_screening as morris_screening
 from .sensitivity.pawn import pawn_indices as pawn_indices

@@ -171,9 +171,32 @@ class DeltaIndex:
 
 
 @dataclass(frozen=True)
+class LabelledAxis:
+    """One axis of an array, with the number or the text that labels each place on it."""
+
+    name: str
+    labels: tuple[float | str, ...]
+
+
+@dataclass(frozen=True)
 class OutputAxis:
-    """The axis of an array output: its name, its values, and the name of the entry at each."""
+    """The axis of an array output: its name, its values, and the name of the entry at each.
+
+    An output with several axes, or with labels of text, has those as ``labelled``. Its ``values``
+    then count its entries, with the last axis changing fastest.
+    """
 
     name: str
     values: tuple[float, ...]
     entries: tuple[str, ...]
+    labelled: tuple[LabelledAxis, ...] = ()
+
+    @property
+    def dimensions(self) -> tuple[LabelledAxis, ...]:
+        """Every axis of the output, be it one or more."""
+        return self.labelled or (LabelledAxis(self.name, self.values),)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the output of one run."""
+        return tuple(len(each.labels) for each in self.dimensions)

@@ -41,9 +41,12 @@ class ModelResult(Result):
     unseen_probability: float
     #: The axis of each array output. Its entries are outputs of their own: ``y[0]``, ``y[1]``, …
     axes: dict[str, OutputAxis] = field(default_factory=dict)
+    #: The number of runs that failed, and the inputs of up to 100 of them, by name.
+    failed_runs: int = 0
+    failed_at: dict[str, tuple[float, ...]] = field(default_factory=dict)
 
     def along(self, output: str) -> "xr.Dataset":
-        """Return the main table of an array output, with its axis as a dimension.
+        """Return the main table of an array output, with its axes as dimensions.
 
         Parameters
         ----------
@@ -68,10 +71,17 @@ class ModelResult(Result):
         if output not in self.axes:
             hint = suggest(output, self.axes) if self.axes else "this result has none"
             raise InputError(f"'{output}' is no array output; {hint}")
+        import xarray as xr
+
         axis = self.axes[output]
+        places = xr.DataArray(
+            np.arange(len(axis.entries)).reshape(axis.shape),
+            dims=[each.name for each in axis.dimensions],
+        )
         table = Result._dataset(self).reindex(output=list(axis.entries))
-        table = table.assign_coords(output=list(axis.values)).rename(output=axis.name)
-        return self._described(table)
+        table = table.drop_vars("output").isel(output=places)
+        labels = {each.name: list(each.labels) for each in axis.dimensions}
+        return self._described(table.assign_coords(labels))
 
     def with_draws(self, dataset: "xr.Dataset") -> "ModelResult":
         """Return the result with the draws that `to_xarray` gave, if its kind has any."""
@@ -108,14 +118,14 @@ class Propagated(ModelResult):
         return xr.Dataset(variables).drop_vars(_SAMPLE)
 
     def _coordinates(self, name: str, values: Array) -> list[tuple[str, Any]]:
-        rows = (_SAMPLE, np.arange(len(values)))
-        if name not in self.axes:
-            return [rows]
-        axis = self.axes[name]
-        clash = axis.name in self.draws or any(
-            other.name == axis.name and other.values != axis.values for other in self.axes.values()
-        )
-        return [rows, (f"{name}_{axis.name}" if clash else axis.name, list(axis.values))]
+        coordinates: list[tuple[str, Any]] = [(_SAMPLE, np.arange(len(values)))]
+        others = [each for axis in self.axes.values() for each in axis.dimensions]
+        for axis in self.axes[name].dimensions if name in self.axes else ():
+            clash = axis.name in (*self.draws, _SAMPLE) or any(
+                other.name == axis.name and other.labels != axis.labels for other in others
+            )
+            coordinates.append((f"{name}_{axis.name}" if clash else axis.name, list(axis.labels)))
+        return coordinates
 
     def with_draws(self, dataset: "xr.Dataset") -> "Propagated":
         """Return the result with the draws that `to_xarray` gave."""
@@ -173,7 +183,6 @@ class RunsResult(ModelResult):
     """What a table of finished runs says. ``samples`` counts the rows that were used."""
 
     level: float
-    failed_runs: int
     outputs: dict[str, Summary]
     #: From an expansion fitted to the runs; ``None`` where that cannot be trusted.
     sobol: ByOutput[SobolIndex]
@@ -185,6 +194,9 @@ class RunsResult(ModelResult):
     def _rows(self) -> Rows:
         rows = []
         for output, indices in self.delta.items():
+            if not indices:  # too few runs for PAWN and delta
+                found = (self.sobol[output] or {}).items()
+                rows += [{"output": output, "input": name} | _columns(i) for name, i in found]
             for name, index in (indices or {}).items():
                 shares = (self.sobol[output] or {}).get(name, _NO_INDEX)
                 pawn = _columns((self.pawn[output] or {})[name])

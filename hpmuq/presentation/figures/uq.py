@@ -1,5 +1,6 @@
 """Figures of the results of `hpmuq.uq`: one for each output, or each array output as a whole."""
 
+import itertools
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
@@ -17,7 +18,7 @@ from hpmuq.uq.outputs import owners
 from hpmuq.uq.records import OutputAxis
 from hpmuq.uq.results import ModelResult, Propagated, RunsResult
 
-_MOST_BARS = 20
+_MOST_BARS, _MOST_CUTS, _MOST_TICKS = 20, 6, 12
 _BINS = 60
 _SHOWN = (0.001, 0.999)  # the quantiles between which a histogram is drawn
 _NOT_BARS = ("dummy", "mu", "sigma")
@@ -37,6 +38,7 @@ def uq_figures(result: ModelResult) -> Iterator[Plan]:
 
 def _plots(result: ModelResult) -> Iterator[tuple[str, str, Callable[[Axes], None], float]]:
     entries, measures = owners(result.axes), measures_in(result)
+    lines = [line for name, axis in result.axes.items() for line in _lines(name, axis)]
     for measure, (title, by_output) in measures.items():
         suffix = f"_{measure}" if len(measures) > 1 else ""
         for name, found in by_output.items():
@@ -45,7 +47,7 @@ def _plots(result: ModelResult) -> Iterator[tuple[str, str, Callable[[Axes], Non
                 which = "" if count == len(found) else f", for the {count} inputs that matter most"
                 draw = partial(bars, indices=found, output=name)
                 yield name + suffix, f"{title} of {name}{which}.", draw, 1.6 + 0.35 * count
-        for name, axis in result.axes.items():
+        for name, axis in lines:
             if any(by_output[entry] for entry in axis.entries):
                 draw = partial(indices_along, by_output=by_output, axis=axis, output=name)
                 yield name + suffix, f"{title} of {name} along {axis.name}.", draw, _HEIGHT
@@ -54,9 +56,35 @@ def _plots(result: ModelResult) -> Iterator[tuple[str, str, Callable[[Axes], Non
             draw = partial(distribution, result=result, output=name)
             yield name, f"The distribution of {name}.", draw, _HEIGHT
     if isinstance(result, Propagated | RunsResult):
-        for name, axis in result.axes.items():
+        for name, axis in lines:
             caption = f"The median and the interval of {name} along {axis.name}."
-            yield name, caption, partial(band_along, result=result, output=name), _HEIGHT
+            yield name, caption, partial(band_along, result=result, axis=axis, output=name), _HEIGHT
+
+
+def _lines(output: str, axis: OutputAxis) -> Iterator[tuple[str, OutputAxis]]:
+    """An output with one axis, or some cuts along the longest axis of one with more."""
+    along = int(np.argmax(axis.shape))
+    drawn, entries = axis.dimensions[along], np.reshape(axis.entries, axis.shape)
+    others = [each for place, each in enumerate(axis.dimensions) if place != along]
+    cuts = np.moveaxis(entries, along, -1).reshape(-1, len(drawn.labels)).tolist()
+    places = list(itertools.product(*(each.labels for each in others)))
+    in_words = isinstance(drawn.labels[0], str)
+    values = tuple(map(float, range(len(drawn.labels)) if in_words else drawn.labels))
+    for cut in np.linspace(0, len(cuts) - 1, min(len(cuts), _MOST_CUTS)).round().astype(int):
+        where = ", ".join(
+            f"{each.name} = {label if isinstance(label, str) else format(label, 'g')}"
+            for each, label in zip(others, places[cut], strict=True)
+        )
+        line = OutputAxis(drawn.name, values, tuple(cuts[cut]), (drawn,) if in_words else ())
+        yield f"{output} at {where}" if where else output, line
+
+
+def _label_ticks(ax: Axes, axis: OutputAxis) -> None:
+    """Put an axis's labels of text, if it has any, in the place of its numbers."""
+    if axis.labelled:
+        step = -(-len(axis.values) // _MOST_TICKS)
+        labels = [style.literal(str(label)) for label in axis.labelled[0].labels[::step]]
+        ax.set_xticks(axis.values[::step], labels, rotation=30, ha="right")
 
 
 def _drawn_fields(index: Any) -> list[str]:
@@ -104,6 +132,7 @@ def indices_along(ax: Axes, by_output: Mapping[str, Any], axis: OutputAxis, outp
         ends = series(name, f"{key}_interval", (np.nan, np.nan))
         ax.fill_between(x, *ends.T, color=colour, alpha=0.2, lw=0)
     ax.set_ylim(bottom=0)
+    _label_ticks(ax, axis)
     style.finish(ax, style.literal(axis.name), f"{HEADINGS[key]} of {style.literal(output)}")
 
 
@@ -128,12 +157,12 @@ def distribution(ax: Axes, result: Propagated, output: str) -> None:
     style.finish(ax, style.literal(output), "" if result.draws is None else "Share of the samples")
 
 
-def band_along(ax: Axes, result: Propagated | RunsResult, output: str) -> None:
+def band_along(ax: Axes, result: Propagated | RunsResult, axis: OutputAxis, output: str) -> None:
     """The median and the interval of an array output along its axis."""
-    axis = result.axes[output]
     points = sorted(zip(axis.values, axis.entries, strict=True))
     found = [result.outputs[entry] for _, entry in points]
     band = Band(*zip(*((each.median, *each.interval) for each in found), strict=True))
     labels = ("Median", f"{percent(result.level)} interval")
     style.draw_band(ax, tuple(value for value, _ in points), band, style.BLUE, labels)
+    _label_ticks(ax, axis)
     style.finish(ax, style.literal(axis.name), style.literal(output))

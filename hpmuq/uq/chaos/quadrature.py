@@ -20,6 +20,7 @@ from hpmuq.uq.inputs.joint import Inputs
 from hpmuq.uq.inputs.joint_draws import JointDraws
 from hpmuq.uq.inputs.sampling import Sample
 from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.runs.failures import succeeded
 
 _HIGHEST_ORDER = 12  # beyond it, the rules lose digits and leave the tails that are sampled
 _SAME_NODE_DECIMALS = 10
@@ -37,7 +38,14 @@ def projections(model: CheckedModel, inputs: Inputs, max_runs: int) -> Iterator[
         nodes, weights, indices = _grid(families, order)
         keys = [row.tobytes() for row in nodes.round(_SAME_NODE_DECIMALS) + 0.0]
         if new := [row for row, key in enumerate(keys) if key not in done]:
-            y = model(_inputs_at(inputs, nodes[new]), len(new))
+            y = model(_inputs_at(inputs, nodes[new]), len(new), repeat=False)
+            if model.failures.dropped and not succeeded(y).all():
+                if done:  # a grid with a hole is no quadrature, so the last order stands
+                    return
+                raise InputError(
+                    "a run failed, and a quadrature needs every one of its nodes; use the method "
+                    "'pce', or pass failed=NUMBER"
+                )
             names = names or list(y)
             rows = np.column_stack([y[name] for name in names])
             done |= {keys[row]: values for row, values in zip(new, rows, strict=True)}
@@ -71,8 +79,8 @@ def _orders(inputs: Inputs, families: Sequence[Family], max_runs: int) -> list[i
 
     if runs(1) > max_runs:
         raise InputError(
-            f"the smallest quadrature of these inputs takes {runs(1):,} runs; raise max_runs from "
-            f"{max_runs:,}, or use the method 'pce'"
+            f"the smallest quadrature of these inputs takes {runs(1):,} runs; raise max_runs or "
+            f"max_total_runs, which allow {max_runs:,}, or use the method 'pce'"
         )
     return [order for order in range(1, highest + 1) if runs(order) <= max_runs]
 

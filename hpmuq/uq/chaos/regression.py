@@ -16,9 +16,11 @@ from hpmuq.uq.chaos.own_law import DiscreteLaw
 from hpmuq.uq.chaos.selection import Selection, select
 from hpmuq.uq.inputs.distributions import inside
 from hpmuq.uq.inputs.joint import Inputs
-from hpmuq.uq.inputs.sampling import Sample, joined, power_of_two_within, sequence
+from hpmuq.uq.inputs.sampling import Sample, joined, power_of_two_within, rows_of, sequence
 from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.runs.failures import enough, succeeded
 
+FEWEST_FITTED = 7
 _FIRST_RUNS = 128
 # The variance of the design in each normal variable is 1 plus this over their number, up to a cap.
 _ADDED_VARIANCE, _WIDEST_VARIANCE = 4, 2.5
@@ -43,7 +45,7 @@ def regressions(
     model: CheckedModel,
     inputs: Inputs,
     tolerance: float,
-    max_runs: int,
+    budget: int,
     seed: int,
     promising: Callable[[Sample, Sample, Sample, Array], bool],
 ) -> Iterator[Fitted]:
@@ -51,29 +53,33 @@ def regressions(
 
     That is called with the design, its values, their leave-one-out predictions and their weights.
     """
-    budget, families = power_of_two_within(max_runs), inputs.families()
+    families = inputs.families()
     points, source = sequence(len(families), seed, "design"), inputs.part(0, 2)
     # Only a lone input's levels are intervals of its own coordinate of the unit cube.
     alone = [len(block.names) == 1 for block in inputs.blocks for _ in block.names]
     bases = [False, True] if inputs.families(own_laws=True) != families else [False]
-    enough = (_NEGLIGIBLE * tolerance) ** 2
+    negligible = (_NEGLIGIBLE * tolerance) ** 2
     batches: list[tuple[Sample, Sample]] = []
-    runs, weights, best = 0, np.empty(0), dict[str, Selection]()
+    runs, all_weights, best = 0, np.empty(0), dict[str, Selection]()
     while runs < budget:
         progress.update("Fitting the expansion", runs, budget)
-        added = runs or min(_FIRST_RUNS, budget)
-        u, batch_weights = widened(points.random(added), families)
+        # A budget that is no power of two cuts the last batch short.
+        drawn = runs or min(_FIRST_RUNS, power_of_two_within(2 * budget - 1))
+        added = min(drawn, budget - runs)
+        u, batch_weights = widened(points.random(drawn)[:added], families)
         for column, family in enumerate(families):
             if alone[column] and isinstance(family, DiscreteLaw):
                 u[:, column], level_weights = _with_rare_levels(u[:, column], family)
                 batch_weights *= level_weights
-        batch, weights = source.from_unit(u), np.append(weights, batch_weights)
-        batches.append((batch, model(batch, added)))
+        batch, all_weights = source.from_unit(u), np.append(all_weights, batch_weights)
+        batches.append((batch, model(batch, added, repeat=False)))
         runs += added
         x, y = map(joined, zip(*batches, strict=True))
+        rows = enough(succeeded(y), FEWEST_FITTED)
+        x, y, weights = rows_of(x, rows), rows_of(y, rows), all_weights[rows]
         # The first design decides between the classical polynomials and those of the own laws.
         fits = {
-            own_laws: _selections(inputs, own_laws, x, y, weights, best, enough)
+            own_laws: _selections(inputs, own_laws, x, y, weights, best, negligible)
             for own_laws in bases
         }
         bases = [min(fits, key=lambda own_laws: _log_error(fits[own_laws]))]
@@ -91,12 +97,12 @@ def _selections(
     y: Sample,
     weights: Array,
     earlier: dict[str, Selection],
-    enough: float,
+    negligible: float,
 ) -> dict[str, Selection]:
     with serial_blas():
         germ, families = inputs.standardise(x, own_laws), inputs.families(own_laws)
         return {
-            name: select(germ, values, families, weights, earlier.get(name), enough)
+            name: select(germ, values, families, weights, earlier.get(name), negligible)
             for name, values in y.items()
         }
 

@@ -17,8 +17,9 @@ from hpmuq.core.arrays import Array, Mask
 from hpmuq.core.errors import InputError
 from hpmuq.uq.chaos.basis import Family
 from hpmuq.uq.chaos.own_law import ContinuousLaw, DiscreteLaw, OwnLaw
-from hpmuq.uq.inputs.distributions import Marginal, inside
+from hpmuq.uq.inputs.distributions import TAIL, Marginal, inside
 from hpmuq.uq.inputs.levels import Levels, is_whole, levels_of
+from hpmuq.uq.records import Interval
 
 _SINGULAR_BELOW = 1e-10  # the smallest eigenvalue of a usable correlation matrix
 _END = 1e-6  # the probability next to each end of a law in which its shape is looked at
@@ -26,6 +27,7 @@ _STEEPEST_END = 10  # the slope of a gentle quantile function there, over its me
 _LONGEST_TAIL = 30  # in standard deviations; an exponential law reaches 22 at `TAIL`
 _SCORES = np.linspace(-4, 4, 9)
 _STRAIGHT_WITHIN = 1e-3
+_NEAR_END = 0.05  # of the distance between the quartiles
 _SWEEPS = (8, 400)  # the fewest and most passes of Gibbs sampling
 
 
@@ -37,6 +39,10 @@ class Block(Protocol):
     #: For each input, whether it takes only whole numbers, and its levels if it is discrete.
     whole: tuple[bool, ...]
     levels: tuple[Levels | None, ...]
+
+    @property
+    def ranges(self) -> tuple[Interval, ...]:
+        """For each input, the lowest and the highest value that `standardise` holds for."""
 
     def families(self, own_laws: bool) -> tuple[Family, ...]:
         """The laws of its standard variables; ``own_laws`` prefers the inputs' own."""
@@ -60,10 +66,15 @@ class Single:
     """An input that depends on no other."""
 
     def __init__(self, name: str, law: Marginal) -> None:
-        self.label, self._law = name, law
+        self.label, self.law = name, law
         self.names: tuple[str, ...] = (name,)
         self.whole: tuple[bool, ...] = (is_whole(law),)
         self.levels: tuple[Levels | None, ...] = (levels_of(law),)
+
+    @cached_property
+    def ranges(self) -> tuple[Interval, ...]:
+        """The lowest and the highest value that `standardise` holds for."""
+        return (_range(self.law, self.levels[0]),)
 
     def families(self, own_laws: bool) -> tuple[Family, ...]:
         """The law of its standard variable; ``own_laws`` prefers the input's own."""
@@ -74,7 +85,7 @@ class Single:
         """Uniform where the quantile function is smooth up to both ends, else normal."""
         if levels := self.levels[0]:
             return DiscreteLaw(levels)
-        low, near_low, near_high, high = self._law.ppf(np.array([0, _END, 1 - _END, 1]))
+        low, near_low, near_high, high = self.law.ppf(np.array([0, _END, 1 - _END, 1]))
         if not math.isfinite(width := high - low):
             return "normal"
         gentle = max(near_low - low, high - near_high) < _STEEPEST_END * _END * width
@@ -85,29 +96,43 @@ class Single:
         """``None`` where the usual family is as good, or a tail is too heavy for polynomials."""
         if self.levels[0]:
             return None
-        x = self._law.ppf(ndtr(_SCORES))
+        x = self.law.ppf(ndtr(_SCORES))
         log_normal = x[0] > 0 and _is_straight(_SCORES, np.log(x))
         if log_normal or _is_straight(_SCORES, x) or _is_straight(ndtr(_SCORES), x):
             return None
         with np.errstate(all="ignore"):
-            own = ContinuousLaw(self._law)
+            own = ContinuousLaw(self.law)
         return own if np.abs(own.nodes).max() < _LONGEST_TAIL else None
 
     def from_unit(self, u: Array) -> Array:
         """Map points of the unit interval to the input."""
-        return self._law.ppf(inside(u))
+        return self.law.ppf(inside(u))
 
     def standardise(self, x: Array, own_laws: bool) -> Array:
         """Map the input to its standard variable."""
         (family,) = self.families(own_laws)
         if isinstance(family, OwnLaw):
             return family.of(x)
-        u = self._law.cdf(x)
+        u = self.law.cdf(x)
         return 2 * u - 1 if family == "uniform" else ndtri(inside(u))
 
     def redraw(self, x: Array, keep: Mask, fresh: Array, rng: np.random.Generator) -> Array:
         """Draw the input afresh unless it is kept."""
         return np.where(keep, x, fresh)
+
+
+def _range(law: Marginal, levels: Levels | None) -> Interval:
+    """As far as a law is sampled, or to its very ends if both are close to that."""
+    if levels:
+        return levels.values[0], levels.values[-1]
+    low, lower, upper, high = law.ppf(np.array([TAIL, 0.25, 0.75, 1 - TAIL]))
+    first, last = law.support()
+    near = _NEAR_END * (upper - lower)
+    if max(low - first, last - high) <= near:
+        return first, last
+    # An exponential law reaches its end at 0. A log-normal one does not, however close it comes.
+    reached = law.ppf(10 * TAIL) - first > _STEEPEST_END / 2 * (low - first)
+    return first if reached else low, high
 
 
 def _is_straight(x: Array, y: Array) -> bool:
@@ -121,9 +146,9 @@ class Copula:
     def __init__(self, marginals: Mapping[str, Marginal], correlation: Array) -> None:
         self.names = tuple(marginals)
         self.label = " + ".join(marginals)
-        self._marginals = tuple(marginals.values())
-        self.whole = tuple(map(is_whole, self._marginals))
-        self.levels = tuple(map(levels_of, self._marginals))
+        self.marginals = tuple(marginals.values())
+        self.whole = tuple(map(is_whole, self.marginals))
+        self.levels = tuple(map(levels_of, self.marginals))
         for name, levels in zip(self.names, self.levels, strict=True):
             if levels and not levels.ordered and len(levels.values) > 2:
                 raise InputError(
@@ -135,8 +160,13 @@ class Copula:
                 f"the correlation matrix of {', '.join(marginals)} is not positive definite "
                 f"(smallest eigenvalue {smallest:.2g}); weaken the correlations"
             )
-        self._correlation, self._root = correlation, np.linalg.cholesky(correlation)
+        self.correlation, self._root = correlation, np.linalg.cholesky(correlation)
         self._families = discrete_or_normal(self.levels)
+
+    @cached_property
+    def ranges(self) -> tuple[Interval, ...]:
+        """For each input, the lowest and the highest value that `standardise` holds for."""
+        return tuple(map(_range, self.marginals, self.levels))
 
     def families(self, own_laws: bool) -> tuple[Family, ...]:
         """The laws of its standard variables."""
@@ -160,7 +190,7 @@ class Copula:
         else:
             known, scores = self._scores(x)[:, keep], self._scores(fresh)
         # Moving an independent draw along the regression on the kept scores conditions it exactly.
-        gain = np.linalg.solve(self._correlation[np.ix_(keep, keep)], self._correlation[keep])
+        gain = np.linalg.solve(self.correlation[np.ix_(keep, keep)], self.correlation[keep])
         scores += (known - scores[:, keep]) @ gain
         return np.where(keep, x, self._from_scores(scores))
 
@@ -174,7 +204,7 @@ class Copula:
                 scores[:, place] = ndtri(
                     inside(levels.edges()[rank] + levels.probabilities[rank] / 2)
                 )
-        precision = np.linalg.inv(self._correlation[np.ix_(keep, keep)])
+        precision = np.linalg.inv(self.correlation[np.ix_(keep, keep)])
         # One interval is drawn exactly. Several need Gibbs sampling, for longer the tighter it is.
         sweeps = int(np.clip(_SWEEPS[0] * precision.max() / 2, *_SWEEPS))
         for _ in range(sweeps if len(intervals) > 1 else 1):
@@ -186,11 +216,11 @@ class Copula:
         return scores
 
     def _scores(self, x: Array) -> Array:
-        pairs = zip(self._marginals, x.T, strict=True)
+        pairs = zip(self.marginals, x.T, strict=True)
         return ndtri(inside(np.column_stack([law.cdf(column) for law, column in pairs])))
 
     def _from_scores(self, scores: Array) -> Array:
-        pairs = zip(self._marginals, inside(ndtr(scores)).T, strict=True)
+        pairs = zip(self.marginals, inside(ndtr(scores)).T, strict=True)
         return np.column_stack([law.ppf(column) for law, column in pairs])
 
 

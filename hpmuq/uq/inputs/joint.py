@@ -14,9 +14,11 @@ from hpmuq.uq.chaos.basis import Family
 from hpmuq.uq.inputs.blocks import Block, Copula, Single
 from hpmuq.uq.inputs.correlations import Correlations, correlation_matrix
 from hpmuq.uq.inputs.distributions import Marginal
-from hpmuq.uq.inputs.foreign import as_marginal
+from hpmuq.uq.inputs.foreign import as_marginal, independence_warnings
 from hpmuq.uq.inputs.joint_draws import JointDraws
 from hpmuq.uq.inputs.levels import Levels
+
+_ROUNDING = 1e-14  # of the range of an input
 
 
 class Inputs:
@@ -26,8 +28,8 @@ class Inputs:
     ----------
     marginals : mapping of str to distribution, optional
         The distribution of each input, from `distribution`, `Categorical`, ``scipy.stats`` (frozen,
-        or a random variable such as ``Normal``) or chaospy. It may be discrete. A model receives
-        an input that takes only whole numbers as an array of integers.
+        a random variable such as ``Normal``, or a ``gaussian_kde``) or chaospy. It may be discrete.
+        A model receives an input that takes only whole numbers as an array of integers.
     correlations : mapping of tuple of str to float or matrix, optional
         Correlations of a Gaussian copula: ``{("a", "b"): 0.5}``, or a matrix for more names. Pairs
         that are not mentioned are uncorrelated.
@@ -64,6 +66,7 @@ class Inputs:
         for name, marginal in marginals.items():
             with located(name):
                 marginals[name] = as_marginal(marginal)
+        self.warnings = independence_warnings(marginals)
         self.blocks: tuple[Block, ...] = (
             *_blocks(marginals, correlations or {}),
             *(JointDraws(label, columns) for label, columns in (draws or {}).items()),
@@ -139,6 +142,25 @@ class Inputs:
         """Map values of the inputs to the standard variables of `families`, one column each."""
         parts = [block.standardise(columns_of(block, x), own_laws) for block in self.blocks]
         return np.hstack(parts, dtype=float)
+
+    def check_inside(self, x: Mapping[str, Array]) -> None:
+        """Refuse values that `standardise` would move to the nearest one that an input takes."""
+        for block in self.blocks:
+            for name, levels, (low, high) in zip(
+                block.names, block.levels, block.ranges, strict=True
+            ):
+                values = np.asarray(x[name], dtype=float)
+                slack = _ROUNDING * (high - low) + 4 * np.spacing(max(abs(low), abs(high)))
+                outside = ~((values >= low - slack) & (values <= high + slack))
+                if levels and not outside.any():
+                    outside = np.abs(levels.values[levels.rank(values)] - values) > slack
+                if outside.any():
+                    known = f"{len(levels.values)} separate values" if levels else "values"
+                    raise InputError(
+                        f"{name} = {values[outside][0]:.6g} is outside the range of the surrogate, "
+                        f"which knows {known} from {low:.6g} to {high:.6g}; fit it to inputs that "
+                        "cover this value"
+                    )
 
     def part(self, index: int, count: int) -> "Inputs":
         """The same inputs with joint draws cut to one of ``count`` disjoint batches."""

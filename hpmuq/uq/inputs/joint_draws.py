@@ -17,6 +17,7 @@ from hpmuq.uq.inputs.blocks import discrete_or_normal, with_ranks
 from hpmuq.uq.inputs.distributions import inside
 from hpmuq.uq.inputs.levels import levels_in
 from hpmuq.uq.inputs.transport import Transport
+from hpmuq.uq.records import Interval
 
 FEWEST_DRAWS = 200
 _NEIGHBOURS = 24
@@ -50,6 +51,19 @@ class JointDraws:
     def transport(self) -> Transport:
         """The smooth map of the draws to independent normal variables."""
         return Transport(self.rows)
+
+    @cached_property
+    def ranges(self) -> tuple[Interval, ...]:
+        """The range of each input's draws, and half as much again on either side."""
+        ranges = []
+        for low, high, levels in zip(self.rows.min(0), self.rows.max(0), self.levels, strict=True):
+            if levels:
+                ranges.append((low, high))
+            elif low > 0:  # the transport takes its logarithm
+                ranges.append((low * math.sqrt(low / high), high * math.sqrt(high / low)))
+            else:
+                ranges.append((low - (high - low) / 2, high + (high - low) / 2))
+        return tuple(ranges)
 
     def part(self, index: int, count: int) -> "JointDraws":
         """One of ``count`` disjoint batches of the draws, to sample from."""

@@ -7,17 +7,24 @@ import numpy as np
 
 from hpmuq.core.errors import InputError, check_level, suggest
 from hpmuq.core.warnings import ResultWarning, merged
-from hpmuq.uq.chaos.surrogate import Surrogate, fit_surrogate
+from hpmuq.uq.chaos.surrogate import (
+    FEWEST_IN_ALL,
+    RUNS_TO_FIT,
+    RUNS_TO_RECHECK,
+    Surrogate,
+    fitted_surrogate,
+)
 from hpmuq.uq.inputs.joint import Inputs
 from hpmuq.uq.inputs.sampling import (
     Model,
     Sample,
     constant_warnings,
     power_of_two,
+    power_of_two_within,
     unseen_probability,
     varies,
 )
-from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.models import CheckedModel, LogPath
 from hpmuq.uq.outputs import Axes, gathered, owners, stacked
 from hpmuq.uq.propagation.replicates import Replicates
 from hpmuq.uq.propagation.summary import INTERVAL_KINDS, REPLICATES, Request, Statistics
@@ -28,9 +35,11 @@ from hpmuq.uq.propagation.verification import (
     on_many_runs,
 )
 from hpmuq.uq.results import Propagated
+from hpmuq.uq.runs.failures import successes
 
 METHODS = ("pce", "qmc", "quadrature")
 _FEWEST_SAMPLES = 8 * REPLICATES
+_HALVED_FROM = 256  # runs in all
 
 
 def propagate(
@@ -46,6 +55,9 @@ def propagate(
     exceedance: Mapping[str, Sequence[float]] | None = None,
     verify: bool | None = None,
     vectorized: bool = True,
+    failed: str | float = "refuse",
+    max_total_runs: int | None = None,
+    run_log: LogPath = None,
     seed: int = 0,
 ) -> Propagated:
     """Return the distribution of each output, with the numerical error of each statistic.
@@ -77,9 +89,17 @@ def propagate(
         of an array output stands for all its entries.
     verify : bool, optional
         Whether to compare an expansion's statistics with 65,536 runs of the model. By default that
-        is done for a vectorised model. If not, a warning says what may have been missed.
+        is done for a vectorised model, if ``max_total_runs`` allows. If not, a warning says what
+        may have been missed.
     vectorized : bool, default True
         Set it to False for a model that takes a dict of numbers, one sample at a time.
+    failed : {"refuse", "drop"} or float, default "refuse"
+        What becomes of a run that raises an error or whose output is not finite: it stops the
+        call, is left out, or gets this value. The last two come with a warning.
+    max_total_runs : int, optional
+        The most runs of the model in this call, checks included.
+    run_log : str or path, optional
+        A file to which runs are added as they end. Runs that it already holds are not made again.
     seed : int, default 0
         The same seed gives the same result.
 
@@ -100,7 +120,7 @@ def propagate(
     (1.0, 0.125)
     """
     check_level(level)
-    exact = CheckedModel(model, inputs, vectorized)
+    exact = CheckedModel(model, inputs, vectorized, failed, max_total_runs, run_log)
     for value, known in ((method, METHODS), (interval, INTERVAL_KINDS)):
         if value not in known:
             raise InputError(f"'{value}' is not known here; {suggest(value, known)}")
@@ -111,44 +131,60 @@ def propagate(
         raise InputError("exceedance: give the thresholds by output, as in {'y': [2.5]}")
     thresholds = {name: _numbers(each, "exceedance") for name, each in (exceedance or {}).items()}
     samples, warnings = power_of_two(samples, least=_FEWEST_SAMPLES)
+    inherited: tuple[ResultWarning, ...] = ()
     if method == "qmc" or not inputs.names:
-        surrogate = None
-    elif surrogate is None:
-        surrogate = fit_surrogate(model, inputs, method=method, vectorized=vectorized, seed=seed)
+        surrogate, samples = None, exact.cap.samples(samples, 1, REPLICATES)
+        to_sample, verified = samples, False
     else:
-        surrogate = surrogate.checked_against(exact, inputs, seed)
+        to_fit, to_sample, verified = _shares_of_cap(exact, samples, surrogate, verify)
+        if surrogate is None:
+            surrogate = fitted_surrogate(exact, inputs, method, seed, to_fit)
+        else:
+            inherited = surrogate.model_warnings
+            surrogate = surrogate.checked_against(exact, inputs, seed, to_fit)
+    replicates = Replicates(inputs, seed)
 
-    replicates, distinct = Replicates(inputs, seed), min(samples, inputs.fewest_draws())
-
-    def statistics(source: CheckedModel) -> dict[str, Statistics]:
-        y = replicates.outputs(source, samples)
+    def statistics(y: Sample, axes: Axes) -> dict[str, Statistics]:
         return {
             name: Request(level, interval, quantiles, wanted).measured(
-                y[name], distinct if inputs.names else np.inf
+                y[name], min(len(y[name]), inputs.fewest_draws()) if inputs.names else np.inf
             )
-            for name, wanted in _thresholds_by_entry(thresholds, y, source.axes).items()
+            for name, wanted in _thresholds_by_entry(thresholds, y, axes).items()
         }
 
-    source, exact_runs, validation = exact, samples, surrogate.validation if surrogate else None
-    if surrogate and surrogate.validation.passed:
-        source = CheckedModel(surrogate, inputs, repeat=False)
-        if vectorized if verify is None else verify:
-            exact_runs = VERIFYING_RUNS
-            runs = (replicates.outputs(each, exact_runs) for each in (exact, source))
-            found, validation, of_check = on_many_runs(
-                statistics(source), surrogate.validation, *runs
-            )
-        else:
-            exact_runs = surrogate.validation.validation_runs
-            found = on_few_runs(statistics(source), *surrogate.checked)
-            of_check = (not_verified(exact_runs),)
-        warnings += of_check
-    elif surrogate:
+    # An expansion would fill in a region where the model fails, and that is to be left out.
+    source, validation = exact, surrogate.validation if surrogate else None
+    if surrogate and not surrogate.validation.passed:
         warnings += (surrogate.rejection(),)
-    if not (validation and validation.passed):
-        source, exact_runs, found = exact, samples, statistics(exact)
+    elif surrogate and not (exact.failures.dropped and (verified or exact.failures.depend_on())):
+        stand_in = CheckedModel(surrogate.unbounded(), inputs)
+        y = replicates.outputs(stand_in, samples)
+        found, of_check = statistics(y, stand_in.axes), tuple[ResultWarning, ...]()
+        if not verified:
+            source, exact_runs = stand_in, surrogate.validation.validation_runs
+            found, of_check = on_few_runs(found, *surrogate.checked), (not_verified(exact_runs),)
+        else:
+            exact_runs = VERIFYING_RUNS
+            runs = [replicates.outputs(each, exact_runs) for each in (exact, stand_in)]
+            if not exact.failures.dropped:
+                found, validation, of_check = on_many_runs(found, surrogate.validation, *runs)
+                source = stand_in if validation.passed else exact
+        warnings += (*of_check, *(inherited if source is stand_in else ()))
+    if source is not exact:
+        drawn = replicates.draws(source, samples)
+    else:
+        if surrogate and to_sample < surrogate.validation.validation_runs and to_sample < samples:
+            drawn = surrogate.checked_at, surrogate.checked[0]  # the cap leaves no larger sample
+            y, to_sample = drawn[1], surrogate.validation.validation_runs
+        else:
+            y = successes({}, replicates.outputs(exact, to_sample), REPLICATES // 2)[1]
+            drawn = replicates.draws(exact, to_sample)
+        if to_sample < samples:
+            exact.cap.note_cut(to_sample, samples)
+        samples, exact_runs = to_sample, len(next(iter(y.values())))
+        found = statistics(y, exact.axes)
 
-    y = replicates.outputs(source, samples)
+    distinct = min(len(next(iter(y.values()))), inputs.fewest_draws())
     doubts = {name: each.request.warnings(name, y[name], distinct) for name, each in found.items()}
     if inputs.names:
         spreads = {name: varies(values) or None for name, values in y.items()}
@@ -156,7 +192,8 @@ def propagate(
     else:
         message = "No input is uncertain, so no output varies."
         warnings += (ResultWarning("nothing_uncertain", message),)
-    draws, clashes = _named_draws(*replicates.draws(source, samples), source.axes)
+    draws, clashes = _named_draws(*drawn, source.axes)
+    of_runs = exact.warnings(source is not exact, min(each.rarest for each in found.values()))
     return Propagated(
         title="Propagation",
         method=surrogate.method if surrogate and source is not exact else "qmc",
@@ -167,9 +204,35 @@ def propagate(
         exact_runs=exact_runs,
         unseen_probability=unseen_probability(min(exact_runs, inputs.fewest_draws())),
         axes=source.axes,
-        warnings=merged(warnings, exact.warnings, gathered(doubts, source.axes), clashes),
+        warnings=merged(warnings, of_runs, gathered(doubts, source.axes), clashes),
         draws=draws,
+        **exact.failures.fields(),
     )
+
+
+def _shares_of_cap(
+    model: CheckedModel, samples: int, given: Surrogate | None, verify: bool | None
+) -> tuple[float, int, bool]:
+    """The most runs for the expansion, the samples if it is rejected, and whether to verify."""
+    cap, to_fit = model.cap, RUNS_TO_RECHECK if given else RUNS_TO_FIT
+    wanted = model.is_fast if verify is None else verify
+    if not cap.given:
+        return to_fit, samples, wanted
+    cap.require(FEWEST_IN_ALL, "the smallest fit with its check", remedy="raise it")
+    if verify:
+        needed = VERIFYING_RUNS + 2 * to_fit
+        cap.require(needed, "a verified expansion", remedy="raise it, or leave out verify=True")
+    # Up to half the runs are kept for the exact model, unless the fit needs every one.
+    kept = min(power_of_two_within(cap.most / 2), samples) if cap.most >= _HALVED_FROM else 0
+    to_fit = int(min(to_fit, cap.for_fitting - kept))
+    left = cap.for_fitting - to_fit
+    verified = wanted and left >= VERIFYING_RUNS
+    if verified and (samples == VERIFYING_RUNS or left < VERIFYING_RUNS + samples):
+        cap.plan(to_fit + VERIFYING_RUNS)
+        return to_fit, VERIFYING_RUNS, True  # the same runs serve for both
+    to_sample = min(samples, power_of_two_within(left)) if left >= REPLICATES else 0
+    cap.plan(to_fit + to_sample + verified * VERIFYING_RUNS)
+    return to_fit, to_sample, verified
 
 
 def _numbers(given: Any, place: str) -> list[float]:

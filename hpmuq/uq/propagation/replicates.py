@@ -7,6 +7,7 @@ from hpmuq.uq.inputs.joint import Inputs
 from hpmuq.uq.inputs.sampling import Sample, draw_sample, joined, rows_of
 from hpmuq.uq.models import CheckedModel
 from hpmuq.uq.propagation.summary import REPLICATES
+from hpmuq.uq.runs.failures import successes
 
 _KEPT_DRAWS = 2**16
 
@@ -34,17 +35,20 @@ class Replicates:
 
     def outputs(self, model: CheckedModel, count: int) -> Sample:
         """A model's outputs on ``count`` samples, one replicate after the other."""
-        if (model, count) not in self._outputs:
+        if (model, count) in self._outputs:
+            return self._outputs[model, count]
+        if model.failures.choice != "refuse" and count <= _KEPT_DRAWS:
+            parts = [model(joined(self._points(count)), count)]  # a small replicate may fail whole
+        else:
             parts = []
             for index in range(REPLICATES):
                 x = self._points(count)[index] if count <= _KEPT_DRAWS else self._part(index, count)
                 parts.append(model(x, count // REPLICATES))
                 progress.update("Propagating", index + 1, REPLICATES)
-            self._outputs[model, count] = joined(parts)
-        return self._outputs[model, count]
+        return self._outputs.setdefault((model, count), joined(parts))
 
     def draws(self, model: CheckedModel, count: int) -> tuple[Sample, Sample]:
-        """The inputs and outputs of up to 65,536 of those samples."""
+        """The inputs and outputs of up to 65,536 of those samples, without any that failed."""
         kept = min(count, _KEPT_DRAWS)
         rows = np.arange(count).reshape(REPLICATES, -1)[:, : kept // REPLICATES].ravel()
-        return joined(self._points(kept)), rows_of(self.outputs(model, count), rows)
+        return successes(joined(self._points(kept)), rows_of(self.outputs(model, count), rows), 0)

@@ -6,6 +6,7 @@ An error is scaled so that the statistic ± 1.96 errors is a 95 % interval for i
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -20,9 +21,6 @@ INTERVAL_KINDS = ("equal_tailed", "highest_density")
 #: A sample is made of this many independent parts, whose scatter gives the errors.
 REPLICATES = 16
 _Z = float(ndtri(0.975))
-_STUDENT = float(stdtrit(REPLICATES - 1, 0.975))
-# How far each unit of skewness among the replicates moves that quantile, by Edgeworth's expansion.
-_PER_SKEWNESS = (2 * _Z**2 + 1) / (6 * math.sqrt(REPLICATES))
 _FEWEST_BEYOND = 5  # samples beyond a quantile
 _HEAVY_FROM = 0.45  # the shape of a tail; from 0.5 on, a Pareto tail has no variance
 _LARGE_CHANGE = 0.1  # of the natural scale of a statistic
@@ -106,10 +104,10 @@ class Request:
         errors[_MEDIAN : self.exceedances.start] = np.maximum(middle - low, high - middle) / _Z
         if self.kind == "highest_density":
             ends = [_LOW, _HIGH]
-            each = [self.of(part)[ends] for part in np.array_split(y, REPLICATES)]
+            each = [self.of(part)[ends] for part in _parts(y)]
             # The shortest interval converges only as the cube root of the number of samples.
-            scatter = root_mean_square(each - values[ends]) / REPLICATES ** (1 / 3)
-            errors[ends] = scatter * _STUDENT / _Z
+            scatter = root_mean_square(each - values[ends]) / len(each) ** (1 / 3)
+            errors[ends] = scatter * stdtrit(len(each) - 1, 0.975) / _Z
         return np.maximum(errors, np.spacing(np.abs(values)) * (errors > 0))
 
     def warnings(self, name: str, y: Array, distinct: float) -> list[ResultWarning]:
@@ -145,6 +143,12 @@ class Statistics:
     request: Request
     values: Array
     errors: Array
+
+    @property
+    def rarest(self) -> float:
+        """The smallest probability of a tail that these statistics speak of."""
+        p = np.r_[self.request.probabilities, self.values[self.request.exceedances]]
+        return float(np.minimum(p, 1 - p).min())
 
     def widened(self, shift: Array) -> "Statistics":
         """The same values with a further error."""
@@ -182,13 +186,21 @@ def _tail_shape(standard: Array) -> float:
     return float(np.median(spacings)) / math.log(2)
 
 
+def _parts(y: Any) -> list[Array]:
+    """The replicates. Each of a very few runs is one by itself."""
+    return np.array_split(y, REPLICATES if len(y) >= 2 * REPLICATES else len(y))
+
+
 def _scatter(terms: Array | Mask) -> float:
     """The error of a mean, from the replicates, allowing for how few and how skewed they are."""
-    means = np.array([part.mean() for part in np.array_split(terms, REPLICATES)])
+    means = np.array([part.mean() for part in _parts(terms)])
     if not (sd := means.std(ddof=1)):
         return 0.0
     skewness = np.mean(((means - means.mean()) / sd) ** 3)
-    return float(sd / math.sqrt(REPLICATES) * (_STUDENT + _PER_SKEWNESS * abs(skewness)) / _Z)
+    # How far each unit of skewness moves Student's quantile, by Edgeworth's expansion.
+    per_skewness = (2 * _Z**2 + 1) / (6 * math.sqrt(len(means)))
+    quantile = stdtrit(len(means) - 1, 0.975) + per_skewness * abs(skewness)
+    return float(sd / math.sqrt(len(means)) * quantile / _Z)
 
 
 def root_mean_square(values: Array) -> Array:

@@ -12,7 +12,7 @@ from hpmuq.uq.propagation.summary import Statistics, root_mean_square
 from hpmuq.uq.records import Validation
 from hpmuq.uq.sensitivity.intervals import UNSEEN_RUNS
 
-#: The runs of a fast model on which a surrogate's statistics are verified.
+#: The runs of a model on which a surrogate's statistics are verified.
 VERIFYING_RUNS = 2**16
 # A surrogate that only just passed its own check is not failed for the chance in that check.
 _MARGIN = 2
@@ -26,7 +26,8 @@ def on_few_runs(
     """Add the error that a surrogate causes, judged on parts of its check runs."""
     widened = {}
     for name, each in found.items():
-        parts = zip(np.split(exact[name], _PARTS), np.split(fitted[name], _PARTS), strict=True)
+        count = min(_PARTS, len(exact[name]))
+        parts = zip(*(np.array_split(y[name], count) for y in (exact, fitted)), strict=True)
         shift = root_mean_square(
             np.array([each.request.of(a) - each.request.of(b) for a, b in parts])
         )

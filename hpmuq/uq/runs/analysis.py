@@ -19,9 +19,9 @@ from hpmuq.uq.chaos.surrogate import unexplained_share
 from hpmuq.uq.inputs.sampling import constant_warnings, stream, unseen_probability, varies
 from hpmuq.uq.outputs import gathered
 from hpmuq.uq.propagation.summary import Request
-from hpmuq.uq.records import ByOutput, SobolIndex
+from hpmuq.uq.records import ByOutput, DeltaIndex, PawnIndex, SobolIndex
 from hpmuq.uq.results import RunsResult
-from hpmuq.uq.runs.table import RunTable, read_runs
+from hpmuq.uq.runs.table import FEW_ROWS, RunTable, read_runs
 from hpmuq.uq.sensitivity.delta import delta
 from hpmuq.uq.sensitivity.given_data import SampledInput, measures_of, sparse_warnings
 from hpmuq.uq.sensitivity.intervals import around, ratio_error
@@ -29,8 +29,8 @@ from hpmuq.uq.sensitivity.pawn import pawn
 
 _FITTED_SHARE, _MOST_FITTED = 0.75, 4096  # of the rows; the others check the fit
 _MOST_UNEXPLAINED = 0.05  # of the variance
-# Inputs count as dependent from this rank correlation on, if it is also this many errors from 0.
-_DEPENDENT_FROM, _CLEAR_FROM = 0.1, 4
+# Inputs count as dependent from a rank correlation of so many errors, held within these limits.
+_CLEAR_FROM, _DEPENDENT_FROM = 4, (0.1, 0.9)
 _SKEWED_FROM = 1.0
 
 
@@ -41,12 +41,13 @@ def analyse_runs(
 
     The rows are taken as a random sample of the inputs' distribution, in any order. No model is
     run. Sobol indices come from an expansion that is fitted to three quarters of the rows, and
-    are given only if it explains 95 % of the variance of the others.
+    are given only if it explains 95 % of the variance of the others. Under 32 rows, it is
+    fitted to all and checked by leaving out each in turn, and there are no PAWN or delta indices.
 
     Parameters
     ----------
     x : DataFrame, mapping of str to array, or 2-D array
-        The inputs, one row a run, at least 32. A column of text is a category. The columns of an
+        The inputs, one row a run, at least 8. A column of text is a category. The columns of an
         array are named ``x0``, ``x1`` and so on.
     y : array, DataFrame, or mapping of str to array
         The outputs in the same order, with one value or one row a run. A bare array is named ``y``.
@@ -83,27 +84,34 @@ def analyse_runs(
     for name, values in table.y.items():
         outputs[name] = request.measured(values, count).summary()
         doubts[name] = request.warnings(name, values, count)
-    dummy = rng.random(count)
-    deltas = measures_of(table.x, dummy, table.y, partial(delta, level=level, rng=rng))
+    deltas: ByOutput[DeltaIndex] = dict.fromkeys(table.y)
+    pawns: ByOutput[PawnIndex] = dict.fromkeys(table.y)
+    if count < FEW_ROWS:
+        of_size: tuple[ResultWarning, ...] = (_few_runs_warning(count),)
+    else:
+        dummy, of_size = rng.random(count), sparse_warnings(table.x, table.y, table.axes)
+        deltas = measures_of(table.x, dummy, table.y, partial(delta, level=level, rng=rng))
+        pawns = measures_of(table.x, dummy, table.y, pawn)
+    spreads = {name: varies(values) or None for name, values in table.y.items()}
     sobol, unexplained, of_sobol = _sobol(table, level)
     return RunsResult(
         title="Finished runs",
         level=level,
         samples=count,
-        failed_runs=table.failed,
+        **table.failures.fields(),
         unseen_probability=unseen_probability(count),
         axes=table.axes,
         outputs=outputs,
         sobol=sobol,
         unexplained=unexplained,
-        pawn=measures_of(table.x, dummy, table.y, pawn),
+        pawn=pawns,
         delta=deltas,
         warnings=(
             *table.warnings,
             *gathered(doubts, table.axes),
-            *sparse_warnings(table.x, table.y, table.axes),
+            *of_size,
             *of_sobol,
-            *constant_warnings(deltas, count, table.axes),
+            *constant_warnings(spreads, count, table.axes),
         ),
     )
 
@@ -137,26 +145,52 @@ def _sobol(
         return indices, {}, dependent
     families, columns = zip(*map(_variable, table.x.values()), strict=True)
     germ = np.column_stack(columns).astype(float)
-    fitted = min(int(_FITTED_SHARE * len(germ)), _MOST_FITTED)
     unexplained, rejected = {}, {}
     for name, y in table.y.items():
         if not varies(y):
             continue
         with serial_blas():
-            expansion = select(germ[:fitted], y[:fitted], families, np.ones(fitted)).expansion
-            # What the other rows show, or the fitted ones if those happen to be all alike.
-            rows = slice(fitted if varies(y[fitted:]) else 0, None)
-            missed = unexplained[name] = unexplained_share(y[rows], expansion(germ[rows]))
+            expansion, missed = _checked_fit(germ, y, families)
+            unexplained[name] = missed
             if missed <= _MOST_UNEXPLAINED:
                 found = (_index(expansion, germ, i, missed, level) for i in range(len(families)))
                 indices[name] = dict(zip(table.x, found, strict=True))
                 continue
         message = (
             f"An expansion fitted to these runs misses {missed:.0%} of the variance of {name} on "
-            "the runs held back, so it has no Sobol indices. Use delta or PAWN, or give more runs."
+            "the runs held back, so it has no Sobol indices. "
+            + ("Give more runs." if len(y) < FEW_ROWS else "Use delta or PAWN, or give more runs.")
         )
-        rejected[name] = [ResultWarning("expansion_rejected", message)]
+        rejected[name] = [ResultWarning("expansion_rejected", message, name)]
     return indices, unexplained, gathered(rejected, table.axes)
+
+
+def _checked_fit(germ: Array, y: Array, families: tuple[OwnLaw, ...]) -> tuple[Expansion, float]:
+    """An expansion, and the share of the variance that it misses on runs that it has not seen."""
+
+    def fitted_to(rows: Any) -> Expansion:
+        return select(germ[rows], y[rows], families, np.ones(len(y))[rows]).expansion
+
+    if len(y) < FEW_ROWS:
+        # The terms are chosen afresh each time, or the run that is left out would have had a say.
+        others = ~np.eye(len(y), dtype=bool)
+        predicted = np.concatenate([fitted_to(rows)(germ[~rows]) for rows in others])
+        return fitted_to(slice(None)), unexplained_share(y, predicted)
+    fitted = min(int(_FITTED_SHARE * len(y)), _MOST_FITTED)
+    expansion = fitted_to(slice(fitted))
+    # What the other rows show, or the fitted ones if those happen to be all alike.
+    rows = slice(fitted if varies(y[fitted:]) else 0, None)
+    return expansion, unexplained_share(y[rows], expansion(germ[rows]))
+
+
+def _few_runs_warning(count: int) -> ResultWarning:
+    return ResultWarning(
+        "few_runs",
+        f"There are only {count} runs. None could be held back, so an expansion is checked only by "
+        "leaving out each in turn, and a region of the inputs with a probability of up to "
+        f"{unseen_probability(count):.1g} may have been missed. The numbers describe the values in "
+        "the table, not the ranges between them. There are no PAWN or delta indices.",
+    )
 
 
 def _index(
@@ -192,7 +226,7 @@ def _dependence_warnings(x: dict[str, SampledInput]) -> tuple[ResultWarning, ...
         np.array, zip(*((n, v) for n, v in features if v.min() < v.max()), strict=True)
     )
     strength = np.abs(np.corrcoef(rows)) * (names[:, None] != names)
-    if strength.max() < max(_DEPENDENT_FROM, _CLEAR_FROM / math.sqrt(rows.shape[1])):
+    if strength.max() < np.clip(_CLEAR_FROM / math.sqrt(rows.shape[1]), *_DEPENDENT_FROM):
         return ()
     first, second = names[list(np.unravel_index(strength.argmax(), strength.shape))]
     message = (

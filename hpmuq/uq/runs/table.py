@@ -1,24 +1,23 @@
 """A user's table of finished runs, checked, with a stated choice for the rows that failed."""
 
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy.stats import ks_2samp
 
-from hpmuq.core.arrays import Array, Mask
+from hpmuq.core.arrays import Array
 from hpmuq.core.errors import InputError
 from hpmuq.core.warnings import ResultWarning
 from hpmuq.uq.chaos.own_law import HIGHEST_DEGREE
 from hpmuq.uq.inputs.levels import Levels, levels_in
 from hpmuq.uq.inputs.sampling import Sample, rows_of
 from hpmuq.uq.outputs import Axes, as_numbers, by_name, flattened
+from hpmuq.uq.runs.failures import CHOICES, Failures, succeeded, successes
 from hpmuq.uq.sensitivity.given_data import SampledInput
 
-FEWEST_ROWS = 32
-_BY_CHANCE_ABOVE = 0.01  # the p-value from which failures are not put down to an input
-_CHOICES = "pass failed='drop' to leave them out, or failed=NUMBER to give them that output"
+FEWEST_ROWS = 8
+#: With fewer rows than this, none can be held back, and no input can be cut into slices.
+FEW_ROWS = 32
 
 
 @dataclass(frozen=True)
@@ -28,24 +27,24 @@ class RunTable:
     x: dict[str, SampledInput]
     y: Sample
     axes: Axes
-    failed: int
+    failures: Failures
     warnings: tuple[ResultWarning, ...]
 
 
 def read_runs(inputs: Any, outputs: Any, failed: str | float, rng: np.random.Generator) -> RunTable:
     """Check a table of inputs and one of outputs, and deal with the rows that failed."""
-    if failed not in ("refuse", "drop") and not (isinstance(failed, Real) and np.isfinite(failed)):
-        raise InputError(f"failed must be 'refuse', 'drop' or a finite number, not {failed!r}")
+    failures = Failures(failed)
     x, categories = _numbers_of(inputs)
     count = len(next(iter(x.values())))
     _check_outputs(inputs, outputs)
     y, axes = flattened(outputs, count)
-    broken = np.asarray(~np.isfinite([*y.values()]).all(axis=0))
-    warnings = [_failure_warning(x, broken, failed)] if broken.any() else []
-    if isinstance(failed, str):
-        x, y = rows_of(x, ~broken), rows_of(y, ~broken)
-    else:
-        y = {name: np.where(np.isfinite(values), values, failed) for name, values in y.items()}
+    if failed == "refuse" and (broken := ~succeeded(y)).any():
+        raise InputError(
+            f"{broken.sum():,} of {count:,} runs failed (NaN, infinite or masked), first in row "
+            f"{broken.argmax()} from 0; {CHOICES}"
+        )
+    x, y = successes(x, failures.settled(x, y), FEWEST_ROWS)
+    warnings = [*failures.warnings()]
     rows = rng.permutation(np.lexsort([*x.values(), *y.values()]))
     if len(rows) < FEWEST_ROWS:
         raise InputError(f"{len(rows)} usable runs are too few; give at least {FEWEST_ROWS}")
@@ -58,7 +57,7 @@ def read_runs(inputs: Any, outputs: Any, failed: str | float, rng: np.random.Gen
             columns[name] = SampledInput(values, _levels(values, name in categories))
     if not columns:
         raise InputError("no input varies among these runs")
-    return RunTable(columns, rows_of(y, rows), axes, int(broken.sum()), tuple(warnings))
+    return RunTable(columns, rows_of(y, rows), axes, failures, tuple(warnings))
 
 
 def _numbers_of(inputs: Any) -> tuple[Sample, set[str]]:
@@ -100,34 +99,22 @@ def _codes(name: str, text: Array) -> Any:
 
 
 def _check_outputs(inputs: Any, outputs: Any) -> None:
-    for name, values in by_name(outputs).items():
+    """Rows are paired by position, so all the columns that have an index must have the same."""
+    named = by_name(outputs)
+    for name, values in named.items():
         if as_numbers(name, values).ndim == 0:
             raise InputError(f"the output '{name}' is one number; give one for each run")
-        indices = [getattr(table, "index", None) for table in (inputs, values)]
-        if all(hasattr(index, "equals") for index in indices) and not indices[0].equals(indices[1]):  # type: ignore[union-attr]
+    columns = [*(inputs.items() if hasattr(inputs, "items") else ()), *named.items()]
+    indexed = [(n, each.index) for n, each in columns if hasattr(each, "iloc")]
+    for name, index in indexed[1:]:
+        if not index.equals(indexed[0][1]):
             raise InputError(
-                f"the rows of '{name}' have another index than those of the inputs; put both "
-                "tables in one order, with one index"
+                f"the rows of '{name}' have another index than those of '{indexed[0][0]}'; put "
+                "both tables in one order, with one index"
             )
 
 
 def _levels(values: Array, is_category: bool) -> Levels | None:
-    levels = levels_in(values, len(values) if is_category else HIGHEST_DEGREE + 1)
+    most = HIGHEST_DEGREE + 1 if len(values) >= FEW_ROWS else len(values) // 2
+    levels = levels_in(values, len(values) if is_category else most)
     return levels and Levels(levels.values, levels.probabilities, ordered=not is_category)
-
-
-def _failure_warning(x: Sample, broken: Mask, failed: str | float) -> ResultWarning:
-    count = f"{broken.sum():,} of {len(broken):,} runs failed (NaN, infinite or masked)"
-    if failed == "refuse":
-        raise InputError(f"{count}, first in row {broken.argmax()} from 0; {_CHOICES}")
-    message = (
-        f"{count} and were left out, so every number describes only the runs that succeed."
-        if failed == "drop"
-        else f"{count}, and their missing outputs were taken as {failed:g}."
-    )
-    if 1 < broken.sum() < len(broken) - 1:
-        chances = {name: ks_2samp(v[broken], v[~broken]).pvalue for name, v in x.items()}
-        name = min(chances, key=chances.__getitem__)
-        if chances[name] * len(chances) < _BY_CHANCE_ABOVE:
-            message += f" The failures depend on {name}, so its measures are affected most."
-    return ResultWarning("failed_runs", f"{message} Compare with another choice of 'failed'.")

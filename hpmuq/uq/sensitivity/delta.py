@@ -20,7 +20,7 @@ from hpmuq.core.errors import check_level
 from hpmuq.uq.chaos.basis import Indices
 from hpmuq.uq.inputs.joint import Inputs
 from hpmuq.uq.inputs.sampling import Model, stream
-from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.models import CheckedModel, LogPath
 from hpmuq.uq.records import DeltaIndex, Interval
 from hpmuq.uq.results import DeltaResult, Measures
 from hpmuq.uq.sensitivity.given_data import SampledInput, bins_of, measure_sample
@@ -38,6 +38,9 @@ def delta_indices(
     samples: int = 2**14,
     level: float = 0.95,
     vectorized: bool = True,
+    failed: str | float = "refuse",
+    max_total_runs: int | None = None,
+    run_log: LogPath = None,
     seed: int = 0,
 ) -> Measures[DeltaIndex]:
     """Return Borgonovo's δ: how far knowing an input moves the output's density, from 0 to 1.
@@ -58,6 +61,13 @@ def delta_indices(
         The confidence level of the intervals.
     vectorized : bool, default True
         Set it to False for a model that takes a dict of numbers, one sample at a time.
+    failed : {"refuse", "drop"} or float, default "refuse"
+        What becomes of a run that raises an error or whose output is not finite: it stops the
+        call, is left out, or gets this value. The last two come with a warning.
+    max_total_runs : int, optional
+        The most runs of the model in this call, checks included.
+    run_log : str or path, optional
+        A file to which runs are added as they end. Runs that it already holds are not made again.
     seed : int, default 0
         The same seed gives the same result.
 
@@ -81,7 +91,7 @@ def delta_indices(
     True
     """
     check_level(level)
-    checked = CheckedModel(model, inputs, vectorized)
+    checked = CheckedModel(model, inputs, vectorized, failed, max_total_runs, run_log)
     measure = partial(delta, level=level, rng=stream(seed, "delta"))
     fields = measure_sample(checked, inputs, samples, seed, measure)
     return DeltaResult(title="Delta indices", **fields)

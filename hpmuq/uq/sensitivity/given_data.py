@@ -16,6 +16,7 @@ from hpmuq.uq.inputs.sampling import (
     Sample,
     constant_warnings,
     power_of_two,
+    rows_of,
     sequence,
     unseen_probability,
     varies,
@@ -23,6 +24,7 @@ from hpmuq.uq.inputs.sampling import (
 from hpmuq.uq.models import CheckedModel
 from hpmuq.uq.outputs import Axes, gathered
 from hpmuq.uq.records import ByOutput, Measure
+from hpmuq.uq.runs.failures import enough, succeeded
 
 _FEWEST_SAMPLES = 256
 _FEWEST_ALIKE = 30  # samples at a level of an input, or away from an output's usual value
@@ -52,9 +54,12 @@ def measure_sample(
 ) -> dict[str, Any]:
     """Run the model on a fresh sample, and return the fields of the measure's result."""
     samples, warnings = power_of_two(samples, least=_FEWEST_SAMPLES)
+    samples = model.cap.samples(samples, 1, _FEWEST_SAMPLES)
     u = sequence(len(inputs.names) + 1, seed, "given data").random(samples)
     x = inputs.from_unit(u)
     y = model(x, samples)
+    rows = enough(succeeded(y), _FEWEST_SAMPLES // 2)
+    u, x, y = u[rows], rows_of(x, rows), rows_of(y, rows)
     columns = dict(zip(x, map(SampledInput, x.values(), inputs.levels()), strict=True))
     indices = measures_of(columns, u[:, -1], y, measure)
     if inputs.dependent:
@@ -64,9 +69,9 @@ def measure_sample(
     return {
         "indices": indices,
         "samples": samples,
-        "warnings": (*warnings, *model.warnings, *constant_warnings(indices, samples, model.axes)),
-        "unseen_probability": unseen_probability(samples),
-        "axes": model.axes,
+        "warnings": (*warnings, *model.warnings(), *constant_warnings(indices, len(u), model.axes)),
+        "unseen_probability": unseen_probability(len(u)),
+        **model.fields(),
     }
 
 

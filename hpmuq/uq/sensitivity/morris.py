@@ -16,16 +16,18 @@ from hpmuq.uq.inputs.sampling import (
     Sample,
     constant_warnings,
     count_between,
+    rows_of,
     sequence,
     standardiser,
     stream,
     unseen_probability,
     varies,
 )
-from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.models import CheckedModel, LogPath
 from hpmuq.uq.outputs import gathered
 from hpmuq.uq.records import ByOutput, MorrisEffect
 from hpmuq.uq.results import Measures, MorrisResult
+from hpmuq.uq.runs.failures import enough, succeeded
 
 MOST_TRAJECTORIES = 2**16
 _FEWEST_TRAJECTORIES = 4
@@ -43,6 +45,9 @@ def morris_screening(
     samples: int = 256,
     level: float = 0.95,
     vectorized: bool = True,
+    failed: str | float = "refuse",
+    max_total_runs: int | None = None,
+    run_log: LogPath = None,
     seed: int = 0,
 ) -> Measures[MorrisEffect]:
     """Rank the inputs cheaply, by the change in the output when one input moves at a time.
@@ -64,6 +69,13 @@ def morris_screening(
         The confidence level of the intervals.
     vectorized : bool, default True
         Set it to False for a model that takes a dict of numbers, one sample at a time.
+    failed : {"refuse", "drop"} or float, default "refuse"
+        What becomes of a run that raises an error or whose output is not finite: it stops the
+        call, is left out, or gets this value. The last two come with a warning.
+    max_total_runs : int, optional
+        The most runs of the model in this call, checks included.
+    run_log : str or path, optional
+        A file to which runs are added as they end. Runs that it already holds are not made again.
     seed : int, default 0
         The same seed gives the same result.
 
@@ -88,8 +100,10 @@ def morris_screening(
     3.0
     """
     check_level(level)
-    checked = CheckedModel(model, inputs, vectorized)
+    checked = CheckedModel(model, inputs, vectorized, failed, max_total_runs, run_log)
     samples = count_between(samples, _FEWEST_TRAJECTORIES, MOST_TRAJECTORIES, "trajectories")
+    runs_each = len(inputs.blocks) + 1
+    samples = checked.cap.samples(samples, runs_each, _FEWEST_TRAJECTORIES, power_of_two=False)
     problem = {
         "num_vars": len(inputs.names),
         "names": list(inputs.names),
@@ -108,6 +122,11 @@ def morris_screening(
         u, lengths = _stretched(grid.reshape(samples, -1, len(afresh)), afresh, seed)
     x = inputs.from_unit(u)
     y = checked(x, len(u))
+    if checked.failures.dropped:
+        whole = np.asarray(succeeded(y).reshape(samples, -1).all(axis=1))
+        kept = enough(whole, _FEWEST_TRAJECTORIES, "trajectories")
+        rows, samples = np.repeat(kept, runs_each), int(kept.sum())
+        grid, lengths, x, y = grid[rows], lengths[kept], rows_of(x, rows), rows_of(y, rows)
     indices: ByOutput[MorrisEffect] = dict.fromkeys(y)
     rough = {}
     for name in (name for name in y if varies(y[name])):
@@ -132,9 +151,9 @@ def morris_screening(
         indices=indices,
         samples=samples,
         unseen_probability=unseen_probability(samples),
-        axes=checked.axes,
+        **checked.fields(),
         warnings=(
-            *checked.warnings,
+            *checked.warnings(),
             *_rare_level_warnings(inputs, x, samples),
             *gathered(rough, checked.axes),
             *constant_warnings(indices, samples, checked.axes),

@@ -9,14 +9,22 @@ from scipy.stats import ks_2samp
 from hpmuq.core.arrays import Array
 from hpmuq.uq.inputs.joint import Inputs
 from hpmuq.uq.inputs.sampling import Model
-from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.models import CheckedModel, LogPath
 from hpmuq.uq.records import PawnIndex
 from hpmuq.uq.results import Measures, PawnResult
 from hpmuq.uq.sensitivity.given_data import SLICES, SampledInput, bins_of, measure_sample
 
 
 def pawn_indices(
-    model: Model, inputs: Inputs, *, samples: int = 2**14, vectorized: bool = True, seed: int = 0
+    model: Model,
+    inputs: Inputs,
+    *,
+    samples: int = 2**14,
+    vectorized: bool = True,
+    failed: str | float = "refuse",
+    max_total_runs: int | None = None,
+    run_log: LogPath = None,
+    seed: int = 0,
 ) -> Measures[PawnIndex]:
     """Return PAWN indices: how far knowing an input moves the output's distribution function.
 
@@ -36,6 +44,13 @@ def pawn_indices(
         The number of model runs, at least 256. It is rounded up to a power of two.
     vectorized : bool, default True
         Set it to False for a model that takes a dict of numbers, one sample at a time.
+    failed : {"refuse", "drop"} or float, default "refuse"
+        What becomes of a run that raises an error or whose output is not finite: it stops the
+        call, is left out, or gets this value. The last two come with a warning.
+    max_total_runs : int, optional
+        The most runs of the model in this call, checks included.
+    run_log : str or path, optional
+        A file to which runs are added as they end. Runs that it already holds are not made again.
     seed : int, default 0
         The same seed gives the same result.
 
@@ -58,7 +73,7 @@ def pawn_indices(
     >>> round(uq.pawn_indices(lambda x: x["a"], inputs).indices["y"]["a"].maximum, 2)
     0.9
     """
-    checked = CheckedModel(model, inputs, vectorized)
+    checked = CheckedModel(model, inputs, vectorized, failed, max_total_runs, run_log)
     return PawnResult(title="PAWN indices", **measure_sample(checked, inputs, samples, seed, pawn))
 
 

@@ -16,16 +16,18 @@ from hpmuq.uq.inputs.sampling import (
     constant_warnings,
     power_of_two,
     power_of_two_within,
+    rows_of,
     sequence,
     standardiser,
     stream,
     unseen_probability,
     varies,
 )
-from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.models import CheckedModel, LogPath
 from hpmuq.uq.outputs import gathered
 from hpmuq.uq.records import ByOutput, ShapleyEffect
 from hpmuq.uq.results import Measures, ShapleyResult
+from hpmuq.uq.runs.failures import enough, succeeded
 from hpmuq.uq.sensitivity.intervals import around, concentration_warnings, ratio_error
 
 MOST_VALUES = 2**23  # samples times inputs
@@ -39,6 +41,9 @@ def shapley_effects(
     samples: int = _USUAL_SAMPLES,
     level: float = 0.95,
     vectorized: bool = True,
+    failed: str | float = "refuse",
+    max_total_runs: int | None = None,
+    run_log: LogPath = None,
     seed: int = 0,
 ) -> Measures[ShapleyEffect]:
     """Share out the variance among the inputs, also where these depend on each other.
@@ -57,6 +62,13 @@ def shapley_effects(
         The confidence level of the intervals.
     vectorized : bool, default True
         Set it to False for a model that takes a dict of numbers, one sample at a time.
+    failed : {"refuse", "drop"} or float, default "refuse"
+        What becomes of a run that raises an error or whose output is not finite: it stops the
+        call, is left out, or gets this value. The last two come with a warning.
+    max_total_runs : int, optional
+        The most runs of the model in this call, checks included.
+    run_log : str or path, optional
+        A file to which runs are added as they end. Runs that it already holds are not made again.
     seed : int, default 0
         The same seed gives the same result.
 
@@ -76,11 +88,12 @@ def shapley_effects(
     0.9
     """
     check_level(level)
-    run = CheckedModel(model, inputs, vectorized)
+    run = CheckedModel(model, inputs, vectorized, failed, max_total_runs, run_log)
     width = len(inputs.names)
     if samples == _USUAL_SAMPLES:
         samples = min(_USUAL_SAMPLES, power_of_two_within(MOST_VALUES / max(width, 1)))
     samples, warnings = power_of_two(samples, least=_FEWEST_SAMPLES)
+    samples = run.cap.samples(samples, max(2 * width + 1, 2), _FEWEST_SAMPLES)
     if samples * width > MOST_VALUES:
         raise InputError(f"samples times inputs is over the limit of {MOST_VALUES:,}")
     rng = stream(seed, "shapley")
@@ -97,6 +110,10 @@ def shapley_effects(
         chain.append(knowing(place <= step) if step < width - 1 else y)
         alone.append(knowing(np.broadcast_to(np.arange(width) == step, place.shape)))
     progress.update("Shapley effects", width, width)
+    # The effects sum to 1 only over samples whose every step succeeded.
+    rows = enough(succeeded(y, *chain), _FEWEST_SAMPLES // 2, "base samples")
+    y, place = rows_of(y, rows), place[rows]
+    chain, alone = ([rows_of(each, rows) for each in runs] for runs in (chain, alone))
 
     indices: ByOutput[ShapleyEffect] = dict.fromkeys(y)
     rough = {}
@@ -115,16 +132,17 @@ def shapley_effects(
         title="Shapley effects",
         indices=indices,
         samples=samples,
-        unseen_probability=unseen_probability(2 * samples),
-        axes=run.axes,
-        warnings=(*warnings, *run.warnings, *gathered(rough, run.axes), *constant),
+        unseen_probability=unseen_probability(2 * len(place)),
+        **run.fields(),
+        warnings=(*warnings, *run.warnings(), *gathered(rough, run.axes), *constant),
     )
 
 
 def _effect(drop: Array, left_alone: Array, variance: Array, level: float) -> ShapleyEffect:
+    rows = enough(np.isfinite(left_alone), _FEWEST_SAMPLES // 2, "base samples")
     effect, alone = (
-        around(terms.mean() / variance.mean(), ratio_error(terms, variance), level)
-        for terms in (drop, variance - left_alone)
+        around(terms.mean() / whole.mean(), ratio_error(terms, whole), level)
+        for terms, whole in ((drop, variance), ((variance - left_alone)[rows], variance[rows]))
     )
     return ShapleyEffect(effect.value, effect.interval, alone.value, alone.interval)
 

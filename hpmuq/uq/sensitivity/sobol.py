@@ -17,17 +17,18 @@ from hpmuq.uq.inputs.sampling import (
     unseen_probability,
     varies,
 )
-from hpmuq.uq.models import CheckedModel
+from hpmuq.uq.models import CheckedModel, LogPath
 from hpmuq.uq.outputs import Axes, gathered
 from hpmuq.uq.propagation.verification import not_verified
 from hpmuq.uq.records import ByOutput, SobolIndex, Step
 from hpmuq.uq.results import SobolResult
+from hpmuq.uq.runs.failures import successes
 from hpmuq.uq.sensitivity.intervals import concentration_warnings
-from hpmuq.uq.sensitivity.saltelli import Estimator, Members, SaltelliDesign
+from hpmuq.uq.sensitivity.saltelli import FEWEST_SAMPLES, Estimator, Members, SaltelliDesign
 
 MOST_RUNS = 2**25
 _MOST_VALUES = 2**27  # runs times outputs that the doubling may keep: 1 GB
-_FEWEST_SAMPLES, _FIRST_SAMPLES, _EARLIEST_STOP = 4, 256, 1024
+_FIRST_SAMPLES, _EARLIEST_STOP = 256, 1024
 _SURVEY_RUNS, _SURVEY_CHUNK = 2**17, 2**14
 
 
@@ -44,6 +45,9 @@ def sobol_indices(
     level: float = 0.95,
     verify: bool | None = None,
     vectorized: bool = True,
+    failed: str | float = "refuse",
+    max_total_runs: int | None = None,
+    run_log: LogPath = None,
     seed: int = 0,
 ) -> SobolResult:
     """Return the shares of variance that each input causes, alone and with others.
@@ -82,6 +86,13 @@ def sobol_indices(
         ``samples`` is not given and the model is vectorised; another gets a warning.
     vectorized : bool, default True
         Set it to False for a model that takes a dict of numbers, one sample at a time.
+    failed : {"refuse", "drop"} or float, default "refuse"
+        What becomes of a run that raises an error or whose output is not finite: it stops the
+        call, is left out, or gets this value. The last two come with a warning.
+    max_total_runs : int, optional
+        The most runs of the model in this call, checks included.
+    run_log : str or path, optional
+        A file to which runs are added as they end. Runs that it already holds are not made again.
     seed : int, default 0
         The same seed gives the same result.
 
@@ -107,15 +118,26 @@ def sobol_indices(
     0.9
     """
     check_level(level)
-    checked = CheckedModel(model, inputs, vectorized)
+    checked = CheckedModel(model, inputs, vectorized, failed, max_total_runs, run_log)
     if not width > 0:
         raise InputError("the target width of the intervals must be above 0")
     factors = inputs.factors()
     named = {label: inputs.check_group(label, names) for label, names in (groups or {}).items()}
-    last, warnings = power_of_two(max_samples if samples is None else samples, _FEWEST_SAMPLES)
+    last, warnings = power_of_two(max_samples if samples is None else samples, FEWEST_SAMPLES)
     runs_each = 2 + len(named) + len(factors) * (1 + second_order)
     if samples is None:
         last = min(last, power_of_two_within(MOST_RUNS / runs_each))
+    survey_runs = min(_SURVEY_RUNS, power_of_two_within(max_samples))
+    undecided = verify is None and samples is None and bool(inputs.names)
+    cap, demanded = checked.cap, survey_runs if verify else 0
+    cap.require(FEWEST_SAMPLES * runs_each + demanded, "the smallest design")
+    if last * runs_each + demanded > cap.most:
+        wanted, last = last, power_of_two_within((cap.most - demanded) / runs_each)
+        if samples is not None:
+            cap.note_cut(last, wanted)
+    affordable = checked.is_fast and last * runs_each + survey_runs <= cap.most
+    surveyed = verify or (undecided and affordable)
+    cap.plan(last * runs_each + (survey_runs if surveyed else 0))
     if last * runs_each > MOST_RUNS:
         raise InputError(
             f"{last:,} base samples need {last * runs_each:,} model runs, over the limit of "
@@ -126,16 +148,15 @@ def sobol_indices(
     design.grow(min(_FIRST_SAMPLES, last))
     names = list(joined([*design.outputs(()), *design.outputs(inputs.names)]))
     outputs, driving = len(names), _driving(watched, names, checked.axes)
-    survey_runs = min(_SURVEY_RUNS, power_of_two_within(min(max_samples, _MOST_VALUES / outputs)))
+    survey_runs = min(survey_runs, power_of_two_within(_MOST_VALUES / outputs))
     if samples is None:
         last = min(last, power_of_two_within(_MOST_VALUES / runs_each / outputs))
-    undecided = verify is None and samples is None and bool(inputs.names)
-    surveyed = verify or (undecided and vectorized)
     survey = _survey(checked, inputs, survey_runs, seed) if surveyed else {}
     steps: list[Step] = []
     while True:
         progress.update("Sobol indices", design.size, last)
         base = joined([*design.outputs(()), *design.outputs(inputs.names)])
+        base = successes({}, base, FEWEST_SAMPLES)[1]
         estimators = {
             name: Estimator(design, name, inputs.names, level, survey.get(name))
             if varies(y)
@@ -159,20 +180,21 @@ def sobol_indices(
         for name, estimator in estimators.items()
     }
     progress.update("Sobol indices", last, last)
-    seen = 2 * design.size + (survey_runs if surveyed else 0)
+    groups_found = _indices(estimators, named)
+    seen = sum(len(y[names[0]]) for y in (base, survey) if y)
     if undecided and not surveyed:
         warnings += (not_verified(seen),)
     others = {name: estimator for name, estimator in estimators.items() if name not in unmet}
-    warnings += (*checked.warnings, *constant_warnings(others, seen, checked.axes))
+    warnings += (*checked.warnings(), *constant_warnings(others, seen, checked.axes))
     return SobolResult(
         title="Sobol indices",
         indices=steps[-1].indices,
         samples=design.size,
         unseen_probability=unseen_probability(seen),
-        axes=checked.axes,
+        **checked.fields(),
         warnings=(*warnings, *gathered(doubts, checked.axes)),
         second_order=pairs,
-        groups=_indices(estimators, named),
+        groups=groups_found,
         convergence=tuple(steps),
     )
 
@@ -192,7 +214,8 @@ def _driving(watched: Sequence[str] | None, names: list[str], axes: Axes) -> lis
 def _survey(model: CheckedModel, inputs: Inputs, runs: int, seed: int) -> Sample:
     """The outputs on a plain sample, which costs one run a point where the design costs many."""
     points, size = sequence(len(inputs.names), seed, "survey"), min(runs, _SURVEY_CHUNK)
-    return joined(model(inputs.from_unit(points.random(size)), size) for _ in range(runs // size))
+    y = joined(model(inputs.from_unit(points.random(size)), size) for _ in range(runs // size))
+    return successes({}, y, 1)[1]
 
 
 def _indices(estimators: Mapping[str, Estimator | None], sets: Members) -> ByOutput[SobolIndex]:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import qmc
 
 from hpmuq import InputError, uq
 from tests.support import codes
@@ -30,6 +31,19 @@ def test_text_is_a_category_and_a_constant_is_left_out():
     found = uq.analyse_runs({"a": X["a"], "soil": soil, "fixed": np.ones(len(X))}, y)
     assert found.sobol["y"]["soil"].first == pytest.approx(6 / (6 + X["a"].var()), abs=0.005)
     assert codes(found) == {"constant_input"}
+
+
+@pytest.mark.parametrize("factorial", [True, False])
+def test_27_runs_give_a_quadratic_and_say_how_little_was_checked(factorial):
+    grid = np.argwhere(np.ones((3, 3, 3))) - 1.0
+    a, b, c = (grid if factorial else 2 * qmc.LatinHypercube(3, rng=0).random(27) - 1).T
+    found = uq.analyse_runs({"a": a, "b": b, "c": c}, a + b * c)
+    variance = 2 / 3 if factorial else 1 / 3  # of each input; that of the product is its square
+    assert found.sobol["y"]["a"].first == pytest.approx(1 / (1 + variance), abs=0.02)
+    assert "few_runs" in codes(found)
+    assert (len(found.to_pandas()), found.pawn) == (3, {"y": None})
+    noise = np.random.default_rng(0).normal(size=27)
+    assert uq.analyse_runs({"a": a, "b": b, "c": c}, noise).sobol == {"y": None}
 
 
 def test_failed_runs_need_a_stated_choice():
@@ -61,7 +75,8 @@ def test_sobol_indices_are_withheld_where_they_would_be_wrong(x, y, code):
 @pytest.mark.parametrize(
     ("x", "y", "cause"),
     [
-        (X[:20], Y[:20], "too few"),
+        (X[:7], Y[:7], "too few"),
+        ({"a": X["a"], "b": X["b"][::-1]}, Y.to_numpy(), "another index"),
         (X, Y[:50].to_numpy(), "for 600 samples"),
         (X, Y[::-1], "another index"),
         (X, 3.0, "one number"),

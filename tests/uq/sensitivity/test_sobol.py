@@ -7,7 +7,7 @@ from scipy import stats
 from hpmuq import InputError, uq
 from hpmuq.uq.inputs.sampling import sequence
 from tests.support import codes
-from tests.uq import problems
+from tests.uq import analytic
 from tests.uq.analytic import ISHIGAMI, ISHIGAMI_INDICES, ishigami, table
 
 
@@ -20,7 +20,7 @@ def both_routes(model, inputs):
     ("model", "inputs", "exact"),
     [
         (ishigami, ISHIGAMI, ISHIGAMI_INDICES),
-        (problems.sobol_g, problems.SOBOL_G, problems.SOBOL_G_INDICES),
+        (analytic.sobol_g, analytic.SOBOL_G, analytic.SOBOL_G_INDICES),
     ],
 )
 def test_analytic_indices_by_both_routes(model, inputs, exact):
@@ -114,7 +114,7 @@ def test_doubles_until_the_target_and_reuses_runs():
     survey, repeated = 2**17, 32
     assert sum(runs) <= 8 * found.samples + survey + repeated
     assert found.groups["y"]["ac"].first == pytest.approx(1 - ISHIGAMI_INDICES[1, 0], abs=0.01)
-    assert found.second_order["y"]["a"]["c"].value == pytest.approx(problems.ISHIGAMI_AC, abs=0.01)
+    assert found.second_order["y"]["a"]["c"].value == pytest.approx(analytic.ISHIGAMI_AC, abs=0.01)
 
 
 def test_only_the_watched_outputs_drive_the_doubling():
@@ -159,4 +159,4 @@ def test_a_variance_that_rests_on_few_samples_is_flagged():
 
 def test_a_request_beyond_the_limit_runs_nothing():
     with pytest.raises(InputError, match="limit"):
-        uq.sobol_indices(pytest.fail, problems.SOBOL_G, samples=2**22)
+        uq.sobol_indices(pytest.fail, analytic.SOBOL_G, samples=2**22)
