@@ -34,17 +34,19 @@ def _scalar(number: Schema) -> Schema:
 def _key(key: Key) -> Schema:
     scalar = {"$ref": "#/definitions/" + ("quantity" if key.unit else "number")}
     choice: Schema = {"enum": list(key.choices)}
+    name: Schema = {"type": ["string", "number"]}
     shapes: dict[str, Schema] = {
         "quantity": {"allOf": [scalar]},
         "prior": {"allOf": [scalar, {"type": "object"}]},
         "vector": _list_of(scalar, 3),
         "matrix": {"anyOf": [scalar, _list_of(scalar, 3), _list_of(_list_of(scalar, 3), 3)]},
-        "number": {"type": "number"},
+        "number": {"type": "string" if key.unit else "number"},
         "numbers": _list_of({"type": "number"}),
         "integer": {"type": "integer", "minimum": key.range.low, "maximum": key.range.high},
         "flag": {"type": "boolean"},
         "text": {"type": "string"},
         "texts": {"type": "object", "additionalProperties": {"type": "string"}},
+        "names": {"anyOf": [name, _list_of(name)]},
         "choice": choice,
         "choices": {"anyOf": [choice, _list_of(choice) | {"minItems": 1, "uniqueItems": True}]},
     }

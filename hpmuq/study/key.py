@@ -11,7 +11,7 @@ __all__ = ["ANY", "FRACTION", "NON_NEGATIVE", "POSITIVE", "Key", "Range"]
 Kind = Literal[
     "quantity", "vector", "matrix",  # inputs of the model, which may be uncertain
     "number", "numbers", "integer", "flag", "text", "choice", "choices", "prior",  # options
-    "texts",
+    "texts", "names",
 ]  # fmt: skip
 
 
@@ -20,6 +20,7 @@ class Key:
     """One key. Values are held in ``unit``; ``example`` and ``default`` are as a user types them.
 
     A value outside ``usual`` is possible, but draws a warning as a likely slip of the prefix.
+    An input with ``choices`` also takes one of those words, and is then an option.
     """
 
     name: str
@@ -41,6 +42,11 @@ class Key:
     def section(self) -> str:
         """The table that holds the key, or ``""`` at the top level."""
         return self.name.rpartition(".")[0]
+
+    def word_in(self, raw: Any) -> str | None:
+        """The word that stands in place of an input's number, if there is one."""
+        word = raw.strip().lower() if isinstance(raw, str) and self.is_input else None
+        return word if word in self.choices else None
 
     @property
     def is_input(self) -> bool:

@@ -154,6 +154,11 @@ class Study:
         return MappingProxyType({n: v for n, v in self.scalars.items() if not isinstance(v, float)})
 
     @property
+    def file_warnings(self) -> tuple[ResultWarning, ...]:
+        """The `remarks`, under the name that they were released with."""
+        return self.remarks
+
+    @property
     def calibrated(self) -> bool:
         """Whether the response curve comes from a posterior."""
         return "susceptibility.predict" in self.options

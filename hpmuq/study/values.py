@@ -75,6 +75,9 @@ def parse_option(key: Key, raw: Any) -> Any:
             if not isinstance(raw, Mapping) or not all(isinstance(v, str) for v in raw.values()):
                 raise InputError(f"give a table of texts, such as {as_typed(key.example)}")
             return dict(raw)
+        case "names":
+            listed = raw if isinstance(raw, list | tuple) else [raw]
+            return tuple(parse_option(replace(key, kind="text"), each) for each in listed)
         case "flag":
             if not isinstance(raw, bool):
                 raise InputError(f"{as_typed(raw)} is neither true nor false (without quotes)")
@@ -99,6 +102,7 @@ def parse_number(key: Key, raw: Any, possible: Range | None = None, spread: bool
     example = key.example or key.default
     example = example["median"] if isinstance(example, dict) else example
     remedy = f"write it like {as_typed(example[0] if isinstance(example, list) else example)}"
+    remedy += "".join(f' or "{word}"' for word in key.choices if key.is_input)
     if isinstance(raw, bool) or not isinstance(raw, str | int | float):
         raise InputError(f"{as_typed(raw)} is not a number; {remedy}")
     if isinstance(raw, float) and not math.isfinite(raw):
