@@ -6,7 +6,6 @@ evaluates for several points at once, and the merged exponentials follow from a 
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import numba
@@ -14,6 +13,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import erfcx
 
+from hpmuq.compute.machine_code import machine_code
 from hpmuq.compute.threads import map_threads
 from hpmuq.core.arrays import Array
 from hpmuq.model.response.series import SMALLEST_B, WEIGHTS
@@ -40,20 +40,12 @@ _FAR_TAIL, _NEGLIGIBLE_LOG, _NEGLIGIBLE = 9.0, -40.0, 1e-18
 
 
 def _compiled(function: Callable[..., None]) -> Any:
-    """`_fill` as machine code: from Numba's cache, or afresh if that is damaged or read-only."""
+    """`_fill` as machine code."""
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
     column = numba.types.Array(numba.float64, 1, "C", readonly=True)
     weights = numba.typeof(WEIGHTS)
     types = (column, column, column, weights, numba.float64, numba.float64[::1])
-    with suppress(Exception):  # a damaged cache raises whatever unpickling meets
-        kernel = numba.njit(cache=True, **options)(function)
-        try:
-            kernel.compile(types)
-        except Exception:
-            kernel.recompile()  # this empties the cache
-            kernel.compile(types)
-        return kernel
-    return numba.njit([types], **options)(function)
+    return machine_code(function, types, **options)
 
 
 @numba.njit(inline="always")

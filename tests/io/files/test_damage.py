@@ -82,15 +82,17 @@ def half():
 print(half())
 kernel.WEIGHTS = tuple(weight / 2 for weight in kernel.WEIGHTS)
 print(half())
-[index] = pathlib.Path(sys.argv[1]).rglob("*.nbi")
-index.write_bytes(b"")
-print(half(), index.stat().st_size)
+for ending, damage in (("nbi", lambda _: b""), ("nbc", lambda b: b[:999] + bytes(4096) + b[5095:])):
+    [path] = pathlib.Path(sys.argv[1]).rglob(f"*.{ending}")
+    path.write_bytes(damaged := damage(path.read_bytes()))
+    print(half(), int(path.read_bytes() != damaged))
+half()
+print(len(kernel._fill.stats.cache_hits))
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     out = subprocess.check_output([sys.executable, "-c", script, tmp_path], env=environment)
-    *found, size = map(float, out.split())
-    assert found == pytest.approx([0.5, 0.25, 0.25])  # by symmetry, P is ½ at the threshold
-    assert size > 0
+    # By symmetry, P is ½ at the threshold. Each damaged file is written anew, and then used.
+    assert list(map(float, out.split())) == pytest.approx([0.5, 0.25, 0.25, 1, 0.25, 1, 1])
 
 
 def test_a_damaged_cache_entry_is_computed_again(tmp_path, monkeypatch):
