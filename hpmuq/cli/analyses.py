@@ -89,6 +89,13 @@ def compare(a: Namespace) -> None:
     analyse(a, results=a.cases)
 
 
+def saved_result(path: Path) -> hpmuq.Result:
+    """A saved result. No command takes a surrogate."""
+    if not isinstance(result := hpmuq.load_result(path), hpmuq.Result):
+        raise InputError(f"{path}: holds a surrogate, which only Python can use; name a result")
+    return result
+
+
 def inputs_of(a: Namespace) -> list[Path]:
     """The files that a command reads."""
     if "study" in a:

@@ -9,7 +9,7 @@ from subprocess import list2cmdline
 
 import hpmuq
 from hpmuq.cli import terminal
-from hpmuq.cli.analyses import inputs_of
+from hpmuq.cli.analyses import inputs_of, saved_result
 from hpmuq.cli.output import OutputPlace
 from hpmuq.core.result import shown_warnings
 from hpmuq.core.text import printable
@@ -37,7 +37,7 @@ def _quoted(path: Path) -> str:
 
 def report(a: Namespace) -> None:
     """Write the page of a saved result."""
-    result = hpmuq.load_result(a.results)
+    result = saved_result(a.results)
     path = a.output or (a.results if a.results.is_dir() else a.results.parent)
     output = OutputPlace.checked(a, path, result.kind, inputs_of(a), data=False)
     with terminal.progress_bars():

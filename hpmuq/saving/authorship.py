@@ -12,7 +12,7 @@ from hpmuq.saving.file_types import type_of
 
 #: Every mark lies within this many bytes of one end of its file.
 _END = 2**16
-_JSON = re.compile(rb'\s*\{\s*"format":\s*\d+,\s*"kind":\s*"\w+",\s*"title":')
+_JSON = re.compile(rb'\s*\{\s*"format":\s*\d+,\s*"kind":\s*("\w+",\s*"title":|"surrogate",)')
 _PAGE = re.compile(rb'<meta name="generator" content="hpmuq|<footer>Computed with hpmuq from')
 #: How the table of a result of `hpmuq.uq` starts.
 _UQ_TABLE = "output,(mean|input)"

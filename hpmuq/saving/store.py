@@ -28,6 +28,8 @@ from hpmuq.saving.export import write_csv
 from hpmuq.saving.file_types import RESULT_TYPES, type_of
 from hpmuq.saving.manifest import origin_beside
 from hpmuq.uq import results as uq_results
+from hpmuq.uq.chaos import storage
+from hpmuq.uq.chaos.surrogate import Surrogate
 
 _LEVEL_OF_A_POSTERIOR = 0.95
 _LARGEST_JSON = 500_000_000
@@ -36,13 +38,15 @@ _NOT_READ = {"html": "a page", "htm": "a page", "csv": "a table"} | dict.fromkey
 )
 
 
-def save_result(result: Result, path: str | os.PathLike[str], *, force: bool = False) -> None:
+def save_result(
+    result: Result | Surrogate, path: str | os.PathLike[str], *, force: bool = False
+) -> None:
     """Save a result as one file. A failure leaves an earlier file of that name whole.
 
     Parameters
     ----------
-    result : Result
-        What any analysis returned.
+    result : Result or Surrogate
+        What any analysis, or `hpmuq.uq.fit_surrogate`, returned.
     path : str or path
         The file, whose ending chooses its type. ``.json`` holds the result without its draws, and
         ``.nc`` (netCDF) holds the draws too; `load_result` reads both. ``.csv`` holds the main
@@ -67,15 +71,23 @@ def save_result(result: Result, path: str | os.PathLike[str], *, force: bool = F
     path = Path(path)
     if type_of(path) not in RESULT_TYPES:
         raise InputError(f"{path}: name the file .json, .nc or .csv")
+    if isinstance(result, Surrogate) and type_of(path) == "csv":
+        raise InputError(f"{path}: a surrogate is no table; name the file .json or .nc")
     check_replaceable([path], force, digests=input_digests(result))
     with updating(path.parent) as scratch:
         write_result(result, scratch / path.name)
         keep_calibrations([path], scratch, posterior_of(result))
 
 
-def write_result(result: Result, path: Path) -> None:
+def write_result(result: Result | Surrogate, path: Path) -> None:
     """Write a new file, of the type that its ending names."""
-    if type_of(path) == "json":
+    if isinstance(result, Surrogate):
+        text = storage.surrogate_to_json(result)
+        if type_of(path) == "json":
+            path.write_text(text + "\n", encoding="utf-8")
+        else:
+            write_stored(path, xr.DataTree(xr.Dataset(attrs={RECORD: text})), "result")
+    elif type_of(path) == "json":
         path.write_text(result.to_json() + "\n", encoding="utf-8")
     elif type_of(path) == "csv":
         write_csv(result, path)
@@ -83,14 +95,14 @@ def write_result(result: Result, path: Path) -> None:
         write_stored(path, _tree(result), "result")
 
 
-def input_digests(result: Result) -> set[str]:
+def input_digests(result: object) -> set[str]:
     """The SHA-256 of each file that a result says it was computed from."""
     if isinstance(result, Run):
         return set(result.provenance.data.values())
     return {result.reports.sha256} if isinstance(result, Calibration) else set()
 
 
-def posterior_of(result: Result) -> Posterior | None:
+def posterior_of(result: object) -> Posterior | None:
     """The posterior of a run or of a calibration, unless it was loaded without its draws."""
     calibration = result.calibrate if isinstance(result, Run) else result
     return calibration.posterior if isinstance(calibration, Calibration) else None
@@ -105,7 +117,7 @@ def _tree(result: Result) -> xr.DataTree:
     return xr.DataTree.from_dict(groups)
 
 
-def load_result(path: str | os.PathLike[str]) -> Result:
+def load_result(path: str | os.PathLike[str]) -> Result | Surrogate:
     """Read a result that this release or an earlier one saved.
 
     Parameters
@@ -116,7 +128,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
     Returns
     -------
-    Result
+    Result or Surrogate
         A result of the kind that was saved, with its warnings. Only a ``.nc`` file has the draws.
         A posterior becomes a `Calibration` with 95 % intervals.
 
@@ -147,7 +159,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     return with_origin(read_result(path), origin_beside(path))
 
 
-def read_result(path: Path) -> Result:
+def read_result(path: Path) -> Any:
     """Read one file as it is, whatever else goes on in its folder."""
     content = read_bytes(path, _LARGEST_JSON) if type_of(path) == "json" else read_stored(path)
     with located(path):
@@ -158,13 +170,15 @@ def read_result(path: Path) -> Result:
         return _with_draws(_from_json(content.attrs.get(RECORD, "")), content)
 
 
-def _from_json(text: str | bytes) -> Result:
+def _from_json(text: str | bytes) -> Result | Surrogate:
     try:
         record: Any = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"damaged, or not a result saved by hpmuq ({error})") from None
     if not isinstance(record, dict) or "format" not in record:
         raise InputError("not a result saved by hpmuq")
+    if record.get("kind") == storage.KIND:
+        return storage.surrogate_from_record(record)
     check_format(record["format"], "result")
     kind = record.get("kind")
     command, of_uq = (
