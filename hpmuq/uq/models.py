@@ -76,7 +76,9 @@ class CheckedModel:
         self.is_fast = vectorized and not isinstance(model, RunElsewhere)
         checkable = not isinstance(model, RunElsewhere | StandIn)
         self._repeat = checkable
-        self._overflow = OverflowCheck(inputs, self._calls, self.cap) if checkable else None
+        self._overflow = (
+            OverflowCheck(inputs, self._calls, self.cap, self._log_in_doubt) if checkable else None
+        )
         self._of_repeats: tuple[ResultWarning, ...] = ()
 
     @property
@@ -99,7 +101,7 @@ class CheckedModel:
             for part, rows in zip(parts, sizes, strict=True)
         )
         if self._overflow:
-            self._overflow(x, y, resumed=bool(self._log and self._log.resumed))
+            self._overflow(x, y)
         settled = self.failures.settled(x, y)
         if repeat and x:
             self.check_repeatable(x, y)
@@ -112,6 +114,7 @@ class CheckedModel:
             *inputs.warnings,
             *(model.warnings_under(inputs) if isinstance(model, StandIn) else ()),
             *self._of_repeats,
+            *(self._overflow.warnings if self._overflow else ()),
             *self.failures.warnings(bridged, rarest),
             *self.cap.warnings,
         )

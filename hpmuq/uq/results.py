@@ -206,6 +206,8 @@ class RunsResult(ModelResult):
                     | {key.replace("dummy", "delta_dummy"): v for key, v in _columns(index).items()}
                     | {f"pawn_{key}": value for key, value in pawn.items()}
                 )
+        if not rows and any(each.sd for each in self.outputs.values()):  # too few for any index
+            return ["output"], [_summary_row(name, each) for name, each in self.outputs.items()]
         return ["output", "input"], rows
 
 

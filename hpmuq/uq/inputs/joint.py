@@ -151,7 +151,9 @@ class Inputs:
             ):
                 values = np.asarray(x[name], dtype=float)
                 slack = _ROUNDING * (high - low) + 4 * np.spacing(max(abs(low), abs(high)))
-                outside = ~((values >= low - slack) & (values <= high + slack))
+                # Beside a wide positive law, that much would pass for values far below its lowest.
+                lowest = max(low - slack, low / 2) if low > 0 else low - slack
+                outside = ~((values >= lowest) & (values <= high + slack))
                 if levels and not outside.any():
                     outside = np.abs(levels.values[levels.rank(values)] - values) > slack
                 if outside.any():

@@ -156,7 +156,7 @@ def propagate(
     source, validation = exact, surrogate.validation if surrogate else None
     if surrogate and not surrogate.validation.passed:
         warnings += (surrogate.rejection(),)
-    elif surrogate and not (exact.failures.dropped and (verified or exact.failures.depend_on())):
+    elif surrogate and not (exact.failures.dropped if verified else exact.failures.leave_a_hole):
         stand_in = CheckedModel(surrogate.unbounded(), inputs)
         y = replicates.outputs(stand_in, samples)
         found, of_check = statistics(y, stand_in.axes), tuple[ResultWarning, ...]()

@@ -237,12 +237,15 @@ def _labels_and_columns(outputs: Any) -> tuple[list[str], dict[str, Any]]:
         outputs = outputs.to_frame(ONLY_OUTPUT)
     if not isinstance(outputs, pd.DataFrame | Mapping):
         raise InputError("give the outputs as a table, as in pandas.read_csv('outputs.csv')")
+    if isinstance(outputs, pd.DataFrame) and RUN in outputs:
+        # Empty lines, and the columns without a heading: row numbers, or a comma that ends a line.
+        named = [not str(name).startswith("Unnamed: ") for name in outputs]
+        outputs = outputs.loc[:, named].dropna(how="all")
     columns = {str(name).strip(): values for name, values in outputs.items()}
     if len(columns) < len(outputs.keys()):
         raise InputError("two columns of the outputs have one heading; rename one")
     if RUN in columns:
         labels = columns.pop(RUN)
-        columns.pop("Unnamed: 0", None)  # the row numbers that pandas writes
     elif isinstance(outputs, pd.DataFrame) and not pd.api.types.is_numeric_dtype(outputs.index):
         labels = outputs.index
     else:

@@ -61,6 +61,11 @@ class Failures:
         """Whether any run has been left out."""
         return self.choice == "drop" and self.count > 0
 
+    @property
+    def leave_a_hole(self) -> bool:
+        """Whether the runs that were left out mark a region of the inputs of some size."""
+        return self.dropped and self.count >= _MATTER_FROM * self.runs and bool(self.depend_on())
+
     def settled(self, x: Sample, y: Sample) -> Sample:
         """The outputs of some runs. One that is to be dropped has NaN for all of them."""
         good = succeeded(y)
@@ -119,13 +124,13 @@ class Failures:
         if name := self.depend_on():
             low, high = failed[name].min(), failed[name].max()
             message += f" The failures depend on {name}, and lie from {low:.4g} to {high:.4g}."
-            reason = f"The runs do not fail at random, but by the value of {name}."
+            reason = f"Whether a run fails depends on {name}."
         elif share >= min(_MATTER_FROM, _MATTER_BESIDE * rarest):
-            reason = "No input explains the failures, but they may still depend on the output."
+            reason = "Runs fail for no visible reason, which may have to do with the output."
         else:
             return (ResultWarning("failed_runs", message),)
         doubt = (
-            f"{reason} Their true outputs could move a probability by about {share:.1g}, and a "
+            f"{reason} The failed runs could move a probability by about {share:.1g}, and a "
             "mean, an sd or an index by any amount. The errors and intervals do not allow for that."
         )
         return ResultWarning("failed_runs", message), ResultWarning("failures_matter", doubt, name)

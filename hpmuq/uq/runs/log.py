@@ -89,9 +89,9 @@ class RunLog:
     def _read(self, content: bytes) -> None:
         if not content.startswith(_MARK.encode()[: len(content)]):
             raise InputError(f"not a log of runs as hpmuq wrote it; {_REMEDY}")
-        if content.count(b"\n") < 2:
+        if content.count(b"\n") < 2 and b"\r" not in content:  # cut off within its heading
             return
-        self._whole = content.rindex(b"\n") + 1
+        self._whole = content.rfind(b"\n") + 1
         try:
             first, table = content[: self._whole].decode().split("\n", 1)
             record = json.loads(first.removeprefix(_MARK))

@@ -26,7 +26,7 @@ def fitted(inputs, **options):
         (stats.norm(), [-6, 6], [7]),
         (chaospy.Normal(), [-6, 6], [7]),
         (stats.expon(), [0, 20], [-0.001, 30]),
-        (stats.lognorm(2), [1e-5], [1e-7, 0]),
+        (stats.lognorm(4), [1e-10], [1e-13, 0]),
         (stats.binom(4, 0.5), [0, 4], [5, 1.5]),
         (uq.Categorical(["p", "q", "r"], [1, 0, 1]), [0, 2], [1, 3]),
     ],

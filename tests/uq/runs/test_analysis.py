@@ -43,7 +43,9 @@ def test_27_runs_give_a_quadratic_and_say_how_little_was_checked(factorial):
     assert "few_runs" in codes(found)
     assert (len(found.to_pandas()), found.pawn) == (3, {"y": None})
     noise = np.random.default_rng(0).normal(size=27)
-    assert uq.analyse_runs({"a": a, "b": b, "c": c}, noise).sobol == {"y": None}
+    found = uq.analyse_runs({"a": a, "b": b, "c": c}, noise)
+    assert found.sobol == {"y": None}
+    assert found.to_pandas().loc["y", "mean"] == pytest.approx(noise.mean())
 
 
 def test_failed_runs_need_a_stated_choice():

@@ -39,3 +39,16 @@ def test_sound_uses_of_whole_numbers_pass():
         assert not sampled(model).warnings
     rng = np.random.default_rng(0)
     assert codes(sampled(lambda x: rng.normal(x["k"]))) == {"noisy_model"}
+    for _ in range(10):  # noise that often repeats itself
+        assert "noisy_model" in codes(sampled(lambda x: rng.random(len(x["k"])) < 0.5, failed=9))
+
+
+def test_under_a_cap_that_cannot_settle_it_there_is_a_warning():
+    assert "possible_overflow" in codes(sampled(lambda x: x["n"] ** 5, max_total_runs=1030))
+
+
+def test_a_log_from_before_the_cure_is_refused(tmp_path):
+    with pytest.raises(InputError, match="overflow"):
+        sampled(lambda x: x["n"] ** 5, run_log=tmp_path / "runs.csv")
+    with pytest.raises(InputError, match="of another model"):
+        sampled(lambda x: (1.0 * x["n"]) ** 5, run_log=tmp_path / "runs.csv")

@@ -109,6 +109,8 @@ def test_the_round_trip_through_another_program(tmp_path):
     outputs = pd.read_csv(tmp_path / "outputs.csv", converters={"y": float})
     design, direct = make(), uq.sobol_indices(smooth, INPUTS, samples=512)
     assert design.analyse(outputs) == direct
+    untidy = outputs.reindex(range(-2, len(outputs)), columns=["Unnamed: 0", "run", "y"])
+    assert design.analyse(untidy) == direct
     with pytest.raises(InputError, match="no run of this design"):
         make(seed=1).analyse(outputs)
 
@@ -175,9 +177,10 @@ def test_no_other_file_is_taken_for_a_log(tmp_path):
         ("a,b\n1,2", "not a log of runs"),
         (ours.replace('"format":1', '"format":9'), "upgrade hpmuq"),
         (ours.replace('"k"', '"n"'), "have the inputs a, b, n"),
+        (ours.replace("\n", "\r"), "damaged"),
         (ours + "1,2,x,4\n", "line 19 is damaged"),
     ):
-        log.write_text(text)
+        log.write_bytes(text.encode())
         with pytest.raises(InputError, match=cause):
             uq.morris_screening(smooth, INPUTS, samples=4, run_log=log)
-        assert log.read_text() == text
+        assert log.read_bytes() == text.encode()
