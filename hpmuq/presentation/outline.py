@@ -1,4 +1,4 @@
-"""The parts from which a view says what is shown of a result, in the terminal and on the page."""
+"""The parts from which a view says what is shown of a result, wherever it is shown."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 #: The plots of a figure by name. Each draws onto an axis of its own.
 Plots = dict[str, Callable[["Axes"], None]]
 HALF_WIDTH = 4.8  # of a figure that stands beside another on the first screen
+#: The usual widths: of one column of plots, whose labels a phone shows at full size, and of more.
+NARROW, _WIDE = 5.0, 7.0
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,12 @@ class FigurePlan:
     height: float = 3.6
     columns: int = 1
     share_rows: bool = False
-    width: float = 7.0
+    width: float | None = None
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """The width and the height."""
+        return self.width or (NARROW if self.columns == 1 else _WIDE), self.height
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class Highlight:
 
 #: A sentence, a table or a figure.
 Item = str | Table | FigureNamed
-CHECKS, APPENDIX = "Checks", "Appendix"
+CHECKS, APPENDIX, EXPLORE = "Checks", "Appendix", "Explore"
 
 
 @dataclass(frozen=True)
@@ -52,7 +59,7 @@ class Outline:
     """The ``answer`` and the ``panels`` come first, then the warnings and the ``assumptions``.
 
     The page goes on with the ``sections``. The terminal has only the ``brief`` tables, unless it is
-    asked for the details.
+    asked for the details. The ``methods`` are sentences for the paragraph on what was computed.
     """
 
     sections: dict[str, list[Item]]
@@ -60,6 +67,7 @@ class Outline:
     panels: tuple[Highlight, ...] = ()
     brief: tuple[Table, ...] = ()
     assumptions: tuple[str, ...] = ()
+    methods: tuple[str, ...] = ()
 
 
 def single(

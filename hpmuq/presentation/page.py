@@ -1,30 +1,44 @@
-"""The report as one HTML page that needs no network and runs no script."""
+"""The report as one HTML page that needs no network, and reads well without its one script."""
 
 import base64
+import hashlib
 import html
 from collections.abc import Mapping
+from importlib import resources
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hpmuq.core.result import Result, shown_warnings
+from hpmuq.core.result import Result
 from hpmuq.core.text import printable
-from hpmuq.presentation.outline import FigureNamed
+from hpmuq.presentation.document import Listing, NumberedFigure, NumberedTable, document_of
+from hpmuq.presentation.explorer import explorer_of
+from hpmuq.presentation.figures.render import STACKED
+from hpmuq.presentation.outline import EXPLORE
 from hpmuq.presentation.symbols import subscripted
+from hpmuq.presentation.tables.layout import is_number, least_widths
 from hpmuq.presentation.tables.table import Table
-from hpmuq.presentation.views import outline_of
 from hpmuq.presentation.wording import counted
 
+_WORDY = 28  # characters; a longer word may break anywhere
 _LONG_TABLE = 14  # rows; a longer table is folded away
-_WORDY = 28  # characters; a longer cell may break anywhere
+_PHONE_LINE = 43  # characters; on a phone, each row of a wider table becomes a list
 
 
 def _with_symbols(text: str) -> str:
     """A text as HTML, with real subscripts."""
-    return subscripted(html.escape(text, quote=False), "{}<sub>{}</sub>".format)
+    return subscripted(html.escape(printable(text), quote=False), "{}<sub>{}</sub>".format)
 
 
-def page(result: Result, figures: Mapping[str, tuple[str, bytes]]) -> str:
-    """Return the page. ``figures`` has the caption and the SVG of each figure by name."""
+def _fits_a_phone(table: Table) -> bool:
+    return len(table.columns) <= 2 or sum(w + 1 for w in least_widths(table)) <= _PHONE_LINE
+
+
+def _base64(content: bytes) -> str:
+    return base64.b64encode(content).decode()
+
+
+def page(result: Result, drawn: Mapping[str, tuple[str, Mapping[str, bytes] | bytes]]) -> str:
+    """Return the page. ``drawn`` has the caption and the files of each figure, with an SVG."""
     environment = Environment(
         loader=PackageLoader("hpmuq.presentation"),
         autoescape=True,
@@ -32,23 +46,27 @@ def page(result: Result, figures: Mapping[str, tuple[str, bytes]]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.tests["table"] = lambda item: isinstance(item, Table)
-    environment.tests["wordy"] = lambda cell: len(cell) > _WORDY and not cell[0].isdigit()
-    environment.filters["symbols"] = lambda text: environment.filters["safe"](_with_symbols(text))
-    environment.filters["counted"] = counted
-    outline = outline_of(result)
-    sections = {
-        title: [i for i in items if not isinstance(i, FigureNamed) or i.name in figures]
-        for title, items in outline.sections.items()
+    environment.tests |= {
+        "table": lambda block: isinstance(block, NumberedTable),
+        "figure": lambda block: isinstance(block, NumberedFigure),
+        "listing": lambda block: isinstance(block, Listing),
+        "numeric": is_number,
+        "wordy": lambda cell: any(len(word) > _WORDY for word in cell.split()),
+        "narrow": _fits_a_phone,
     }
+    environment.filters |= {
+        "symbols": lambda text: environment.filters["safe"](_with_symbols(text)),
+        "counted": counted,
+        "base64": _base64,
+    }
+    files = {n: (c, {"svg": f} if isinstance(f, bytes) else f) for n, (c, f) in drawn.items()}
+    script = (resources.files(__package__) / "templates" / "explore.js").read_text("utf-8")
     return environment.get_template("report.html").render(
-        title=printable(result.title),
-        outline=outline,
-        warnings=shown_warnings(result),
+        document=document_of(result, files),
+        explorer=explorer_of(result),
+        script=script,
+        script_digest=_base64(hashlib.sha256(script.encode()).digest()),
+        explore=EXPLORE,
+        stacked=STACKED,
         long_table=_LONG_TABLE,
-        sections={title: items for title, items in sections.items() if items},
-        figures={
-            name: (caption, base64.b64encode(svg).decode())
-            for name, (caption, svg) in figures.items()
-        },
     )

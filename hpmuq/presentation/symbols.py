@@ -13,6 +13,16 @@ _SYMBOL = re.compile(rf"(?<![\w.])({'|'.join(map(re.escape, _LONGEST_FIRST))})(?
 _MACRON = "\u0304"
 
 
+def pieces(text: str) -> list[tuple[str, bool]]:
+    """A text in parts, each with whether it is the subscript of a known symbol."""
+    found: list[tuple[str, bool]] = []
+    for place, part in enumerate(_SYMBOL.split(text)):
+        found += (
+            zip(part.split("_", 1), (False, True), strict=True) if place % 2 else [(part, False)]
+        )
+    return found
+
+
 def subscripted(text: str, write: Callable[[str, str], str]) -> str:
     """A text in which ``write`` has set each known symbol, from its letter and its subscript."""
     return _SYMBOL.sub(lambda found: write(*found[1].split("_", 1)), text)

@@ -73,8 +73,11 @@ def test_the_page_in_chromium(browser, folder, run):
     assert first_screen.locator(".answer sub").inner_text() == "kill,tot"
     assert "P_kill" not in page.inner_text("body")
     assert page.locator("#warnings code").count() == len(run.warnings)
-    order = ["Propagation", "Sensitivity", "Calibration", "Inputs", "Checks", "Provenance"]
-    assert page.locator("main h2").all_inner_texts()[:6] == order
+    order = "Explore Propagation Sensitivity Calibration Evidence Inputs Checks Methods Terms"
+    assert page.locator("main h2").all_inner_texts()[:9] == order.split()
+    assert "probability that a device responds" in first_screen.inner_text()
+    numbers = page.locator("figcaption b").all_inner_texts()
+    assert numbers == [f"Figure {place + 1}." for place in range(len(numbers))]
     fixed = page.get_by_role("cell", name="transmitter.power", exact=True, include_hidden=True)
     assert not fixed.is_visible()
     images = page.evaluate("[...document.images].map(i => [i.naturalWidth, i.alt.length])")
@@ -82,6 +85,11 @@ def test_the_page_in_chromium(browser, folder, run):
 
     page.set_viewport_size({"width": 360, "height": 720})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    assert page.evaluate(
+        "[...document.querySelectorAll('.scroll')].every(e => e.scrollWidth < 345)"
+    )
+    page.reload()
     page.set_viewport_size({"width": 672, "height": 720})  # the printable width of A4
     page.emulate_media(media="print")
     assert page.evaluate("document.documentElement.scrollWidth") <= 672

@@ -16,15 +16,18 @@ def interval(ax: Axes, result: Propagation) -> None:
     """The median and the credible interval of P_kill,tot, over where its draws lie."""
     total = result.outputs[P_TOTAL.name]
     small = total.interval[0] > 0 and total.interval[1] < _SMALL
-    ax.plot(result.percentiles, [-0.55] * len(result.percentiles), "|", color=style.GREY, alpha=0.5)
-    ax.plot(total.interval, [0, 0], color=style.BLUE, lw=9, alpha=0.45, solid_capstyle="butt")
-    ax.plot(total.median, 0, "o", color=style.BLUE, ms=10)
+    label, ticks = f"{percent(result.level)} credible interval", [-0.55] * len(result.percentiles)
+    ax.plot(total.median, 0, "o", color=style.BLUE, ms=9, zorder=3, label="Median")
+    ax.plot(
+        total.interval, [0, 0], c=style.BLUE, lw=9, alpha=0.45, solid_capstyle="butt", label=label
+    )
+    ax.plot(result.percentiles, ticks, "|", color=style.GREY, alpha=0.5, label="Percentiles")
     ax.set(ylim=(-1, 0.6), yticks=[])
     if small:
         style.log_scale(ax)
     else:
         ax.set_xlim(-0.01, 1.01)
-    style.finish(ax, f"P_kill,tot: median, {percent(result.level)} interval and percentiles")
+    style.finish(ax, "P_kill,tot", legend="above")
     ax.spines["left"].set_visible(False)
 
 
@@ -66,6 +69,7 @@ def energy(ax: Axes, result: Propagation) -> None:
     if curve.energy[0] / 100 < curve.threshold.median < curve.energy[-1] * 100:
         ax.axvline(curve.threshold.median / factor, color=style.ORANGE, ls="--", label="Threshold")
         low, high = np.clip(curve.threshold.interval, curve.energy[0] / 100, curve.energy[-1] * 100)
-        ax.axvspan(low / factor, high / factor, color=style.ORANGE, alpha=0.15, lw=0)
+        label = f"Threshold, {level} interval"
+        ax.axvspan(low / factor, high / factor, color=style.ORANGE, alpha=0.15, lw=0, label=label)
     style.log_scale(ax)
     style.finish(ax, f"Energy received from one pulse ({prefix}J)", "Share of pulses above it")

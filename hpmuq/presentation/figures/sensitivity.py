@@ -13,7 +13,7 @@ from hpmuq.analysis.prepared.ranking import by_total
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
 from hpmuq.presentation.drivers import Drivers
 from hpmuq.presentation.figures import style
-from hpmuq.presentation.wording import in_words
+from hpmuq.presentation.wording import in_words, percent
 from hpmuq.uq.records import SobolIndex
 
 MOST_DRIVERS = 6
@@ -23,16 +23,20 @@ def _ranked(result: Sensitivity) -> list[str]:
     return list(by_total(result.sobol[P_TOTAL.name]))
 
 
-def drivers(ax: Axes, found: Drivers) -> None:
+def _interval_label(level: float) -> str:
+    return f"{percent(level)} confidence interval"
+
+
+def drivers(ax: Axes, found: Drivers, level: float) -> None:
     """The inputs that matter most, by one measure."""
     shown = dict(itertools.islice(found.values.items(), MOST_DRIVERS))
     for place, (value, interval) in enumerate(shown.values()):
         ax.barh(place, value, 0.6, color=style.ORANGE)
         if interval:
-            ax.hlines(place, *interval, color="black", linewidth=1)
+            ax.hlines(place, *interval, color="black", linewidth=1, label=_interval_label(level))
     style.name_inputs(ax, list(shown))
     ax.set_xlim(left=0)
-    style.finish(ax, found.measure[0].upper() + found.measure[1:])
+    style.finish(ax, found.measure[0].upper() + found.measure[1:], legend="above")
 
 
 def indices(ax: Axes, result: Sensitivity) -> None:
@@ -44,7 +48,9 @@ def indices(ax: Axes, result: Sensitivity) -> None:
         values = [getattr(found[label], name) for label in labels]
         ax.barh(places, values, 0.36, color=colour, label=name.capitalize())
         ends = np.array([getattr(found[label], f"{name}_interval") for label in labels])
-        ax.hlines(places, *ends.T, color="black", linewidth=1)
+        ax.hlines(
+            places, *ends.T, color="black", linewidth=1, label=f"{percent(result.level)} interval"
+        )
         if expanded:
             marks = [getattr(expanded[label], name) for label in labels]
             ax.plot(
@@ -103,6 +109,7 @@ def _histories(
         )
         low, high = zip(*(index.total_interval for index in history), strict=True)
         ax.fill_between(places, low, high, color=colour, alpha=0.2, lw=0)
+    style.name_bands(ax, _interval_label(result.level))
     style.log_scale(ax)
 
 
@@ -121,6 +128,6 @@ def measure(ax: Axes, result: Sensitivity, method: SensitivityMethod) -> None:
     ax.barh(range(len(labels)), [found[label][field] for label in labels], 0.6, color=style.SKY)
     for place, label in enumerate(labels):
         if interval := found[label].get(f"{field}_interval"):
-            ax.hlines(place, *interval, color="black", linewidth=1)
+            ax.hlines(place, *interval, color="black", lw=1, label=_interval_label(result.level))
     style.name_inputs(ax, labels)
-    style.finish(ax, f"{method.bars} for P_kill,tot")
+    style.finish(ax, f"{method.bars} for P_kill,tot", legend="above")

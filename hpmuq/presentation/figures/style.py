@@ -1,6 +1,6 @@
 """Colours and labels shared by every figure. Nothing here touches Matplotlib's settings."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
@@ -31,18 +31,33 @@ def literal(text: str, width: int = 40) -> str:
 
 
 def finish(
-    ax: Axes, x_label: str, y_label: str = "", legend: Literal["best", "lower right"] = "best"
+    ax: Axes,
+    x_label: str,
+    y_label: str = "",
+    legend: Literal["best", "lower right", "above"] = "best",
 ) -> None:
-    """Label the axes, and give them the common look."""
+    """Label the axes, and give them the common look. A label stands in the legend once."""
     ax.set(xlabel=for_matplotlib(x_label), ylabel=for_matplotlib(y_label), axisbelow=True)
     ax.grid(color="#E4E4E4", linewidth=0.6)
     ax.spines[["top", "right"]].set_visible(False)
     handles, labels = ax.get_legend_handles_labels()
-    if handles:
-        labels = [label if "$" in label else for_matplotlib(label) for label in labels]
-        ax.legend(
-            handles, labels, loc=legend, fontsize="small", framealpha=0.85, edgecolor="none"
-        ).set_in_layout(False)
+    entries = {
+        label if "$" in label else for_matplotlib(label): handle
+        for label, handle in zip(labels, handles, strict=True)
+    }
+    if not entries:
+        return
+    look: dict[str, Any] = {"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"}
+    if legend == "above":
+        look |= {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 3, "borderaxespad": 0}
+        ax.legend(entries.values(), entries, borderpad=0.2, columnspacing=1, **look)
+    else:
+        ax.legend(entries.values(), entries, loc=legend, **look).set_in_layout(False)
+
+
+def name_bands(ax: Axes, label: str) -> None:
+    """Give bands of several colours one entry in the legend."""
+    ax.fill_between([], [], color=GREY, alpha=0.25, lw=0, label=label)
 
 
 def log_scale(ax: Axes, which: str = "x") -> None:

@@ -55,7 +55,8 @@ def line(ax: Axes, result: Sweep, output: str) -> None:
 
 def _draw(ax: Axes, axis: SweepAxis, band: Band, colour: str, labels: tuple[str, str]) -> None:
     if axis.labels:  # choices have no order, so nothing joins them
-        ax.vlines(axis.values, band.low, band.high, color=colour, alpha=0.4, lw=6)
+        label = labels[1] if band.low != band.high else ""
+        ax.vlines(axis.values, band.low, band.high, color=colour, alpha=0.4, lw=6, label=label)
         ax.plot(axis.values, band.median, "o", color=colour, label=labels[0])
         return
     order = np.argsort(axis.values)
@@ -75,6 +76,8 @@ def overlay(ax: Axes, sweeps: Mapping[str, Sweep]) -> None:
     """P_kill,tot of several sweeps along one key."""
     for (label, each), colour in zip(sweeps.items(), itertools.cycle(style.COLOURS)):
         _draw(ax, each.axes[0], each.outputs[P_TOTAL.name], colour, (style.literal(label), ""))
+    if levels := sorted({sweep.level for sweep in sweeps.values() if sweep.samples > 1}):
+        style.name_bands(ax, f"{' or '.join(map(percent, levels))} credible band")
     _scale(ax, each.axes[0])
     style.finish(ax, _label(each.axes[0]), P_TOTAL.label)
 

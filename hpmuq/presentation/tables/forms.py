@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from hpmuq.analysis.prepared.form_costs import FormRow, Listed, is_listed
+from hpmuq.presentation.form_words import form_words
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import probability_interval
 
@@ -17,9 +18,13 @@ def form_tables(listed: Listed, rows: Sequence[FormRow]) -> Iterator[Table]:
     if rows:
         yield Table(
             "The forms of the model",
-            ("Law", "Curve", "Randomness", "P_kill,tot", ""),
+            ("Form", "P_kill,tot", "In a study"),
             [
-                (*row.names().values(), cell(row), "this study" if is_listed(listed, row) else "")
+                (
+                    form_words(row.names()) + (" (this study)" if is_listed(listed, row) else ""),
+                    cell(row),
+                    ", ".join(row.names().values()),
+                )
                 for row in rows
             ],
             "The inputs are the same in every row. Only the assumptions differ.",

@@ -1,7 +1,8 @@
 """Tables of what a run was computed from."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from hpmuq.analysis.prepared.provenance import Provenance
 from hpmuq.presentation.tables.table import Table
@@ -9,10 +10,16 @@ from hpmuq.study.key import Key
 from hpmuq.study.schema import KEYS
 
 
-def study_tables(provenance: Provenance) -> tuple[Table, Table, Table]:
+def input_tables(keys: Mapping[str, str]) -> list[Table]:
+    """What is not known, and folded away what is fixed, as far as a study has either."""
+    uncertain, *others = _study_tables(keys)
+    return [each for each in (uncertain, *(replace(t, folded=True) for t in others)) if each.rows]
+
+
+def _study_tables(keys: Mapping[str, str]) -> tuple[Table, Table, Table]:
     """The uncertain inputs as they were typed, the fixed ones, and the settings."""
     groups: tuple[list[tuple[str, ...]], ...] = ([], [], [])
-    for name, text in provenance.study.items():
+    for name, text in keys.items():
         key = KEYS.get(name) or Key(name, "")
         uncertain = "dist =" in text or (key.kind == "choices" and "," in text)
         uncertain |= name in ("susceptibility.reports", "susceptibility.posterior", "correlation")

@@ -57,9 +57,10 @@ def _measures(result: Sensitivity, output: str, name: str) -> Iterator[Table]:
     groups = replace(SOBOL, name="groups", title="Sobol indices of groups")
     for method in (groups, *other_methods()):
         if indices := indices_of(result, method.name, output):
+            main = "total" if method is groups else next(iter(method.columns))
             rows = [
                 (named(label), *(_cell(index, field) for field in method.columns))
-                for label, index in indices.items()
+                for label, index in sorted(indices.items(), key=lambda item: -item[1][main])
             ]
             columns = ("Input", *method.columns.values())
             yield Table(f"{method.title}: {name}", columns, rows, method.note)
@@ -123,19 +124,22 @@ def _side_by_side(result: Sensitivity, output: str, name: str) -> Table:
             named(label),
             _elasticities(local, result.factors[label]),
             *_both(index),
-            f"{expanded[label].first:.2f}, {expanded[label].total:.2f}" if expanded else "–",
+            *(f"{getattr(expanded[label], name):.2f}" for name in ("first", "total") if expanded),
         )
         for label, index in by_total(result.sobol[output]).items()
     ]
     note = (
         f"SALib's estimators on {result.samples['sobol']:,} base samples of the "
         f"{'exact model' if result.model == 'exact' else 'expansion'}, with "
-        f"{percent(result.level)} confidence intervals. The last column samples the expansion."
+        f"{percent(result.level)} confidence intervals."
     )
+    if expanded:
+        note += " The last two columns sample the expansion."
     for label, names in result.factors.items():
         if len(names) > 1:
             note += f" {label} stands for {' and '.join(names)}, which are dependent."
-    columns = ("Input", "Elasticity", "Sobol first", "Sobol total", "Expansion: first, total")
+    columns = ["Input", "Elasticity", "Sobol first", "Sobol total"]
+    columns += ["Expansion first", "Expansion total"] if expanded else []
     return Table(f"Local and global sensitivity: {name}", columns, rows, note)
 
 

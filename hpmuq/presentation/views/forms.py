@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from hpmuq.analysis.prepared.form_costs import FormRow, Listed, compared, departures
+from hpmuq.presentation.form_words import choice_words
 from hpmuq.presentation.outline import (
     HALF_WIDTH,
     FigurePlan,
@@ -28,9 +29,12 @@ def forms_sentence(listed: Listed, rows: Sequence[FormRow]) -> str | None:
     if worst is None:
         return None
     choice = f"{FORM_CHOICES[worst.kind]} ({FORM_KEYS[worst.kind]})"
+    numbers = compared(worst)
+    for name in (row.names()[worst.kind] for row in (worst.own, worst.other)):
+        numbers = numbers.replace(f'"{name}"', choice_words(worst.kind, name, in_sentence=True))
     if worst.matters:
-        return f"Of the model's assumptions, {choice} matters most: {compared(worst)}."
-    return f"No assumption of the model matters much. The largest is {choice}: {compared(worst)}."
+        return f"Of the model's assumptions, {choice} matters most: {numbers}."
+    return f"No assumption of the model matters much. The largest is {choice}: {numbers}."
 
 
 def forms_plans(result: Any) -> Iterator[FigurePlan]:
@@ -39,7 +43,7 @@ def forms_plans(result: Any) -> Iterator[FigurePlan]:
 
     if result.forms:
         shown = "value" if result.kind == "evaluation" else "median and credible interval"
-        caption = f"The {shown} of P_kill,tot in each form of the model. This study's is shaded."
+        caption = f"The {shown} of P_kill,tot in each form of the model."
         draw = partial(forms.forms, listed=result.form, rows=result.forms)
-        height = 0.9 + 0.17 * len(result.forms)
+        height = 0.75 + 0.155 * len(forms.lines_of(result.forms))
         yield FigurePlan("forms", caption, {"forms": draw}, height, width=HALF_WIDTH)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hpmuq.analysis.main_job import Run
 from hpmuq.presentation.outline import APPENDIX, CHECKS, FigurePlan, Outline, folded
 from hpmuq.presentation.tables.evaluation import evaluation_tables
-from hpmuq.presentation.tables.provenance import provenance_tables, study_tables
+from hpmuq.presentation.tables.provenance import provenance_tables
 from hpmuq.presentation.views import calibration, propagation, sensitivity
 
 FIGURES = calibration.FIGURES | propagation.FIGURES | sensitivity.FIGURES
@@ -21,10 +21,8 @@ def outline(result: Run) -> Outline:
     sections = dict(next(iter(part.sections.items())) for part in parts)
     if result.calibrate:
         sections["Calibration"].insert(0, parts[-1].answer[0])
-    uncertain, fixed, settings = study_tables(result.provenance)
-    sections["Inputs"] = [*([uncertain] if uncertain.rows else []), *folded([fixed])]
     sections[CHECKS] = [item for part in parts for item in part.sections.get(CHECKS, ())]
-    sections["Provenance"] = [*provenance_tables(result.provenance), *folded([settings])]
+    sections["Provenance"] = [*provenance_tables(result.provenance)]
     at_medians = folded(evaluation_tables(result.evaluate))
     sections[APPENDIX] = at_medians + drivers.sections[APPENDIX]
     panels = interval.panels + drivers.panels

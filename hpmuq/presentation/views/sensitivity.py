@@ -67,8 +67,7 @@ def figure_plans(result: Sensitivity) -> Iterator[FigurePlan]:
     if found := result.sobol.get(P_TOTAL.name):
         yield FigurePlan(
             "indices",
-            "Global Sobol indices of P_kill,tot with their intervals (left), beside its local "
-            "elasticities (right).",
+            "Global Sobol indices of P_kill,tot with their intervals, and its local elasticities.",
             {
                 "indices": partial(sensitivity.indices, result=result),
                 "elasticities": partial(sensitivity.elasticities, result=result),
@@ -89,6 +88,6 @@ def figure_plans(result: Sensitivity) -> Iterator[FigurePlan]:
             yield single(method.name, f"{method.bars} of each input.", draw, 1.3 + 0.4 * len(other))
     if drivers := drivers_of(result):
         caption = f"The inputs that drive P_kill,tot, by {drivers.measure}."
-        height = 1.0 + 0.38 * min(len(drivers.values), sensitivity.MOST_DRIVERS)
-        plots: Plots = {"drivers": partial(sensitivity.drivers, found=drivers)}
+        height = 0.85 + 0.38 * min(len(drivers.values), sensitivity.MOST_DRIVERS)
+        plots: Plots = {"drivers": partial(sensitivity.drivers, found=drivers, level=result.level)}
         yield FigurePlan("drivers", caption, plots, height, width=HALF_WIDTH)

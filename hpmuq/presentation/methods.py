@@ -1,0 +1,207 @@
+"""The methods paragraph. Every statement in it is read from the result."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from hpmuq.analysis.prepared.methods import METHODS
+from hpmuq.core.result import Result
+from hpmuq.presentation.basis import Basis, stages_of
+from hpmuq.presentation.form_words import choice_words
+from hpmuq.presentation.references import cited_in
+from hpmuq.presentation.wording import counted, percent
+
+if TYPE_CHECKING:
+    from hpmuq.analysis.calibration import Calibration
+    from hpmuq.analysis.evaluation import Evaluation
+    from hpmuq.analysis.sensitivities import Sensitivity
+    from hpmuq.analysis.simulation.command import Simulation
+    from hpmuq.analysis.sweeps import Sweep
+
+_KINDS_OF_REPORT = {
+    "range": "range",
+    "threshold": "threshold",
+    "bound": "bound",
+    "counts": "count",
+    "points": "set of points",
+    "extremes": "pair of extremes",
+    "mean": "mean",
+}
+#: Who devised each sensitivity measure, and whether SALib computes it.
+_MEASURES = {
+    "sobol": ("Saltelli et al. 2010", True),
+    "shapley": ("Song et al. 2016", False),
+    "morris": ("Morris 1991", True),
+    "pawn": ("Pianosi and Wagener 2018", True),
+    "delta": ("Borgonovo 2007", False),
+}
+
+
+def methods_of(result: Result, basis: Basis, own: Sequence[str]) -> tuple[str, tuple[str, ...]]:
+    """The paragraph, with the sentences that a view has of its ``own``, and the works it cites."""
+    stages = {stage.kind: stage for stage in stages_of(result)}
+    sentences = [*_software(basis), *_form(next(filter(_has_form, stages.values()), None), basis)]
+    for kind, write in _SENTENCES.items():
+        sentences += write(stages[kind], basis) if kind in stages else ()
+    sentences += own
+    if seed := basis.keys.get("seed"):
+        sentences.append(f"All random numbers came from the seed {seed}.")
+    paragraph = " ".join(sentences)
+    return paragraph, cited_in(paragraph)
+
+
+def _joined(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def _software(basis: Basis) -> Iterator[str]:
+    under = [basis.library(name) for name in ("Python", "NumPy", "SciPy")]
+    known = [each for each in under if " " in each]
+    software = basis.library("hpmuq") + (f" ({', '.join(known)})" if known else "")
+    if basis.of_the_model:
+        yield f"The model of Khalil, Wang and Choi was analysed with {software}."
+    else:
+        yield f"The analysis was made with {software}."
+
+
+def _has_form(stage: Result) -> bool:
+    return bool(getattr(stage, "form", None))
+
+
+def _form(stage: Any, basis: Basis) -> Iterator[str]:
+    """The assumptions of the model, as far as the result or its study tells them."""
+    if stage:
+        choices = [
+            " or ".join(choice_words(kind, name, in_sentence=True) for name in names)
+            for kind, names in stage.form.items()
+        ]
+        yield f"It was taken with {'; '.join(choices[:-1])}; and {choices[-1]}."
+    keys = {name: typed.replace('"', "") for name, typed in basis.keys.items()}
+    by_itu = {"gases (P.676)": "atmosphere.water_vapour_density", "rain (P.838)": "rain.shape"}
+    if used := [what for what, key in by_itu.items() if key in keys]:
+        yield (
+            f"The attenuation by {_joined(used)} followed ITU-R, through {basis.library('itur')} "
+            "(del Portillo 2017)."
+        )
+    lasting = [
+        f"{name.removeprefix('persistence.')}: {'uncertain' if 'dist =' in typed else typed}"
+        for name, typed in keys.items()
+        if name.startswith("persistence.")
+    ]
+    if lasting:
+        yield f"Sources of scatter had correlation times of their own ({', '.join(lasting)})."
+    elif time := keys.get("dwell.correlation_time"):
+        time = "that was uncertain" if "dist =" in time else f"of {time}"
+        how = "exactly" if keys.get("dwell.method") == "exact" else "as fewer independent pulses"
+        yield f"The pulses had a correlation time {time}, and were combined {how}."
+    elif "dwell.time" in keys:
+        yield "The scatter was drawn afresh for each pulse."
+
+
+def _calibration(result: "Calibration", basis: Basis) -> Iterator[str]:
+    rows, settings, found = result.reports.rows, result.settings, result.diagnostics
+    kinds = [
+        counted(count, noun) if " of " not in noun or count == 1 else f"{count:,} {_plural(noun)}"
+        for kind, count in Counter(row.kind for row in rows).items()
+        for noun in [_KINDS_OF_REPORT.get(kind, kind)]
+    ]
+    yield (
+        f"The threshold and the slope of the response curve were calibrated on {_joined(kinds)} "
+        f"from {counted(len({row.source for row in rows}), 'source')}, in a Bayesian hierarchical "
+        f"model with {'Student-t' if settings.heavy_tails else 'normal'} differences between "
+        "sources on the log scale."
+    )
+    yield (
+        f"It was stated in {basis.library('PyMC')} (Abril-Pla et al. 2023), and sampled by the "
+        f"No-U-Turn sampler (Hoffman and Gelman 2014) of {basis.library('nutpie')}."
+    )
+    yield (
+        f"By {basis.library('ArviZ')} (Kumar et al. 2019), the largest R̂ was {found.r_hat:.3f} and "
+        f"the smallest bulk effective sample size {found.ess_bulk:,.0f}, with "
+        f"{counted(found.divergences, 'divergence')}."
+    )
+    if any(fit.score for fit in result.curves.values()):
+        weights = ", ".join(f"{name} {fit.weight:.2f}" for name, fit in result.curves.items())
+        yield f"The shapes of the curve were weighed by leave-one-out prediction ({weights})."
+
+
+def _plural(noun: str) -> str:
+    return noun.replace(" of ", "s of ")
+
+
+def _propagation(result: Any, basis: Basis) -> Iterator[str]:
+    """Of a study, or of a user's own function."""
+    check, through = result.validation, "the model itself"
+    if result.method != "qmc" and check:
+        how = "sparse regression" if result.method == "pce" else "quadrature"
+        through = (
+            f"a polynomial chaos expansion, with polynomials from {basis.library('chaospy')} "
+            f"(Feinberg and Langtangen 2015), that was fitted by {how} to {check.model_runs:,} "
+            f"runs of the model and checked on {check.validation_runs:,} further ones"
+        )
+    elif check:
+        through += ", after a chaos expansion had been rejected"
+    if any(each.sd for each in result.outputs.values()):
+        yield (
+            f"The uncertainty of the inputs was propagated by {result.samples:,} quasi-random "
+            f"samples of {through}."
+        )
+        kind = getattr(result, "interval_kind", "").replace("_", "-")
+        yield f"Intervals hold {percent(result.level)}{kind and f', and are {kind}'}."
+
+
+def _sensitivity(result: "Sensitivity", basis: Basis) -> Iterator[str]:
+    if not result.factors:
+        return
+    cited = " (Herman and Usher 2017; Iwanaga et al. 2022)"
+    for name, count in result.samples.items():
+        author, by_salib = _MEASURES.get(name, ("", False))
+        measure = (METHODS[name].title if name in METHODS else name) + (author and f" ({author})")
+        how = f" with {basis.library('SALib')}{cited}" if by_salib else ""
+        cited = "" if by_salib else cited
+        samples = "trajectories" if name == "morris" else "base samples"
+        of = "the model itself" if result.model == "exact" else "the chaos expansion"
+        verb = "was done" if name == "morris" else "were estimated"
+        yield f"{measure} {verb}{how} on {count:,} {samples} of {of}."
+
+
+def _evaluation(result: "Evaluation", basis: Basis) -> Iterator[str]:
+    yield "Point values and elasticities were computed with every uncertain input at its median."
+
+
+def _simulation(result: "Simulation", basis: Basis) -> Iterator[str]:
+    yield (
+        f"With every uncertain input at its median, the equations were compared with a simulation "
+        f"of {result.pulses:,} pulses in {result.trains:,} dwells ({result.mode} mode). Its "
+        f"{percent(result.level)} confidence intervals are from a bootstrap over batches of dwells."
+    )
+
+
+def _sweep(result: "Sweep", basis: Basis) -> Iterator[str]:
+    axes = [f"{counted(len(axis.values), 'value')} of {axis.name}" for axis in result.axes]
+    yield f"The model was computed at {' by '.join(axes)}."
+    if result.samples > 1:
+        yield (
+            f"The medians and the equal-tailed {percent(result.level)} credible intervals are from "
+            f"the same {result.samples:,} draws of the uncertain inputs at every point."
+        )
+
+
+def _reproduction(result: Any, basis: Basis) -> Iterator[str]:
+    yield (
+        f"Each of {len(result.claims)} claims of the paper was computed again from its equations, "
+        "and judged against a tolerance that is stored with the claim."
+    )
+
+
+#: What is said of each kind of result, in the order of the paragraph.
+_SENTENCES: dict[str, Callable[[Any, Basis], Iterator[str]]] = {
+    "calibration": _calibration,
+    "propagation": _propagation,
+    "propagated": _propagation,
+    "sensitivity": _sensitivity,
+    "evaluation": _evaluation,
+    "simulation": _simulation,
+    "sweep": _sweep,
+    "reproduction": _reproduction,
+}

@@ -1,0 +1,41 @@
+"""How the columns of a table share a line of text."""
+
+from hpmuq.presentation.tables.table import Table
+
+#: A word is broken if it has more characters than this, and so is a number with its interval.
+_LONGEST_WORD = 24
+_WORDY = 60
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number, perhaps with its interval, which is best kept on one line."""
+    return len(cell) <= _LONGEST_WORD and cell.lstrip("+-−")[:1].isdigit()
+
+
+def _longest_word(text: str) -> int:
+    return max(map(len, text.split()), default=1)
+
+
+def least_widths(table: Table) -> list[int]:
+    """The characters that each column needs, if its lines are broken between words."""
+    return [
+        min(max(_longest_word(heading), *(_least(row[i]) for row in table.rows), 1), _LONGEST_WORD)
+        for i, heading in enumerate(table.columns)
+    ]
+
+
+def _least(cell: str) -> int:
+    return len(cell) if is_number(cell) else _longest_word(cell)
+
+
+def shares(table: Table, line: int) -> list[float]:
+    """Each column's share of a ``line`` of so many characters. Spare room goes to long texts."""
+    least = least_widths(table)
+    columns = zip(table.columns, *table.rows, strict=True)
+    wanted = [
+        max(min(max(map(len, column)), _WORDY) - w, 0.5)
+        for column, w in zip(columns, least, strict=True)
+    ]
+    spare = max(line - sum(least) - 2 * len(least), 0)
+    widths = [w + 2 + spare * more / sum(wanted) for w, more in zip(least, wanted, strict=True)]
+    return [width / sum(widths) for width in widths]
