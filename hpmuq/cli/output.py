@@ -19,6 +19,7 @@ class OutputPlace:
     figures: str
     data: bool
     force: bool
+    publication: bool
     set_aside: frozenset[Path]
 
     @staticmethod
@@ -27,7 +28,7 @@ class OutputPlace:
     ) -> "OutputPlace":
         """Return the output for a ``kind`` of result, or refuse it."""
         check_destination(path, kind, figures=a.figures, data=data, force=a.force, inputs=inputs)
-        return OutputPlace(path, a.figures, data, a.force, _set_aside_at(path))
+        return OutputPlace(path, a.figures, data, a.force, a.publication, _set_aside_at(path))
 
     def write(self, result: Result) -> Path:
         """Write the result, and return the file to look at."""
@@ -35,7 +36,12 @@ class OutputPlace:
             hpmuq.save_result(result, self.path, force=self.force)
             return self.path
         return hpmuq.write_report(
-            result, self.path, figures=self.figures, data=self.data, force=self.force
+            result,
+            self.path,
+            figures=self.figures,
+            data=self.data,
+            force=self.force,
+            publication=self.publication,
         )
 
     def show_notes(self, result: Result) -> None:

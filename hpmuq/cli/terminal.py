@@ -105,7 +105,7 @@ def show_result(result: Result, details: bool = False) -> None:
 
 def _cut(table: Table, rows: int) -> Table:
     left = len(table.rows) - rows
-    if left <= 0:
+    if left <= 0 or table.whole:
         return table
     return replace(
         table,

@@ -74,14 +74,18 @@ FIGURES = option(
     help="the format of saved figures (default: svg)",
 )
 FORCE = option("--force", action="store_true", help="also replace files that hpmuq did not write")
+PUBLICATION = option(
+    "--publication", action="store_true", help="put the warnings in the captions, not the figures"
+)
 DETAILS = option("--details", action="store_true", help="print every table, not just the answer")
 FILES = (
     DETAILS,
     output(
-        "also write the page, figures and results to this folder, or one .html, .json, .nc or "
-        ".csv file"
+        "also write the page, figures and results to this folder, or one .html, .docx, .xlsx, "
+        ".tex, .md, .json, .nc or .csv file"
     ),
     FIGURES,
+    PUBLICATION,
     FORCE,
 )
 JSON = option("--json", action="store_true", help="print one JSON object instead of tables")

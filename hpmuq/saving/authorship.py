@@ -7,6 +7,7 @@ from pathlib import Path
 
 from hpmuq.commands import analyses
 from hpmuq.core.formats import FIGURE_TYPES
+from hpmuq.presentation.exports import EXPORT_TYPES, is_export
 from hpmuq.presentation.views import view_of
 from hpmuq.saving.file_types import type_of
 
@@ -38,6 +39,8 @@ def written_by_hpmuq(path: Path) -> bool:
                 return _is_table(ends[:_END].decode(errors="replace"))
             case "nc":
                 return _is_stored(path)
+            case kind if kind in EXPORT_TYPES:
+                return is_export(path.read_bytes())
             case kind:
                 return kind in FIGURE_TYPES and _is_figure(path, ends)
     except OSError:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from hpmuq.core.errors import InputError
 from hpmuq.core.formats import FIGURE_TYPES
+from hpmuq.presentation.exports import EXPORT_TYPES
 
 #: A ``.json`` or a ``.nc`` file can be loaded again; a ``.csv`` file holds the main table.
 RESULT_TYPES = ("json", "nc", "csv")
@@ -12,8 +13,8 @@ RESULT_TYPES = ("json", "nc", "csv")
 PAGE, POSTERIOR, FIGURES, EARLIER = "report.html", "posterior.nc", "figures", "earlier"
 MANIFEST, INPUTS = "hpmuq-manifest.json", "inputs"
 DATA_FILES = tuple(f"results.{kind}" for kind in RESULT_TYPES)
-_WRITTEN = (*RESULT_TYPES, "html")
-_NOT_WRITTEN = (*FIGURE_TYPES, "xlsx", "txt", "htm")
+_WRITTEN = (*RESULT_TYPES, "html", *EXPORT_TYPES)
+_NOT_WRITTEN = (*FIGURE_TYPES, "txt", "htm")
 
 
 def type_of(path: Path) -> str:

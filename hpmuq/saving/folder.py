@@ -10,8 +10,9 @@ from hpmuq.core.errors import InputError
 from hpmuq.core.formats import FIGURE_TYPES
 from hpmuq.core.result import Result
 from hpmuq.io.files.digests import file_sha256
-from hpmuq.io.files.writing import check_writable, replacing, updating
-from hpmuq.presentation.figures.render import Drawn, render_all
+from hpmuq.io.files.writing import check_writable, updating
+from hpmuq.presentation.exports import EXPORT_TYPES, exported
+from hpmuq.presentation.figures.render import render_all
 from hpmuq.presentation.page import page
 from hpmuq.saving.authorship import written_by_hpmuq
 from hpmuq.saving.destination import check_replaceable
@@ -29,8 +30,9 @@ def write_report(
     figures: str = "svg",
     data: bool = True,
     force: bool = False,
+    publication: bool = False,
 ) -> Path:
-    """Write a result as a web page, with its figures and its data.
+    """Write a result as a web page with its figures and its data, or as one document.
 
     The folder ends with all the new files or, after a failure, with all the old ones. Figures of
     an earlier result are removed. A calibration is never lost: ``posterior.nc`` stays if the
@@ -43,6 +45,8 @@ def write_report(
     path : str or path
         The folder for ``report.html`` and ``figures/``, which is made if it is missing. A name
         that ends in ``.html`` gets the page alone, which holds its figures and needs no network.
+        One in ``.docx``, ``.xlsx``, ``.tex`` or ``.md`` gets that document; the last two keep their
+        figures in a folder beside it.
     figures : {"svg", "pdf", "png"}, default "svg"
         The type of the files in ``figures/``.
     data : bool, default True
@@ -52,11 +56,13 @@ def write_report(
         to ``earlier/``.
     force : bool, default False
         Whether to replace files that hpmuq did not write. An input is never replaced.
+    publication : bool, default False
+        Whether the warnings go into the captions, and not into the figures.
 
     Returns
     -------
     pathlib.Path
-        The page.
+        The page, or the document.
 
     Raises
     ------
@@ -75,13 +81,15 @@ def write_report(
     if figures not in FIGURE_TYPES:
         raise InputError(f"figures can be {', '.join(FIGURE_TYPES)}, not '{figures}'")
     path = Path(path)
+    check_writable(path.parent if output_type(path) else path)
+    inputs = input_digests(result)
     if output_type(path) == "html":
-        check_replaceable([path], force)
-        with replacing(path) as scratch:
-            scratch.write_text(_page(result, render_all(result, ("svg",))), encoding="utf-8")
-        return path
-    check_writable(path)
-    inputs, drawn = input_digests(result), render_all(result, ("svg", figures))
+        text = page(result, render_all(result, ("svg",), publication=publication))
+        return _write_document(path, {path.name: text.encode()}, force, inputs)
+    if output_type(path) in EXPORT_TYPES:
+        files = exported(result, path.name, publication=publication)
+        return _write_document(path, files, force, inputs)
+    drawn = render_all(result, ("svg", figures), publication=publication)
     outdated: list[Path] = []
     with updating(path, outdated) as scratch:
         names = [PAGE, *(f"{FIGURES}/{name}.{figures}" for name in drawn)]
@@ -93,7 +101,7 @@ def write_report(
         outdated += (old.relative_to(path) for old in (*earlier, *displaced))
         if data:
             _write_data(result, path, scratch, with_posterior=POSTERIOR in names)
-        (scratch / PAGE).write_text(_page(result, drawn), encoding="utf-8")
+        (scratch / PAGE).write_text(page(result, drawn), encoding="utf-8")
         (scratch / FIGURES).mkdir()
         for name, (_, files) in drawn.items():
             (scratch / FIGURES / f"{name}.{figures}").write_bytes(files[figures])
@@ -106,6 +114,16 @@ def write_report(
         else:
             update_manifest(path, scratch, outdated)
     return path / PAGE
+
+
+def _write_document(path: Path, files: dict[str, bytes], force: bool, inputs: set[str]) -> Path:
+    """Write one document, with any figures that it needs beside it."""
+    with updating(path.parent) as scratch:
+        check_replaceable([path.parent / name for name in files], force, digests=inputs)
+        for name, content in files.items():
+            (scratch / name).parent.mkdir(exist_ok=True)
+            (scratch / name).write_bytes(content)
+    return path
 
 
 def _data_files(result: Result, folder: Path, inputs: set[str]) -> list[str]:
@@ -125,10 +143,6 @@ def _write_data(result: Result, folder: Path, scratch: Path, with_posterior: boo
         keep_calibrations([folder / POSTERIOR, results], scratch, posterior)
     else:
         keep_calibrations([results], scratch, posterior, staying=[folder / POSTERIOR])
-
-
-def _page(result: Result, drawn: Drawn) -> str:
-    return page(result, {name: (caption, files["svg"]) for name, (caption, files) in drawn.items()})
 
 
 def _figures_in(folder: Path, but: list[str]) -> list[Path]:

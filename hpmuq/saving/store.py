@@ -22,6 +22,7 @@ from hpmuq.core.result import Result
 from hpmuq.io.files.netcdf import KIND, RECORD, read_stored, write_stored
 from hpmuq.io.files.reading import read_bytes
 from hpmuq.io.files.writing import finish_interrupted, updating
+from hpmuq.presentation.exports import EXPORT_TYPES
 from hpmuq.saving.destination import check_replaceable
 from hpmuq.saving.earlier import keep_calibrations
 from hpmuq.saving.export import write_csv
@@ -33,9 +34,8 @@ from hpmuq.uq.chaos.surrogate import Surrogate
 
 _LEVEL_OF_A_POSTERIOR = 0.95
 _LARGEST_JSON = 500_000_000
-_NOT_READ = {"html": "a page", "htm": "a page", "csv": "a table"} | dict.fromkeys(
-    FIGURE_TYPES, "a figure"
-)
+_NOT_READ = {"html": "a page", "htm": "a page", "csv": "a table"}
+_NOT_READ |= dict.fromkeys(FIGURE_TYPES, "a figure") | dict.fromkeys(EXPORT_TYPES, "a document")
 
 
 def save_result(
@@ -70,7 +70,7 @@ def save_result(
     """
     path = Path(path)
     if type_of(path) not in RESULT_TYPES:
-        raise InputError(f"{path}: name the file .json, .nc or .csv")
+        raise InputError(f"{path}: name the file .json, .nc or .csv; write_report writes documents")
     if isinstance(result, Surrogate) and type_of(path) == "csv":
         raise InputError(f"{path}: a surrogate is no table; name the file .json or .nc")
     check_replaceable([path], force, digests=input_digests(result))

@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -39,7 +40,7 @@ def evaluation():
 def quick_figures(monkeypatch):
     """Drawing takes most of the time of writing a folder."""
 
-    def drawn(result, kinds):
+    def drawn(result, kinds, publication):
         return {
             plan.name: (
                 "",
@@ -188,3 +189,24 @@ def test_a_file_that_another_program_holds_leaves_the_folder_as_it_was(
     code, _, err = cli("evaluate", TABLE, "-o", tmp_path)
     assert (code, snapshot(tmp_path)) == (1, before)
     assert f"{held}: cannot be replaced; close it" in err
+
+
+@pytest.mark.parametrize("ending", ["docx", "xlsx", "tex", "md"])
+def test_a_document_is_replaced_until_the_user_has_changed_it(tmp_path, cli, ending):
+    path = tmp_path / f"for review.{ending}"
+    command = ("report", STORED.with_name("format1_433dbc8") / "kinds/simulation.json", "-o", path)
+    assert [cli(*command, *more)[0] for more in ([], ["--publication"])] == [0, 0]
+    if ending in ("tex", "md"):
+        path.write_bytes(b"Mine.\n" + path.read_bytes())
+    else:
+        with zipfile.ZipFile(path, "a") as archive:
+            archive.writestr("comments.xml", "<mine/>")
+    before = snapshot(tmp_path)
+    assert (cli(*command)[0], snapshot(tmp_path)) == (2, before)
+    assert "a document does not hold the whole result" in cli("report", path)[2]
+
+
+@pytest.mark.usefixtures("quick_figures")
+def test_a_folder_that_is_named_like_a_document_stays_a_folder(tmp_path, evaluation):
+    (tmp_path / "x.docx").mkdir()
+    assert hpmuq.write_report(evaluation, tmp_path / "x.docx") == tmp_path / "x.docx/report.html"

@@ -21,7 +21,7 @@ from dataclasses import replace
 import hpmuq, hpmuq.saving.folder
 
 folder, result = sys.argv[1], hpmuq.load_result(sys.argv[1])
-hpmuq.saving.folder.render_all = lambda result, _: {
+hpmuq.saving.folder.render_all = lambda result, _, publication: {
     name: ("", {"svg": f"hpmuq figure {name} {result.title}".encode()})
     for name in ("elasticities", f"of_{result.title}")
 }
