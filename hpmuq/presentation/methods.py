@@ -1,15 +1,18 @@
 """The methods paragraph. Every statement in it is read from the result."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from hpmuq.analysis.prepared.methods import METHODS
 from hpmuq.core.result import Result
+from hpmuq.io.evidence.records import Reports
 from hpmuq.presentation.basis import Basis, stages_of
 from hpmuq.presentation.form_words import choice_words
 from hpmuq.presentation.references import cited_in
 from hpmuq.presentation.wording import counted, percent
+from hpmuq.study.schema import FORM_KEYS
 
 if TYPE_CHECKING:
     from hpmuq.analysis.calibration import Calibration
@@ -19,13 +22,13 @@ if TYPE_CHECKING:
     from hpmuq.analysis.sweeps import Sweep
 
 _KINDS_OF_REPORT = {
-    "range": "range",
-    "threshold": "threshold",
-    "bound": "bound",
-    "counts": "count",
-    "points": "set of points",
-    "extremes": "pair of extremes",
-    "mean": "mean",
+    "range": ("range", "ranges"),
+    "threshold": ("threshold", "thresholds"),
+    "bound": ("bound", "bounds"),
+    "counts": ("count", "counts"),
+    "points": ("set of points", "sets of points"),
+    "extremes": ("pair of extremes", "pairs of extremes"),
+    "mean": ("mean", "means"),
 }
 #: Who devised each sensitivity measure, and whether SALib computes it.
 _MEASURES = {
@@ -39,8 +42,13 @@ _MEASURES = {
 
 def methods_of(result: Result, basis: Basis, own: Sequence[str]) -> tuple[str, tuple[str, ...]]:
     """The paragraph, with the sentences that a view has of its ``own``, and the works it cites."""
-    stages = {stage.kind: stage for stage in stages_of(result)}
-    sentences = [*_software(basis), *_form(next(filter(_has_form, stages.values()), None), basis)]
+    stages: dict[str, Any] = {stage.kind: stage for stage in stages_of(result)}
+    sentences = [*_software(basis), *_form(stages, basis), *_scatter(result, basis)]
+    if "calibration" in stages:
+        sentences += _calibration(stages["calibration"], basis)
+    elif basis.reports:
+        sentences.append(f"{_calibrated_on(basis.reports)} (PyMC; Abril-Pla et al. 2023).")
+    sentences += _subject(basis)
     for kind, write in _SENTENCES.items():
         sentences += write(stages[kind], basis) if kind in stages else ()
     sentences += own
@@ -64,52 +72,83 @@ def _software(basis: Basis) -> Iterator[str]:
         yield f"The analysis was made with {software}."
 
 
-def _has_form(stage: Result) -> bool:
-    return bool(getattr(stage, "form", None))
-
-
-def _form(stage: Any, basis: Basis) -> Iterator[str]:
-    """The assumptions of the model, as far as the result or its study tells them."""
-    if stage:
-        choices = [
-            " or ".join(choice_words(kind, name, in_sentence=True) for name in names)
-            for kind, names in stage.form.items()
-        ]
-        yield f"It was taken with {'; '.join(choices[:-1])}; and {choices[-1]}."
-    keys = {name: typed.replace('"', "") for name, typed in basis.keys.items()}
+def _form(stages: Mapping[str, Result], basis: Basis) -> Iterator[str]:
+    """The form, as far as the result or its study tells it, and the attenuation."""
+    keys = basis.keys
+    typed = {kind: re.findall(r"\w+", keys[key]) for kind, key in FORM_KEYS.items() if key in keys}
+    listed = next(filter(None, (getattr(each, "form", None) for each in stages.values())), typed)
+    # At one point, only the first choice of a list is used.
+    most = 1 if stages.keys() <= {"evaluation", "simulation"} else None
+    if choices := [
+        " or ".join(choice_words(kind, name, in_sentence=True) for name in names[:most])
+        for kind, names in listed.items()
+    ]:
+        yield f"It was taken with {_joined(choices)}."
     by_itu = {"gases (P.676)": "atmosphere.water_vapour_density", "rain (P.838)": "rain.shape"}
     if used := [what for what, key in by_itu.items() if key in keys]:
         yield (
             f"The attenuation by {_joined(used)} followed ITU-R, through {basis.library('itur')} "
             "(del Portillo 2017)."
         )
+
+
+def _scatter(result: Result, basis: Basis) -> Iterator[str]:
+    """How long the scatter lasted."""
+    keys = {name: typed.replace('"', "") for name, typed in basis.keys.items()}
+    swept = [axis.name for axis in vars(result)["axes"]] if result.kind == "sweep" else []
+    if any(name.startswith(("persistence.", "dwell.corr", "dwell.method")) for name in swept):
+        return
     lasting = [
         f"{name.removeprefix('persistence.')}: {'uncertain' if 'dist =' in typed else typed}"
         for name, typed in keys.items()
         if name.startswith("persistence.")
     ]
     if lasting:
-        yield f"Sources of scatter had correlation times of their own ({', '.join(lasting)})."
+        yield (
+            f"Sources of scatter had correlation times of their own ({', '.join(lasting)}), and "
+            "any others were drawn afresh for each pulse."
+        )
     elif time := keys.get("dwell.correlation_time"):
         time = "that was uncertain" if "dist =" in time else f"of {time}"
         how = "exactly" if keys.get("dwell.method") == "exact" else "as fewer independent pulses"
         yield f"The pulses had a correlation time {time}, and were combined {how}."
-    elif "dwell.time" in keys:
+    elif "transmitter.prf" in keys:
         yield "The scatter was drawn afresh for each pulse."
 
 
-def _calibration(result: "Calibration", basis: Basis) -> Iterator[str]:
-    rows, settings, found = result.reports.rows, result.settings, result.diagnostics
+def _calibrated_on(reports: Reports) -> str:
     kinds = [
-        counted(count, noun) if " of " not in noun or count == 1 else f"{count:,} {_plural(noun)}"
-        for kind, count in Counter(row.kind for row in rows).items()
-        for noun in [_KINDS_OF_REPORT.get(kind, kind)]
+        f"{count:,} {_KINDS_OF_REPORT[kind][count > 1]}"
+        for kind, count in Counter(row.kind for row in reports.rows).items()
     ]
+    sources = counted(len({row.source for row in reports.rows}), "source")
+    return (
+        f"The response curve was calibrated on {_joined(kinds)} from {sources}, in a Bayesian "
+        "hierarchical model"
+    )
+
+
+def _subject(basis: Basis) -> Iterator[str]:
+    """The device for which a calibrated study answers."""
+    source, device, of_class, predict = (
+        basis.keys.get(f"susceptibility.{name}")
+        for name in ("source", "device", "class", "predict")
+    )
+    if basis.reports is None or not basis.keys:
+        return
+    if source or device:
+        named = [f"{n} {x}" for n, x in (("device", device), ("source", source)) if x]
+        yield f"The results are for the tested {' of the '.join(named)}."
+    else:
+        which = "the typical device" if predict == '"typical"' else "a new, untested device"
+        yield f"The results are for {which}{f' of the class {of_class}' if of_class else ''}."
+
+
+def _calibration(result: "Calibration", basis: Basis) -> Iterator[str]:
+    found, law = result.diagnostics, "Student-t" if result.settings.heavy_tails else "normal"
     yield (
-        f"The threshold and the slope of the response curve were calibrated on {_joined(kinds)} "
-        f"from {counted(len({row.source for row in rows}), 'source')}, in a Bayesian hierarchical "
-        f"model with {'Student-t' if settings.heavy_tails else 'normal'} differences between "
-        "sources on the log scale."
+        f"{_calibrated_on(result.reports)} with {law} differences between the sources' "
+        "log-thresholds and log-slopes."
     )
     yield (
         f"It was stated in {basis.library('PyMC')} (Abril-Pla et al. 2023), and sampled by the "
@@ -123,10 +162,6 @@ def _calibration(result: "Calibration", basis: Basis) -> Iterator[str]:
     if any(fit.score for fit in result.curves.values()):
         weights = ", ".join(f"{name} {fit.weight:.2f}" for name, fit in result.curves.items())
         yield f"The shapes of the curve were weighed by leave-one-out prediction ({weights})."
-
-
-def _plural(noun: str) -> str:
-    return noun.replace(" of ", "s of ")
 
 
 def _propagation(result: Any, basis: Basis) -> Iterator[str]:
@@ -194,9 +229,8 @@ def _reproduction(result: Any, basis: Basis) -> Iterator[str]:
     )
 
 
-#: What is said of each kind of result, in the order of the paragraph.
+#: What is said of each further kind of result, in the order of the paragraph.
 _SENTENCES: dict[str, Callable[[Any, Basis], Iterator[str]]] = {
-    "calibration": _calibration,
     "propagation": _propagation,
     "propagated": _propagation,
     "sensitivity": _sensitivity,

@@ -3,14 +3,13 @@
 import base64
 import hashlib
 import html
-from collections.abc import Mapping
 from importlib import resources
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hpmuq.core.result import Result
 from hpmuq.core.text import printable
-from hpmuq.presentation.document import Listing, NumberedFigure, NumberedTable, document_of
+from hpmuq.presentation.document import Drawn, Listing, NumberedFigure, NumberedTable, document_of
 from hpmuq.presentation.explorer import explorer_of
 from hpmuq.presentation.figures.render import STACKED
 from hpmuq.presentation.outline import EXPLORE
@@ -37,7 +36,7 @@ def _base64(content: bytes) -> str:
     return base64.b64encode(content).decode()
 
 
-def page(result: Result, drawn: Mapping[str, tuple[str, Mapping[str, bytes] | bytes]]) -> str:
+def page(result: Result, drawn: Drawn) -> str:
     """Return the page. ``drawn`` has the caption and the files of each figure, with an SVG."""
     environment = Environment(
         loader=PackageLoader("hpmuq.presentation"),
@@ -59,10 +58,9 @@ def page(result: Result, drawn: Mapping[str, tuple[str, Mapping[str, bytes] | by
         "counted": counted,
         "base64": _base64,
     }
-    files = {n: (c, {"svg": f} if isinstance(f, bytes) else f) for n, (c, f) in drawn.items()}
     script = (resources.files(__package__) / "templates" / "explore.js").read_text("utf-8")
     return environment.get_template("report.html").render(
-        document=document_of(result, files),
+        document=document_of(result, drawn),
         explorer=explorer_of(result),
         script=script,
         script_digest=_base64(hashlib.sha256(script.encode()).digest()),

@@ -90,6 +90,10 @@ def test_the_page_in_chromium(browser, folder, run):
         "[...document.querySelectorAll('.scroll')].every(e => e.scrollWidth < 345)"
     )
     page.reload()
+    # A point of a figure's type is about a pixel, so that its labels keep their size.
+    assert (
+        page.evaluate("Math.max(...[...document.images].map(i => i.naturalWidth / i.width))") < 1.4
+    )
     page.set_viewport_size({"width": 672, "height": 720})  # the printable width of A4
     page.emulate_media(media="print")
     assert page.evaluate("document.documentElement.scrollWidth") <= 672
