@@ -9,8 +9,9 @@ from sphinx.writers.html5 import HTML5Translator
 from hpmuq.core.version import VERSION
 
 project, release = "hpmuq", VERSION
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-myst_enable_extensions = ["dollarmath"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_enable_extensions = ["deflist", "dollarmath"]
+nb_execution_mode = "off"  # the notebook is stored with its outputs
 myst_heading_anchors = 3
 autodoc_typehints = "none"
 napoleon_use_ivar = True
