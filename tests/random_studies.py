@@ -82,3 +82,16 @@ def random_study(seed, folder, law="exact", total=None):
 
     threshold = brentq(gap, -40, 0, xtol=1e-6)
     return study.with_values({"exposure.offset": 10 * (-2 - threshold / math.log(10))})
+
+
+def lasting_study(seed, folder, finite=True):
+    """A random study that also states its persistence, and perhaps blockage and two axes."""
+    rng = np.random.default_rng([seed, 13])
+    study = random_study(seed, folder, "lognormal" if seed % 7 == 3 else "exact", total=0.9)
+    changes = {"antenna.axes": int(rng.integers(1, 3))}
+    if rng.random() < 0.5:
+        changes["blockage"] = {"probability": rng.uniform(0.05, 0.98), "loss": rng.uniform(1, 15)}
+    for name in ("jitter", "range", "rain", "shadowing", "blockage"):
+        time = f"{math.exp(rng.uniform(math.log(1e-3), 0)):.3g} s"
+        changes[f"persistence.{name}"] = ["0 s", "frozen", time][rng.integers(2 + finite)]
+    return study.with_values(changes)

@@ -1,9 +1,9 @@
 """The closed form at one point."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from hpmuq.analysis.prepared import validity
+from hpmuq.analysis.prepared import persistence, validity
 from hpmuq.analysis.prepared.elasticity import elasticities
 from hpmuq.analysis.prepared.form_costs import (
     FormValue,
@@ -12,6 +12,7 @@ from hpmuq.analysis.prepared.form_costs import (
     form_warnings,
 )
 from hpmuq.analysis.prepared.outputs import carried_by, values_from
+from hpmuq.analysis.prepared.persistence import FrozenValue
 from hpmuq.analysis.prepared.study_model import StudyModel
 from hpmuq.analysis.prepared.susceptibility import Calibrated, calibrated
 from hpmuq.analysis.prepared.validity import checked_chain
@@ -22,7 +23,7 @@ from hpmuq.model import hazard
 from hpmuq.model.link import antenna, patterns
 from hpmuq.model.link.budget import LinkBudget
 from hpmuq.model.link.exposure import LN_PER_DB
-from hpmuq.model.link.lobes import GaussianLobe
+from hpmuq.model.link.lobes import AiryLobe, GaussianLobe
 from hpmuq.study.study import Study
 
 
@@ -58,7 +59,8 @@ class Evaluation(Result):
     margin_db : float
         The median energy over the threshold, in dB.
     pulses, rho : float
-        The number of pulses, and the correlation of neighbouring ones.
+        The number of pulses, and the correlation of neighbouring ones that
+        ``dwell.correlation_time`` gives.
     p_pulse, p_total : float
         P̄_kill for one pulse, and P_kill,tot for the dwell.
     ln_p_pulse, ln_p_total : float
@@ -77,6 +79,13 @@ class Evaluation(Result):
     forms : tuple
         The ``law``, ``curve``, ``randomness``, ``p_pulse`` and ``p_total`` of every form. For
         correlated pulses, those that differ from the study's in one choice at most.
+    persistence : dict
+        For each source of scatter that the study gives a time, that time in s or ``"frozen"``.
+    if_frozen : tuple
+        For each source without a time, and then for all of them: the ``sources``, and ``p_total``
+        with those frozen over the dwell.
+    p_total_error : float or None
+        The numerical error of P_kill,tot, where a source of scatter lasts.
 
     Examples
     --------
@@ -115,9 +124,13 @@ class Evaluation(Result):
     paper_sensitivities: dict[str, float]
     form: dict[str, tuple[str, ...]] = field(default_factory=dict)
     forms: tuple[FormValue, ...] = ()
+    persistence: dict[str, float | str] = field(default_factory=dict)
+    if_frozen: tuple[FrozenValue, ...] = ()
+    p_total_error: float | None = None
 
     def _gravest_first(self) -> list[ResultWarning]:
-        return by_measured_move(self.warnings, self.form, self.forms)
+        move = persistence.largest_move([self.p_total], self.if_frozen)
+        return by_measured_move(self.warnings, self.form, self.forms, {persistence.MATTERS: move})
 
     def _rows(self) -> Rows:
         numbers = {name: value for name, value in vars(self).items() if isinstance(value, float)}
@@ -164,11 +177,17 @@ def evaluation_of(
     ``local`` takes the place of the elasticities, where they are known or not needed.
     """
     study, point = source.study, point or source.medians()
-    chain = checked_chain(study, point)
+    quick = checked_chain(study, point)
+    chain = persistence.refined(quick)
     frozen, independent = map(hazard.probability, chain.limits())
     passed = validity.limits_passed(chain) | validity.beyond_evidence(chain, source.lowest_evidence)
     own: dict[str, tuple[str, ...]] = {kind: (name,) for kind, name in chain.form.names().items()}
-    (forms,) = form_values(StudyModel.of(source), chain, every=not chain.dwell.exactly_correlated)
+    total = float(hazard.probability(chain.total))
+    (forms,) = form_values(StudyModel.of(source), quick, every=not chain.is_slow)
+    forms = tuple(
+        replace(f, p_total=total) if f.names() == chain.form.names() else f for f in forms
+    )
+    (if_frozen,) = persistence.frozen_values(quick)
     limits = validity.validity_warnings(passed, point.get("exposure.offset"), chain=chain)
     numbers = {
         **({} if chain.link is None else _link_numbers(chain.link)),
@@ -193,10 +212,19 @@ def evaluation_of(
     return Evaluation(
         title=study.title,
         warnings=merged(
-            source.warnings, limits, validity.table_warnings(chain), form_warnings(own, forms)
+            source.warnings,
+            limits,
+            validity.table_warnings(chain),
+            form_warnings(own, forms),
+            persistence.persistence_warnings([total], if_frozen),
+            persistence.error_warnings(chain),
+            persistence.drift_warnings(quick),
         ),
         form=own,
         forms=forms,
+        persistence=persistence.stated_times(chain),
+        if_frozen=if_frozen,
+        p_total_error=persistence.error_of(chain),
         elasticities=elasticities(study, point) if local is None else local,
         paper_sensitivities={} if chain.link is None else printed,
         **{name: float(value) for name, value in numbers.items()},
@@ -206,8 +234,8 @@ def evaluation_of(
 def _link_numbers(link: LinkBudget) -> dict[str, Real]:
     other = link.mean_gain / link.boresight_gain
     if isinstance(link.lobe, GaussianLobe):
-        other = patterns.airy_moments(link.diameter, link.wavelength, link.jitter)[0]
-    gaussian = antenna.gaussian_moments(link.lobe.beamwidth, link.jitter)[0]
+        other = AiryLobe(link.diameter, link.wavelength).moments(link.jitter, link.axes)[0]
+    gaussian = antenna.gaussian_moments(link.lobe.beamwidth, link.jitter)[0] ** link.axes
     found = {
         "mean_gain": link.mean_gain,
         "gain_sd": link.gain_sd,

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from hpmuq.analysis.calibration import Calibration, calibration_of
 from hpmuq.analysis.evaluation import Evaluation, evaluation_of
-from hpmuq.analysis.prepared.form_costs import FORM_CODES, by_measured_move
+from hpmuq.analysis.prepared.form_costs import FORM_CODES
+from hpmuq.analysis.prepared.persistence import MATTERS
 from hpmuq.analysis.prepared.provenance import Provenance, provenance_of
 from hpmuq.analysis.prepared.study import prepared_study
 from hpmuq.analysis.prepared.susceptibility import calibrated
@@ -59,7 +60,7 @@ class Run(Result):
     provenance: Provenance
 
     def _gravest_first(self) -> list[ResultWarning]:
-        return by_measured_move(self.warnings, self.propagate.form, self.propagate.forms)
+        return self.propagate._by_move(self.warnings)
 
     def _rows(self) -> Rows:
         return self.propagate._rows()
@@ -127,10 +128,11 @@ def run(
     warnings = propagation.warnings
     for stage in (evaluation,) if certain else (sensitivity, evaluation):
         told = {(each.code, each.subject) for each in warnings}
+        settled = {*FORM_CODES.values(), *({MATTERS} & set(codes(warnings)))}
         warnings += tuple(
             each
             for each in stage.warnings
-            if (each.code, each.subject) not in told and each.code not in FORM_CODES.values()
+            if (each.code, each.subject) not in told and each.code not in settled
         )
     return Run(
         title=study.title,

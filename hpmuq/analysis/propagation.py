@@ -1,16 +1,17 @@
 """Credible intervals on the outputs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hpmuq.analysis.prepared import profiles
-from hpmuq.analysis.prepared.budget import FORMULAS, SLOW
+from hpmuq.analysis.prepared import persistence, profiles
+from hpmuq.analysis.prepared.budget import FORMULAS, SLOW, lasts
 from hpmuq.analysis.prepared.form_costs import FormSpread, by_measured_move
 from hpmuq.analysis.prepared.outputs import LOG_HAZARD, OUTPUTS, P_TOTAL
+from hpmuq.analysis.prepared.persistence import FrozenSpread
 from hpmuq.analysis.prepared.profiles import DwellCurve, EnergyCurve
 from hpmuq.analysis.prepared.study import PreparedStudy, prepared_study
 from hpmuq.analysis.prepared.susceptibility import calibrated
@@ -53,7 +54,7 @@ class Propagation(Result):
     validation : record or None
         The check of the chaos expansion on fresh runs, if one was fitted.
     correlated : bool
-        Whether the study states a correlation time.
+        Whether the study states a correlation time, or lets a source of scatter last.
     bounds : dict
         The median and interval of P_kill,tot with all scatter ``frozen`` and for ``independent``
         pulses. They bound the effect of correlation within the study's form.
@@ -71,6 +72,13 @@ class Propagation(Result):
         the study's first in one choice at most.
     envelope : tuple of float
         The lowest and the highest end of those intervals.
+    persistence : dict
+        For each source of scatter that the study gives a time, that time in s or ``"frozen"``.
+    if_frozen : tuple
+        For each source without a time, and then for all of them: the ``sources``, and the
+        ``median`` and ``interval`` of P_kill,tot in the study's first form with those frozen.
+    p_total_error : float or None
+        The numerical error of P_kill,tot at the medians, where a source of scatter lasts.
     draws : dict or None
         Up to 65,536 samples of the inputs and outputs. JSON leaves them out.
 
@@ -98,10 +106,21 @@ class Propagation(Result):
     form: dict[str, tuple[str, ...]] = field(default_factory=dict)
     forms: tuple[FormSpread, ...] = ()
     envelope: tuple[float, float] | None = None
+    persistence: dict[str, float | str] = field(default_factory=dict)
+    if_frozen: tuple[FrozenSpread, ...] = ()
+    p_total_error: float | None = None
     draws: Any = field(default=None, compare=False, metadata=BULKY)
 
     def _gravest_first(self) -> list[ResultWarning]:
-        return by_measured_move(self.warnings, self.form, self.forms)
+        return self._by_move(self.warnings)
+
+    def _by_move(self, warnings: Sequence[ResultWarning]) -> list[ResultWarning]:
+        first = {kind: names[0] for kind, names in self.form.items()}
+        own = next((row.median for row in self.forms if row.names() == first), 0.0)
+        moves = (
+            {persistence.MATTERS: abs(own - self.if_frozen[-1].median)} if self.if_frozen else {}
+        )
+        return by_measured_move(warnings, self.form, self.forms, moves)
 
     def _rows(self) -> Rows:
         return ["output"], [
@@ -191,12 +210,13 @@ def propagation_of(
         verify=prepared.budget is not SLOW,
         seed=study.seed,
     )
-    correlated = prepared.centre.dwell.correlation_time is not None
+    correlated = prepared.centre.dwell.correlation_time is not None or lasts(study)
     total = found.outputs[P_TOTAL.name]
     own = Spread(total.median, total.interval)
     if study.options["analysis.interval"] != "equal_tailed":  # as the bounds and the forms are
         own = spread_of(found.draws[P_TOTAL.name], level)
-    bounds = _bounds(prepared, level, own)
+    ranked = profiles.Ranked.among(prepared, found.draws, level)
+    bounds = _in_line(prepared, profiles.bounds(prepared, ranked, level), own, correlated)
     forms = _with_own(prepared, level, Spread(total.median, own.interval))
     return Propagation(
         title=study.title,
@@ -210,11 +230,14 @@ def propagation_of(
         correlated=correlated,
         bounds=bounds,
         percentiles=tuple(np.quantile(found.draws[P_TOTAL.name], _PERCENTILES).tolist()),
-        dwell_curve=profiles.dwell_curve(prepared, level),
+        dwell_curve=profiles.dwell_curve(prepared, ranked, level),
         energy_curve=profiles.energy_curve(prepared, level),
         form=study.form_names(),
         forms=forms,
         envelope=(min(row.interval[0] for row in forms), max(row.interval[1] for row in forms)),
+        persistence=persistence.stated_times(prepared.centre),
+        if_frozen=prepared.spreads.if_frozen(level),
+        p_total_error=persistence.error_of(prepared.at_medians),
         draws=found.draws,
     )
 
@@ -246,13 +269,16 @@ def _errors_hold_the_tail(found: generic.Propagated, name: str) -> bool:
     )
 
 
-def _bounds(prepared: PreparedStudy, level: float, own: Spread) -> dict[str, Spread]:
+def _in_line(
+    prepared: PreparedStudy, bounds: dict[str, Spread], own: Spread, correlated: bool
+) -> dict[str, Spread]:
     """The values with all scatter frozen and for independent pulses, in line with the result."""
-    options, bounds = prepared.study.options, profiles.bounds(prepared, level)
-    if prepared.centre.dwell.correlation_time is None:
+    if not correlated:
         # The result is the same quantity, from many more draws.
         return bounds | {"independent": own}
-    if options["dwell.method"] != "exact" or bounds["frozen"].median > bounds["independent"].median:
+    dwell = prepared.centre.dwell
+    approximate = dwell.correlation_time is not None and not dwell.exactly_correlated
+    if approximate or bounds["frozen"].median > bounds["independent"].median:
         return bounds
     # Every draw lies between its bounds, so a quantile can cross one only by its sampling error.
     for name, pick in (("frozen", min), ("independent", max)):

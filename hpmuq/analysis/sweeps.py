@@ -127,8 +127,8 @@ def sweep(
         raise InputError(f"{points:,} grid points are over the limit of {MOST_POINTS:,}")
     if any(b.name.startswith(f"{a.name}.") for a, b in itertools.permutations(read, 2)):
         raise InputError("a sweep cannot vary both an input and a part of it")
-    inner = [axis for axis in read if is_input(axis.name)]
-    outer = [axis for axis in read if not is_input(axis.name)]
+    inner = [axis for axis in read if is_input(axis.name) and not axis.labels]
+    outer = [axis for axis in read if axis not in inner]
     studies = _studies(study, outer)
     grids = [SweepGrid(each, inner, samples) for each in studies]
     for grid in grids:

@@ -1,7 +1,8 @@
 """The model as one chain: link budget → energy law → response curve → dwell."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from hpmuq.core.arrays import Array, Real
 from hpmuq.model import hazard
 from hpmuq.model.dwell import equations as dwell
+from hpmuq.model.dwell.persistence import FEWEST_BATCHES, LastingScatter, Persistence, scattering
+from hpmuq.model.energy.blocked import Blocked
 from hpmuq.model.energy.laws import EnergyLaw, LogNormal
 from hpmuq.model.forms import Form
 from hpmuq.model.link.budget import LinkBudget
@@ -38,7 +41,7 @@ class Susceptibility:
 
 @dataclass(frozen=True)
 class Dwell:
-    """A train of pulses. Without a ``correlation_time`` (s) they are independent."""
+    """A train of pulses. A ``correlation_time`` (s), or else the ``persistence``, ties them."""
 
     prf: Real
     time: Real
@@ -47,6 +50,7 @@ class Dwell:
     effective: Callable[[Real, Real], Array] | None = None
     #: Whether the exact method rounds N to one whole pulse or more. Derivatives need it smooth.
     rounded: bool = True
+    persistence: Persistence = field(default_factory=Persistence)
 
     @property
     def exactly_correlated(self) -> bool:
@@ -91,12 +95,13 @@ class Chain:
         """The link budget, unless the study bypasses it."""
         return self.exposure if isinstance(self.exposure, LinkBudget) else None
 
-    @property
+    @cached_property
     def law(self) -> EnergyLaw:
         """The law of the energy of one pulse."""
         if isinstance(self.exposure, LogNormal):
             return self.exposure
-        return self.exposure.law(self.form.law.build)
+        clear, blockage = self.exposure.once(self.form.law.build), self.exposure.blockage
+        return clear if blockage is None else Blocked(clear, blockage.probability, blockage.drop)
 
     @cached_property
     def response(self) -> PulseResponse:
@@ -117,22 +122,96 @@ class Chain:
     @cached_property
     def total(self) -> Array:
         """The log-hazard of P_kill,tot."""
-        return self.total_of(self.response, self.dwell.pulses, self.dwell.rho)
+        if self.by_source is None:
+            return self.total_of(self.response, self.dwell.pulses, self.dwell.rho)
+        return self.susceptibility.of_all(self.by_source.log_hazard)
+
+    @cached_property
+    def by_source(self) -> LastingScatter | None:
+        """The dwell with its scatter taken apart, where a source lasts or the path is blocked."""
+        dwell, link, parts = self.dwell, self.link, self.form.law.by_source
+        if link is None or parts is None or dwell.correlation_time is not None:
+            return None
+        if not (dwell.persistence.times or link.blockage):
+            return None
+        response, persistence = self.response.accurate, dwell.persistence
+        found = LastingScatter(
+            link, self.form, parts, response, persistence, dwell.prf, dwell.pulses
+        )
+        return found if found.lasting or link.blockage else None
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether P_kill,tot comes from pulse trains, as a source has a finite time."""
+        return self.by_source is not None and self.by_source.is_simulated
+
+    @property
+    def lasts(self) -> bool:
+        """Whether a source of scatter has a time of its own that is not 0."""
+        return self.by_source is not None and bool(self.by_source.lasting)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether P_kill,tot needs correlated pulses to be solved for, or simulated."""
+        return self.dwell.exactly_correlated or self.is_simulated
+
+    @property
+    def unstated(self) -> list[str]:
+        """The sources that scatter, and are fresh only because nothing says how long they last."""
+        if self.link is None or self.dwell.correlation_time is not None:
+            return []
+        stated = self.dwell.persistence.times
+        return [name for name in scattering(self.link, self.form) if name not in stated]
+
+    @cached_property
+    def error(self) -> Array | None:
+        """The numerical error of P_kill,tot where a source lasts.
+
+        It is the standard error of trains, or the change when tables are half as long.
+        """
+        if self.by_source is None or not self.lasts:
+            return None
+        if not self.is_simulated:
+            rough = replace(self, form=self.form.roughly())
+            return np.abs(hazard.probability(self.total) - hazard.probability(rough.total))
+        if (batches := self.dwell.persistence.design.batches) < FEWEST_BATCHES:
+            error = self.with_batches(FEWEST_BATCHES).error
+            return None if error is None else error * math.sqrt(FEWEST_BATCHES / batches)
+        plateau = self.susceptibility.plateau
+        return self.by_source.standard_error * (1.0 if plateau is None else plateau)
 
     def total_of(self, response: PulseResponse, pulses: Real, rho: Real) -> Array:
-        """The log-hazard of P_kill,tot that this chain's last step gives for other values."""
+        """The log-hazard of P_kill,tot for other values, with one ρ for all the scatter."""
         found = self.form.randomness.log_hazard(response, *self.dwell.counted(pulses, rho))
         return self.susceptibility.of_all(found)
 
     def limits(self) -> tuple[Array, Array]:
         """The log-hazards of P_kill,tot with all scatter frozen, and with all of it fresh."""
-        add_up, response = self.form.randomness.log_hazard, self.response.accurate
-        frozen, fresh = (add_up(response, self.dwell.pulses, rho) for rho in (1.0, 0.0))
+        if (parts := self.by_source) is not None:
+            frozen, fresh = parts.all_frozen, parts.all_fresh
+        else:
+            add_up, response = self.form.randomness.log_hazard, self.response.accurate
+            frozen, fresh = (add_up(response, self.dwell.pulses, rho) for rho in (1.0, 0.0))
         return self.susceptibility.of_all(frozen), self.susceptibility.of_all(fresh)
 
     def without_plateau(self) -> "Chain":
         """The same chain for the devices that can respond."""
         return replace(self, susceptibility=replace(self.susceptibility, plateau=None))
+
+    def freezing(self, sources: Collection[str]) -> "Chain":
+        """The same chain with these sources frozen over the dwell."""
+        own = self.dwell.persistence
+        return self._with(replace(own, times={**own.times, **dict.fromkeys(sources, math.inf)}))
+
+    def with_batches(self, batches: int) -> "Chain":
+        """The same chain with at least so many batches of trains."""
+        own = self.dwell.persistence
+        if batches <= own.design.batches:
+            return self
+        return self._with(replace(own, design=replace(own.design, batches=batches)))
+
+    def _with(self, persistence: Persistence) -> "Chain":
+        return replace(self, dwell=replace(self.dwell, persistence=persistence))
 
     def over(self, time: Real) -> "Chain":
         """The same chain for other dwell times (s), with N not rounded."""

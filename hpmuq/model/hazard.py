@@ -4,6 +4,8 @@ One number then keeps full relative precision in both p and 1 − p, and n indep
 ln n to it.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtri_exp
@@ -41,12 +43,18 @@ def log_probability_slope(log_hazard: Real) -> Array:
 
 
 @np.errstate(divide="ignore", over="ignore")
+def mixed(log_hazards: Sequence[Real], weights: Sequence[Real]) -> Array:
+    """The log-hazard of a weighted mean of probabilities. The weights sum to 1."""
+    log_p, log_survival = np.array(-np.inf), np.array(-np.inf)
+    for each, weight in zip(log_hazards, weights, strict=True):
+        log_p = np.logaddexp(log_p, np.log(weight) + log_probability(each))
+        log_survival = np.logaddexp(log_survival, np.log(weight) - np.exp(each))
+    return from_tail(np.minimum(log_p, log_survival), log_survival < log_p)
+
+
 def scaled(log_hazard: Real, share: Real) -> Array:
     """The log-hazard of ``share`` × p, for a share of at most 1."""
-    log_p = np.log(share) + log_probability(log_hazard)
-    log_survival = np.logaddexp(np.log1p(-np.minimum(share, 1)), np.log(share) - np.exp(log_hazard))
-    upper = log_p > np.log(0.5)
-    return from_tail(np.where(upper, log_survival, log_p), upper)
+    return mixed([log_hazard, -np.inf], [share, 1 - share])
 
 
 def to_probit(log_hazard: Real) -> Array:

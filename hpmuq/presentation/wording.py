@@ -18,6 +18,7 @@ _PREFIXED = ("J", "W", "s", "Hz", "m", "rad")
 #: What each number of an evaluation or a simulation is, in the order in which they are shown.
 QUANTITY_NAMES = {
     P_TOTAL.name: P_TOTAL.heading,
+    "p_total_error": "Its numerical error",
     "p_total_frozen": "This form with all scatter frozen",
     "p_total_independent": "This form with independent pulses",
     P_PULSE.name: "P̄_kill, one pulse",

@@ -67,7 +67,7 @@ def read_axis(name: str, axis: Axis) -> SweepAxis:
     key, items = known[name], axis.split(",") if isinstance(axis, str) else axis
     with located(name):
         _check_count(len(items))
-        if key.kind in ("flag", "text", "choice", "choices"):
+        if key.kind in ("flag", "text", "choice", "choices") or any(map(key.word_in, items)):
             labels = tuple(
                 str(item).lower() if isinstance(item, bool) else str(item).strip() for item in items
             )

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,9 @@ from scipy.special import ndtr, ndtri
 
 from hpmuq.core.errors import InputError, suggest
 from hpmuq.core.warnings import ResultWarning
+from hpmuq.model.forms import LawChoice
 from hpmuq.model.link.atmosphere import vapour_pressure
+from hpmuq.study.schema import PERSISTENCE_KEYS, SECTIONS
 from hpmuq.study.values import MOST_IMPOSSIBLE, NEGLIGIBLE, Value, median_of
 from hpmuq.uq.inputs.correlations import correlation_matrix
 
@@ -18,6 +20,7 @@ Correlations = dict[tuple[str, ...], Any]
 
 _CORRELATION_KEYS = ("inputs", "coefficient", "matrix")
 _RANGE = ("susceptibility.e10", "susceptibility.e90")
+_MOST_SIMULATED_PULSES = 10**6
 _LEVELS = 100_000
 
 
@@ -40,6 +43,40 @@ def check_values(values: Mapping[str, Value], problems: list[str]) -> None:
             "atmosphere.pressure: the water vapour alone exerts more than this total pressure; "
             "check the units of both"
         )
+
+
+def check_persistence(
+    keys: Collection[str],
+    values: Mapping[str, Value],
+    laws: Sequence[LawChoice],
+    problems: list[str],
+    warnings: list[ResultWarning],
+) -> None:
+    """Add what is wrong with the times under ``[persistence]``."""
+    if not (stated := {name: key for name, key in PERSISTENCE_KEYS.items() if key in keys}):
+        return
+    if "dwell.correlation_time" in keys:
+        problems.append(
+            "dwell.correlation_time: it gives all the scatter one time, so it cannot go with "
+            "[persistence], which gives each source its own; remove one of the two"
+        )
+    problems += [
+        f'[persistence]: the law "{law.name}" does not tell its sources of scatter apart; choose '
+        "another, or give dwell.correlation_time"
+        for law in laws
+        if law.by_source is None
+    ]
+    medians = {name: median_of(value) for name, value in values.items()}
+    pulses = medians.get("transmitter.prf", 0.0) * medians.get("dwell.time", 0.0)
+    for name, key in stated.items():
+        if name in SECTIONS and not any(each.startswith(f"{name}.") for each in keys):
+            message = f"{key} has no effect without a [{name}] section."
+            warnings.append(ResultWarning("unused_keys", message, key))
+        elif medians.get(key) and pulses > _MOST_SIMULATED_PULSES:
+            problems.append(
+                f"{key}: a finite time needs a dwell of at most {_MOST_SIMULATED_PULSES:,} pulses, "
+                f'and this one has {pulses:,.0f}; set it to "0 s" or "frozen"'
+            )
 
 
 def check_order(values: Mapping[str, Value], correlations: Correlations) -> list[ResultWarning]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from hpmuq.core.formats import FORMATS
 from hpmuq.model.chain import DWELL_METHODS
+from hpmuq.model.energy.sources import SOURCES
 from hpmuq.model.forms import LAWS, RANDOMNESS
 from hpmuq.model.response.curves import CURVES
 from hpmuq.study.calibration_keys import CALIBRATION_KEYS, PREDICTION_KEYS
@@ -16,6 +17,9 @@ from hpmuq.study.reading_keys import READING_KEYS
 
 FORMAT = FORMATS["study"]
 AXES = ("north", "east", "up")
+
+#: In place of a time under ``[persistence]``: for the whole dwell.
+FROZEN = "frozen"
 
 _PREDICTION = tuple(key.name.partition(".")[2] for key in PREDICTION_KEYS)
 _ENERGIES = Range(0, 1e3)
@@ -41,6 +45,8 @@ _DECLARED = (
         words="antenna diameter"),
     Key("antenna.jitter", "Standard deviation of the pointing error", "rad",
         Range(0, _RIGHT_ANGLE), "σ_θ", "1 mrad", words="pointing jitter"),
+    Key("antenna.axes", "Independent pointing errors, each with that jitter; the paper has 1",
+        range=Range(1, 2), example=2, kind="integer"),
     Key("antenna.efficiency", "Aperture efficiency", "", FRACTION, "η", default=1,
         words="antenna efficiency"),
     Key("antenna.beamwidth", "Full 3 dB beamwidth of the Gaussian lobe, if not 1.03 λ/D", "rad",
@@ -89,6 +95,15 @@ _DECLARED = (
         words="factor on the path in rain"),
     Key("rain.path_sd", "Standard deviation of that path, before the factor", "m", NON_NEGATIVE,
         "σ_L", default="0 m", words="scatter of the path in rain"),
+
+    Key("blockage.probability", "Share of the time for which the path is blocked", "", Range(0, 1),
+        example=0.1, words="share of time blocked"),
+    Key("blockage.loss", "Extra loss while it is blocked", "dB", Range(0, 1000), example="10 dB",
+        words="loss while blocked"),
+
+    *(Key(f"persistence.{name}", f'Correlation time of the {source.words}, or "{FROZEN}"', "s",
+          NON_NEGATIVE, example="20 ms", choices=(FROZEN,),
+          words=f"persistence of the {source.words}") for name, source in SOURCES.items()),
 
     Key("exposure.offset", "Shift of the received energy: bookkeeping, not physics", "dB",
         Range(-1000, 1000), "ΔE", default="0 dB", words="exposure offset", is_level=True),
@@ -140,6 +155,8 @@ _DECLARED = (
         default=1024, kind="integer"),
     Key("analysis.sobol_width", "Target width of the intervals on Sobol indices", range=FRACTION,
         default=0.05, kind="number"),
+    Key("analysis.trains", "Least pulse trains behind each value, for finite times of persistence",
+        range=Range(1, 2**22), example=16384, kind="integer"),
     Key("analysis.gauss_hermite_nodes", "Use the paper's quadrature, with this many nodes",
         range=Range(1, 1000), example=10, kind="integer"),
 )
@@ -153,9 +170,11 @@ FORM_KEYS = {
     "curve": "susceptibility.curve",
     "randomness": "susceptibility.randomness",
 }
+#: The key of each source's time.
+PERSISTENCE_KEYS = {name: f"persistence.{name}" for name in SOURCES}
 #: The input that a calibration supplies only if it fitted one.
 PLATEAU = "susceptibility.plateau"
-LINK_SECTIONS = ("transmitter", "antenna", "geometry", "atmosphere", "rain")
+LINK_SECTIONS = ("transmitter", "antenna", "geometry", "atmosphere", "rain", "blockage")
 
 
 @dataclass(frozen=True)
@@ -179,6 +198,7 @@ LAYOUTS: dict[str, tuple[Layout, ...]] = {
         Layout(("pressure", "temperature", "water_vapour_density")),
     ),
     "rain": (Layout(("shape", "rate", "height")), Layout(("shape", "mean", "height"))),
+    "blockage": (Layout(("probability", "loss")),),
     "exposure": (Layout((), ("offset",)), Layout(("mu_ln_energy", "sigma_ln_energy"))),
     "susceptibility": (
         Layout(("threshold", "slope"), ("plateau",)),

@@ -4,6 +4,7 @@ Which way each step is given is settled once, by `steps_of`, when the study is l
 """
 
 import itertools
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -14,15 +15,18 @@ import numpy as np
 from hpmuq.core.arrays import Array, Real
 from hpmuq.core.ranges import ELEVATIONS
 from hpmuq.model.chain import DWELL_METHODS, Dwell, Susceptibility
+from hpmuq.model.dwell.persistence import Persistence
+from hpmuq.model.dwell.scores import TrainDesign
 from hpmuq.model.energy.laws import LogNormal
 from hpmuq.model.link import antenna
 from hpmuq.model.link.air import Air, Gases, Rain, StatedAir
-from hpmuq.model.link.budget import LinkBudget
+from hpmuq.model.link.budget import Blockage, LinkBudget
 from hpmuq.model.link.geometry import FixedRange, Flight, Geometry
 from hpmuq.model.link.lobes import AiryLobe, GaussianLobe, Lobe
 from hpmuq.model.link.patterns import MeasuredPattern
 from hpmuq.model.response.equations import curve_from_range
-from hpmuq.study.schema import AXES, PLATEAU
+from hpmuq.study.schema import AXES, PERSISTENCE_KEYS, PLATEAU
+from hpmuq.study.values import Value, median_of
 
 #: Numeric inputs by dotted name, as numbers or arrays that broadcast together.
 Values = Mapping[str, Real]
@@ -47,9 +51,12 @@ class Steps:
 
 
 def steps_of(
-    names: Collection[str], options: Mapping[str, Any], pattern: str | MeasuredPattern
+    names: Mapping[str, Value],
+    options: Mapping[str, Any],
+    pattern: str | MeasuredPattern,
+    seed: int,
 ) -> Steps:
-    """Choose the steps of a study from the ``names`` of its inputs and its options."""
+    """Choose the steps of a study from its inputs, by their ``names``, and its options."""
     noise = tuple(_noise_input(names, i, j) for i, j in itertools.product(range(3), repeat=2))
     rain_rate = _stated_rate if "rain.rate" in names else _rate_from_mean
     link = partial(
@@ -58,13 +65,16 @@ def steps_of(
         _fixed_range if "geometry.range" in names else partial(_flight, noise),
         _stated_air if "atmosphere.attenuation" in names else _gases,
         partial(_rain, rain_rate) if "rain.shape" in names else _no_rain,
+        options.get("antenna.axes", 1),
     )
     return Steps(
         _stated_energy if "exposure.mu_ln_energy" in names else link,
         _from_range if "susceptibility.e10" in names else _from_threshold,
         partial(
-            _correlated_dwell if "dwell.correlation_time" in names else _independent_dwell,
+            _dwell,
             DWELL_METHODS[options.get("dwell.method", "exact")],
+            {name: math.inf for name, key in PERSISTENCE_KEYS.items() if key in options},
+            _design(names, options, seed),
         ),
     )
 
@@ -74,6 +84,7 @@ def _link(
     geometry: Callable[[Values], Geometry],
     air: Callable[[Values], Air],
     rain: Callable[[Values], Rain | None],
+    axes: int,
     v: Values,
 ) -> LinkBudget:
     return LinkBudget(
@@ -89,7 +100,16 @@ def _link(
         rain=rain(v),
         shadowing_sd=v["atmosphere.shadowing_sd"],
         offset=v["exposure.offset"],
+        axes=axes,
+        blockage=_blockage(v),
     )
+
+
+def _blockage(v: Values) -> Blockage | None:
+    if "blockage.loss" not in v:
+        return None
+    # The step of an elasticity may pass a probability of 1.
+    return Blockage(np.minimum(v["blockage.probability"], 1.0), v["blockage.loss"])
 
 
 def _stated_energy(v: Values) -> LogNormal:
@@ -195,9 +215,23 @@ def _from_range(v: Values) -> Susceptibility:
     return Susceptibility(*curve_from_range(np.minimum(*ends), np.maximum(*ends)), v.get(PLATEAU))
 
 
-def _independent_dwell(effective: Callable[[Real, Real], Array] | None, v: Values) -> Dwell:
-    return Dwell(v["transmitter.prf"], v["dwell.time"], None, effective)
+def _dwell(
+    effective: Callable[[Real, Real], Array] | None,
+    frozen: Mapping[str, float],
+    design: TrainDesign,
+    v: Values,
+) -> Dwell:
+    times = {name: v[key] for name, key in PERSISTENCE_KEYS.items() if key in v}
+    return Dwell(
+        v["transmitter.prf"],
+        v["dwell.time"],
+        v.get("dwell.correlation_time"),
+        effective,
+        persistence=Persistence({**frozen, **times}, design),
+    )
 
 
-def _correlated_dwell(effective: Callable[[Real, Real], Array] | None, v: Values) -> Dwell:
-    return Dwell(v["transmitter.prf"], v["dwell.time"], v["dwell.correlation_time"], effective)
+def _design(values: Mapping[str, Value], options: Mapping[str, Any], seed: int) -> TrainDesign:
+    """The pulse trains suit the study's own dwell, and stay the same for any other."""
+    pulses = math.prod(median_of(values.get(key, 1.0)) for key in ("transmitter.prf", "dwell.time"))
+    return TrainDesign.suiting(pulses, seed, options.get("analysis.trains"))

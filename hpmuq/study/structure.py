@@ -43,7 +43,7 @@ def completed(
     """The keys that take part in the study, with their defaults, in the declared order."""
     present = {KEYS[name].section for name in given}
     direct = any(f"exposure.{name}" in given for name in LAYOUTS["exposure"][1].needs)
-    unused = set(LINK_SECTIONS) if direct else {"rain"} - present
+    unused = {*LINK_SECTIONS, "persistence"} if direct else {"rain", "blockage"} - present
     left_out = {name for name, key in KEYS.items() if key.section in unused}
     if direct:
         left_out.remove("transmitter.prf")

@@ -213,6 +213,9 @@ class Study:
     def fingerprint(self) -> str:
         """A digest of all that the model's outputs depend on, beside the uncertain inputs."""
         state = (sorted(self.values.items()), sorted(map(str, self.options.items())), self.pattern)
+        if any(name.startswith("persistence.") for name in self.scalars):  # it may draw trains
+            design = self.steps.dwell(self.medians()).persistence.design
+            return sha256(repr((state, design)).encode())
         return sha256(repr(state).encode())
 
 
@@ -266,12 +269,15 @@ def build(document: Document, folder: Path, remarks: tuple[ResultWarning, ...] =
     options: dict[str, Any] = {}
     for name, raw in typed.items():
         with collecting(problems), located(name):
-            if KEYS[name].is_input:
+            if word := KEYS[name].word_in(raw):
+                options[name] = word
+            elif KEYS[name].is_input:
                 values |= parse_input(KEYS[name], raw, warnings)
             else:
                 options[name] = parse_option(KEYS[name], raw)
     relations.check_values(values, problems)
     choices = _choices(options, typed, problems)
+    relations.check_persistence(typed, values, choices["law"], problems, warnings)
     for kind, key in FORM_KEYS.items():
         if len(choices[kind]) > 1:
             values[key] = Categorical(options[key])
@@ -291,9 +297,10 @@ def build(document: Document, folder: Path, remarks: tuple[ResultWarning, ...] =
         groups = relations.parse_groups(document.get("groups", {}))
     with collecting(problems):
         warnings += relations.check_order(values, correlations)
+    seed = options.pop("seed", 0)
     study = Study(
         title=options.pop("title", "Untitled study"),
-        seed=options.pop("seed", 0),
+        seed=seed,
         scalars=values,
         pattern=pattern,
         digests=digests,
@@ -305,14 +312,14 @@ def build(document: Document, folder: Path, remarks: tuple[ResultWarning, ...] =
         document=document,
         folder=folder,
         remarks=remarks,
-        steps=steps_of(values, options, pattern),
+        steps=steps_of(values, options, pattern, seed),
         choices=choices,
     )
     # A name in a correlation or a group may be missing only because its value was refused.
     every_input_read = all(
         any(f"{found}.".startswith(f"{name}.") for found in values)
         for name in typed
-        if KEYS[name].is_input
+        if KEYS[name].is_input and name not in options
     )
     if every_input_read and (study.correlations or study.groups):
         with collecting(problems):

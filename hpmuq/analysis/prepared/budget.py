@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hpmuq.core.errors import InputError
 from hpmuq.model.forms import PER_PULSE
-from hpmuq.study.schema import LINK_SECTIONS
+from hpmuq.study.schema import LINK_SECTIONS, PERSISTENCE_KEYS
 from hpmuq.study.steps import GAS_INPUTS
 from hpmuq.study.study import Study
 
@@ -48,13 +48,23 @@ def varying_gas(study: Study, varying: Collection[str]) -> list[str]:
     return [name for name in GAS_INPUTS if name in varying and GAS_INPUTS[-1] in study.scalars]
 
 
+def lasts(study: Study, swept: Collection[str] = ()) -> bool:
+    """Whether a study gives any source of scatter a time that may be above 0."""
+    return any(
+        key in study.options or key in swept or study.scalars.get(key, 0.0) != 0
+        for key in PERSISTENCE_KEYS.values()
+    )
+
+
 def budget_of(study: Study, swept: Collection[str] = ()) -> RunBudget:
     """The budget of a study's slowest form."""
     laws, curves, kinds = (study.choices[kind] for kind in ("law", "curve", "randomness"))
     tabulated = any(law.rough for law in laws)
     link_varies = any(name.startswith(LINK_SECTIONS) for name in (*study.uncertain, *swept))
     correlated = study.steps.dwell(study.medians()).exactly_correlated
-    if correlated or varying_gas(study, study.uncertain) or (tabulated and link_varies):
+    if correlated or lasts(study, swept) or "blockage.loss" in study.scalars:
+        return SLOW
+    if varying_gas(study, study.uncertain) or (tabulated and link_varies):
         return SLOW
     by_formulas = all(curve.normal_mean for curve in curves) and kinds == (PER_PULSE,)
     return FORMULAS if by_formulas and not tabulated else QUADRATURE

@@ -2,8 +2,8 @@
 
 The paper's closed forms are used where it has them. The rest follow by the chain rule from
 five-point differences: of δ, σ, β, N and ρ in each input, and of the outputs in those five, each
-with a step that suits how sharply it bends. A law that μ and σ do not describe is differenced in
-each input directly.
+with a step that suits how sharply it bends. A law that μ and σ do not describe, or scatter
+that lasts, is differenced in each input directly.
 """
 
 from collections.abc import Mapping
@@ -27,6 +27,7 @@ _INPUT_STEP = 1e-4
 _COORDINATE_STEP = 4e-3
 #: A direct step is at most this, and moves the energy by at most this share of the edge's width.
 _DIRECT_STEP, _OF_EDGE = 4e-3, 0.02
+_WIDER_FOR_TRAINS = 10
 _PROPORTIONAL = ("transmitter.power", "transmitter.pulse_width", "antenna.efficiency")
 
 
@@ -35,10 +36,10 @@ def elasticities(study: Study, point: Mapping[str, float]) -> dict[str, dict[str
     chain = chain_of(study, point).without_plateau()  # a factor changes no other elasticity
     point = {name: value for name, value in point.items() if name not in FORM_KEYS.values()}
     nudged = _nudged(study, point, np.full(len(point), _INPUT_STEP))
-    if isinstance(chain.law, LogNormal):
+    if isinstance(chain.law, LogNormal) and not chain.lasts:
         slopes = _through_coordinates(chain, nudged)
     else:
-        sizes = _direct_steps(chain, nudged)
+        sizes = _direct_steps(chain, nudged) * (_WIDER_FOR_TRAINS if chain.is_simulated else 1)
         moved = carried_by(_nudged(study, point, sizes))
         slopes = {name: _slope(values, len(point)) / sizes for name, values in moved.items()}
     found = {}
@@ -65,10 +66,10 @@ def _closed_forms(chain: Chain) -> dict[str, float]:
         return {}
     found = dict.fromkeys(_PROPORTIONAL, 1.0)
     if isinstance(link.lobe, GaussianLobe):
-        of_lobe = link.lobe.beamwidth, link.jitter
-        found["antenna.jitter"] = float(antenna.jitter_elasticity(*of_lobe))
+        of_jitter = link.axes * float(antenna.jitter_elasticity(link.lobe.beamwidth, link.jitter))
+        found["antenna.jitter"] = of_jitter
         follows = link.lobe.stated is None
-        found["antenna.diameter"] = float(antenna.diameter_elasticity(*of_lobe)) if follows else 2.0
+        found["antenna.diameter"] = 2 + of_jitter if follows else 2.0
     return found
 
 

@@ -102,6 +102,8 @@ def other_forms(chain: Chain, every: bool) -> list[Form]:
     options = {kind: list(declared.values()) for kind, declared in CHOICES.items()}
     if chain.link is None:  # the study states the law itself
         options["law"] = [chain.form.law]
+    elif chain.lasts:
+        options["law"] = [law for law in options["law"] if law.by_source]
     forms = [Form(*choices) for choices in itertools.product(*options.values())]
     own = chain.form.names().items()
     return [form for form in forms if every or len(form.names().items() - own) <= 1]
@@ -199,10 +201,16 @@ def form_warnings(
 
 
 def by_measured_move(
-    warnings: Sequence[ResultWarning], listed: Listed, rows: Sequence[FormRow]
+    warnings: Sequence[ResultWarning],
+    listed: Listed,
+    rows: Sequence[FormRow],
+    others: Mapping[str, float],
 ) -> list[ResultWarning]:
-    """By how far each moves P_kill,tot: as measured where the forms tell, else as it can."""
-    moves: dict[str, float] = {}
+    """By how far each moves P_kill,tot: as measured where the forms tell, else as it can.
+
+    ``others`` are the moves that were measured for further codes.
+    """
+    moves = dict(others)
     for each in departures(listed, rows):
         if each.place == 0:
             for code in (FORM_CODES[each.kind], *_MEASURED_BY[each.kind]):

@@ -7,7 +7,7 @@ runs double until the misfit leaves every median and interval within a tolerance
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,13 +16,15 @@ from scipy.special import ndtri
 
 from hpmuq.analysis.prepared.budget import varying_gas
 from hpmuq.analysis.prepared.form_costs import FormSpread, other_forms
+from hpmuq.analysis.prepared.persistence import FrozenSpread, to_freeze
 from hpmuq.analysis.prepared.study_model import StudyModel
 from hpmuq.compute.threads import serial_blas
 from hpmuq.core import progress
 from hpmuq.core.arrays import Array
-from hpmuq.core.bands import band_quantiles
+from hpmuq.core.bands import Spread, band_quantiles
 from hpmuq.core.warnings import ResultWarning
 from hpmuq.model import hazard
+from hpmuq.model.chain import Chain, Dwell
 from hpmuq.model.forms import LOGNORMAL, PER_PULSE, Form
 from hpmuq.model.response.curves import LOGISTIC, PROBIT
 from hpmuq.study.binding import chain_of
@@ -33,6 +35,7 @@ from hpmuq.uq.inputs.sampling import draw_sample
 _DRAWS = 2**15
 #: The first and the largest number of runs, by whether the pulses are correlated.
 _RUNS = {False: (256, 2048), True: (128, 512)}
+_FROZEN_RUNS = 128
 _RUNS_A_TERM = 4
 _HIGHEST_DEGREE = 3
 #: The largest estimated error of a median: of the doubling, and without a warning.
@@ -50,23 +53,27 @@ class FormSpreads:
     def __init__(self, model: StudyModel, inputs: Inputs, medians: Mapping[str, float]) -> None:
         self._model, self._medians, study = model, medians, model.study
         centre = chain_of(study, medians)
-        self._correlated = centre.dwell.exactly_correlated
+        self._correlated = centre.is_slow
+        self._own, self._to_freeze = centre.form, to_freeze(centre)
         self._forms = other_forms(centre, every=not self._correlated)
         drawn = draw_sample(inputs, _DRAWS, study.seed, "forms")
         self._draws = {name: x for name, x in drawn.items() if name not in FORM_KEYS.values()}
 
     def at(self, level: float) -> tuple[FormSpread, ...]:
         """The median and the interval of each form."""
-        if self._draws:
-            found = [[fit.quantile(q)[0] for q in band_quantiles(level)] for fit in self._fits]
-        else:
-            found = hazard.probability(np.repeat(self._run(slice(1)), 3, axis=1)).tolist()
+        found = _spreads(self._fits, level) if self._draws else _exactly(self._run(slice(1)))
+        pairs = zip(self._forms, found, strict=True)
         return tuple(
-            FormSpread(
-                **form.names(), median=median, interval=(min(low, median), max(high, median))
-            )
-            for form, (median, low, high) in zip(self._forms, found, strict=True)
+            FormSpread(**f.names(), median=s.median, interval=s.interval) for f, s in pairs
         )
+
+    def if_frozen(self, level: float) -> tuple[FrozenSpread, ...]:
+        """The same in the study's first form, with sources frozen that have no stated time."""
+        if not self._to_freeze:
+            return ()
+        found = _spreads(self._frozen_fits, level) if self._draws else _exactly(self._frozen_runs)
+        pairs = zip(self._to_freeze, found, strict=True)
+        return tuple(FrozenSpread(names, **vars(spread)) for names, spread in pairs)
 
     @property
     def warnings(self) -> tuple[ResultWarning, ...]:
@@ -81,7 +88,7 @@ class FormSpreads:
 
     @cached_property
     def _fits(self) -> list["_Fit"]:
-        (runs, most), predictors = _RUNS[self._correlated], self._predictors()
+        (runs, most), predictors = _RUNS[self._correlated], self._predictors
         totals = self._run(slice(runs))
         while True:
             progress.update("Comparing the forms", runs, most)
@@ -92,20 +99,39 @@ class FormSpreads:
                 return fits
             totals, runs = np.hstack([totals, self._run(slice(runs, 2 * runs))]), 2 * runs
 
+    @cached_property
+    def _frozen_fits(self) -> list["_Fit"]:
+        with serial_blas():
+            return _fitted(self._predictors, self._frozen_runs)
+
+    @cached_property
+    def _frozen_runs(self) -> Array:
+        rows = slice(_FROZEN_RUNS)
+        chain = self._in_form(self._chain(rows), self._own)
+        return self._totals(map(chain.freezing, self._to_freeze), rows)
+
     def _run(self, rows: slice) -> Array:
         """The log-hazards of the dwell, with one row a form and one column a draw."""
-        x = {name: values[rows] for name, values in self._draws.items()}
-        chain = chain_of(self._model.study, x)
-        forms = [form.roughly() if x else form for form in self._forms]
-        totals = (self._model.in_form(chain, form).total for form in forms)
-        return np.array([np.broadcast_to(y, len(next(iter(x.values()), [0]))) for y in totals])
+        chain = self._chain(rows)
+        return self._totals((self._in_form(chain, form) for form in self._forms), rows)
 
+    def _chain(self, rows: slice) -> Chain:
+        return self._model.as_drawn({name: x[rows] for name, x in self._draws.items()})
+
+    def _in_form(self, chain: Chain, form: Form) -> Chain:
+        return self._model.in_form(chain, form.roughly() if self._draws else form)
+
+    def _totals(self, chains: Iterable[Chain], rows: slice) -> Array:
+        count = len(range(_DRAWS)[rows]) if self._draws else 1
+        return np.array([np.broadcast_to(chain.total, count) for chain in chains])
+
+    @cached_property
     def _predictors(self) -> Array:
         """Two closed forms and every input, each on a scale of about 1, with one column a draw."""
         study = self._model.study
         held = {name: self._medians[name] for name in varying_gas(study, self._draws)}
         chain = chain_of(study, self._draws | held)
-        chain = replace(chain, dwell=replace(chain.dwell, correlation_time=None), nodes=None)
+        chain = replace(chain, dwell=Dwell(chain.dwell.prf, chain.dwell.time), nodes=None)
         forms = (Form(LOGNORMAL, curve, PER_PULSE) for curve in (LOGISTIC, PROBIT))
         closed = (np.broadcast_to(replace(chain, form=form).total, _DRAWS) for form in forms)
         scores = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
@@ -155,6 +181,16 @@ class _Fit:
         error = math.sqrt(weights**2 @ self._unseen**2)
         low, middle, high = self._squash.probability(found + np.array([-error, 0, error]))
         return float(middle), float(high - low) / 2
+
+
+def _spreads(fits: list[_Fit], level: float) -> list[Spread]:
+    found = ([fit.quantile(q)[0] for q in band_quantiles(level)] for fit in fits)
+    return [Spread(median, (min(low, median), max(high, median))) for median, low, high in found]
+
+
+def _exactly(totals: Array) -> list[Spread]:
+    """The spreads of a study in which nothing is uncertain."""
+    return [Spread(p, (p, p)) for p in hazard.probability(totals[:, 0]).tolist()]
 
 
 def _largest_error(fits: list[_Fit]) -> float:

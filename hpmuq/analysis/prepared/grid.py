@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hpmuq.analysis.prepared import validity
+from hpmuq.analysis.prepared import persistence, validity
 from hpmuq.analysis.prepared.budget import budget_of
 from hpmuq.analysis.prepared.form_costs import form_values, form_warnings
 from hpmuq.analysis.prepared.outputs import (
@@ -29,9 +29,9 @@ from hpmuq.core.bands import band_quantiles
 from hpmuq.core.errors import InputError
 from hpmuq.core.warnings import ResultWarning, merged
 from hpmuq.io.files.digests import digest
+from hpmuq.model import hazard
 from hpmuq.model.chain import Chain
 from hpmuq.study.axes import SweepAxis
-from hpmuq.study.binding import chain_of
 from hpmuq.study.study import Study
 from hpmuq.uq.inputs.correlations import without_inputs
 from hpmuq.uq.inputs.sampling import Sample, draw_sample, power_of_two
@@ -133,15 +133,22 @@ def _form_warnings(
     prepared: PreparedStudy, grid: Sample, totals: Array
 ) -> tuple[ResultWarning, ...]:
     """What the form costs at the medians, at points spread over the grid and over P_kill,tot."""
-    steps = np.linspace(0, 1, _PROBES[prepared.centre.dwell.exactly_correlated])
+    steps = np.linspace(0, 1, _PROBES[prepared.centre.is_slow])
     nearest = [np.argmin(np.abs(totals - totals.min() - step * np.ptp(totals))) for step in steps]
     probes = np.union1d(nearest, np.rint(steps * (totals.size - 1)).astype(int))
     point = prepared.source.medians() | {name: values[probes] for name, values in grid.items()}
-    chain = chain_of(prepared.study, point)
+    chain = prepared.forms.as_drawn(point)
     chain = replace(chain, dwell=replace(chain.dwell, prf=np.resize(chain.dwell.prf, probes.size)))
     tables = form_values(prepared.forms, chain, every=False)
     beyond = validity.beyond_evidence(chain, prepared.source.lowest_evidence)
+    own = np.broadcast_to(hazard.probability(chain.total), probes.size)[:, None]
+    points = zip(own.tolist(), persistence.frozen_values(chain), strict=True)
+    worst = max(points, key=lambda point: persistence.largest_move(*point))
+    where = " at one point of the grid"
     return (
         *validity.validity_warnings(beyond, None, "the grid points that were tried"),
-        *form_warnings(prepared.study.form_names(), *tables, where=" at one point of the grid"),
+        *form_warnings(prepared.study.form_names(), *tables, where=where),
+        *persistence.persistence_warnings(*worst, where),
+        *persistence.error_warnings(chain, where),
+        *persistence.drift_warnings(chain, where),
     )

@@ -5,15 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from hpmuq.analysis.prepared.budget import lasts
+from hpmuq.analysis.prepared.outputs import P_TOTAL
 from hpmuq.analysis.prepared.study import PreparedStudy
+from hpmuq.analysis.prepared.study_model import DrawnChains
 from hpmuq.core.arrays import Array, Real
-from hpmuq.core.bands import Band, Series, Spread, band_of, spread_of
+from hpmuq.core.bands import Band, Series, Spread, band_of, band_quantiles, spread_of
 from hpmuq.model import hazard
 from hpmuq.model.chain import Chain
 from hpmuq.uq.inputs.sampling import Sample, draw_sample
 
 _BOUND_DRAWS, _FINE_BOUND_DRAWS = 1024, 4096
 _DWELL_TIMES, _ENERGIES = 61, 121  # the points of each profile
+_TIMES_A_KNOT = 5  # with lasting scatter, the times between knots are interpolated
 _REACH = 3.5  # the normal score of the weakest and the strongest pulse shown
 _MARGIN, _LARGEST = 0.2, 600  # in ln E: the room at each end, and the furthest that an end may lie
 
@@ -39,26 +43,69 @@ class EnergyCurve:
     threshold: Spread
 
 
-def bounds(prepared: PreparedStudy, level: float) -> dict[str, Spread]:
+@dataclass(frozen=True)
+class Ranked:
+    """Draws of the inputs that lie at these ``levels`` of the distribution of P_kill,tot."""
+
+    chains: DrawnChains
+    levels: Array
+
+    @staticmethod
+    def among(prepared: PreparedStudy, sample: Sample, level: float) -> "Ranked":
+        """Evenly ranked draws of a propagation, with those at its median and its ends.
+
+        However few they are, they have its quantiles at the study's dwell time.
+        """
+        order = np.argsort(sample[P_TOTAL.name], kind="stable")
+        count = min(prepared.budget.survey, order.size) if prepared.inputs.names else 1
+        levels = (np.arange(count) + 0.5) / count
+        if count > 1:
+            levels = np.union1d(levels, band_quantiles(level))
+        rows = order[np.rint(levels * (order.size - 1)).astype(int)]
+        draws = {name: sample[name][rows] for name in prepared.inputs.names}
+        return Ranked(prepared.forms.chains(draws), levels)
+
+    def quantiles(self, values: Array, level: float) -> list[Array]:
+        """The median and the ends of values that have one row for each draw."""
+        places = np.searchsorted(self.levels, band_quantiles(level))
+        return list(np.sort(values, axis=0)[np.minimum(places, len(values) - 1)])
+
+
+def bounds(prepared: PreparedStudy, ranked: Ranked, level: float) -> dict[str, Spread]:
     """P_kill,tot with all scatter frozen, and for independent pulses."""
 
     def limits(chain: Chain) -> dict[str, Array]:
         return dict(zip(("frozen", "independent"), chain.limits(), strict=True))
 
-    if prepared.centre.dwell.correlation_time is None:
-        draws = prepared.surveyed(_BOUND_DRAWS)
+    if lasts(prepared.study):
+        chains = ranked.chains
+    elif prepared.centre.dwell.correlation_time is None:
+        chains = prepared.surveyed(_BOUND_DRAWS)
     else:  # the result is read against both bounds, so they need more draws
         draws = draw_sample(prepared.inputs, _FINE_BOUND_DRAWS, prepared.study.seed, "bounds")
-    found = prepared.forms.by_form(draws, limits)
+        chains = prepared.forms.chains(draws)
+    found = chains.apply(limits)
     return {name: spread_of(hazard.probability(each), level) for name, each in found.items()}
 
 
-def dwell_curve(prepared: PreparedStudy, level: float) -> DwellCurve:
+def dwell_curve(prepared: PreparedStudy, ranked: Ranked, level: float) -> DwellCurve:
     """From a hundredth of the study's dwell time, or one pulse, to ten times it."""
-    dwell = float(prepared.centre.dwell.time)
+    from scipy.interpolate import PchipInterpolator
+
+    own = prepared.centre.dwell
     time = dwell_times(prepared, _DWELL_TIMES)
-    total = over_dwell(prepared, prepared.survey, time)
-    return DwellCurve(tuple(time.tolist()), band_of(total, level), dwell)
+    place = int(np.argmin(np.abs(np.log(time / own.time))))
+    time[place] = own.time
+    counted = time.copy()
+    counted[place] = own.pulses / own.prf  # which may be rounded
+    knots = np.arange(time.size)
+    if lasts(prepared.study):
+        knots = np.union1d(knots[place % _TIMES_A_KNOT :: _TIMES_A_KNOT], knots[[0, -1]])
+    found = _log_hazards(ranked.chains, counted[knots])
+    if knots.size < time.size:
+        found = PchipInterpolator(np.log(time[knots]), found, axis=1)(np.log(time))
+    band = (tuple(hazard.probability(each).tolist()) for each in ranked.quantiles(found, level))
+    return DwellCurve(tuple(time.tolist()), Band(*band), float(own.time))
 
 
 def dwell_times(prepared: PreparedStudy, count: int) -> Array:
@@ -69,8 +116,11 @@ def dwell_times(prepared: PreparedStudy, count: int) -> Array:
 
 def over_dwell(prepared: PreparedStudy, x: Sample, time: Array) -> Array:
     """P_kill,tot with one row a draw and one column a dwell time."""
-    found = prepared.forms.by_form(x, lambda chain: {"total": chain.over(time).total}, time.size)
-    return hazard.probability(found["total"])
+    return hazard.probability(_log_hazards(prepared.forms.chains(x), time))
+
+
+def _log_hazards(chains: DrawnChains, time: Array) -> Array:
+    return chains.apply(lambda chain: {"total": chain.over(time).total}, time.size)["total"]
 
 
 def energy_curve(prepared: PreparedStudy, level: float) -> EnergyCurve:
@@ -83,12 +133,12 @@ def energy_curve(prepared: PreparedStudy, level: float) -> EnergyCurve:
     def above(chain: Chain) -> dict[str, Array]:
         return {"share": ndtr(-chain.law.score(grid[:, None])[..., 0])}
 
-    found = prepared.forms.by_form(prepared.survey, ends)
+    found = prepared.surveyed().apply(ends)
     low, high = (
         np.quantile(found["low"], 0.01) - _MARGIN,
         np.quantile(found["high"], 0.99) + _MARGIN,
     )
     grid = np.linspace(max(low, -_LARGEST), np.clip(high, 1 - _LARGEST, _LARGEST), _ENERGIES)
-    exceeding = band_of(prepared.forms.by_form(prepared.survey, above, grid.size)["share"], level)
+    exceeding = band_of(prepared.surveyed().apply(above, grid.size)["share"], level)
     threshold = spread_of(found["threshold"], level)
     return EnergyCurve(tuple(np.exp(grid).tolist()), exceeding, threshold)

@@ -1,24 +1,26 @@
 """A study as `hpmuq.uq` sees it: a joint law of inputs, and a function of them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
 
 import numpy as np
 
-from hpmuq.analysis.prepared import validity
-from hpmuq.analysis.prepared.budget import budget_of
+from hpmuq.analysis.prepared import persistence, validity
+from hpmuq.analysis.prepared.budget import budget_of, lasts
 from hpmuq.analysis.prepared.elasticity import elasticities
 from hpmuq.analysis.prepared.form_costs import FormSpread, form_warnings
 from hpmuq.analysis.prepared.form_spreads import FormSpreads
 from hpmuq.analysis.prepared.outputs import OUTPUTS, P_PULSE, P_TOTAL, carried_by, values_from
 from hpmuq.analysis.prepared.prior_influence import prior_influence_warnings
-from hpmuq.analysis.prepared.study_model import StudyModel
+from hpmuq.analysis.prepared.study_model import DrawnChains, StudyModel
 from hpmuq.analysis.prepared.susceptibility import Calibrated
 from hpmuq.compute.chunks import Compute, Runner, running
 from hpmuq.core.arrays import Array
 from hpmuq.core.warnings import ResultWarning, merged
 from hpmuq.io.files.digests import digest
+from hpmuq.model.chain import Chain
 from hpmuq.model.forms import PER_PULSE
 from hpmuq.study.schema import FORM_KEYS
 from hpmuq.uq.chaos.surrogate import Surrogate, fit_surrogate
@@ -45,8 +47,8 @@ class PreparedStudy:
         #: For each listed randomness, whether its P_kill,tot grows as that of N fresh trials.
         self._adds_up = np.array([each == PER_PULSE for each in self.study.choices["randomness"]])
         #: Whether P_kill,tot follows from P̄_kill and the number of pulses.
-        self.follows_from_pulse = (
-            bool(self._adds_up.all()) and not self.centre.dwell.exactly_correlated
+        self.follows_from_pulse = bool(self._adds_up.all()) and not (
+            self.centre.dwell.exactly_correlated or lasts(self.study)
         )
 
     def model(self, x: Sample) -> Sample:
@@ -104,9 +106,15 @@ class PreparedStudy:
         # The last argument names a stream of random numbers, so results depend on it.
         return draw_sample(self.inputs, self.budget.survey, self.study.seed, "scouts")
 
-    def surveyed(self, most: int) -> Sample:
-        """The first draws of the `survey`."""
-        return {name: values[:most] for name, values in self.survey.items()}
+    def surveyed(self, most: float = math.inf) -> DrawnChains:
+        """The chains of the `survey`, or of its first draws."""
+        if most >= self.budget.survey:
+            return self._survey_chains
+        return self.forms.chains({name: x[: int(most)] for name, x in self.survey.items()})
+
+    @cached_property
+    def _survey_chains(self) -> DrawnChains:
+        return self.forms.chains(self.survey)
 
     @cached_property
     def elasticities(self) -> dict[str, dict[str, float]]:
@@ -120,19 +128,38 @@ class PreparedStudy:
 
     def warnings(self, level: float, forms: Sequence[FormSpread] = ()) -> tuple[ResultWarning, ...]:
         """The study's warnings, what its form costs, and the share of draws beyond each limit."""
-        of_forms = form_warnings(self.study.form_names(), forms or self.spreads.at(level))
-        return merged(self.source.warnings, self._limit_warnings, of_forms, self.spreads.warnings)
+        forms = forms or self.spreads.at(level)
+        own = next(row for row in forms if row.names() == self.centre.form.names())
+        return merged(
+            self.source.warnings,
+            self._limit_warnings,
+            form_warnings(self.study.form_names(), forms),
+            persistence.persistence_warnings(own.totals(), self.spreads.if_frozen(level)),
+            self.spreads.warnings,
+        )
+
+    @cached_property
+    def at_medians(self) -> Chain:
+        """The chain at the medians, as accurate as that of any draw."""
+        return self.forms.as_drawn(self.source.medians())
 
     @cached_property
     def _limit_warnings(self) -> tuple[ResultWarning, ...]:
-        passed = self.forms.by_form(self.survey, validity.limits_passed)
+        passed = self.surveyed().apply(validity.limits_passed)
         beyond = partial(validity.beyond_evidence, lowest=self.source.lowest_evidence)
-        passed |= self.forms.by_form(self.surveyed(_EVIDENCE_DRAWS), beyond)
+        passed |= self.surveyed(_EVIDENCE_DRAWS).apply(beyond)
         offset, of = self.study.values.get("exposure.offset"), "draws" if self.survey else ""
         found = validity.validity_warnings(passed, offset, of, self.centre)
         of_first_curve = {name: x for name, x in self.survey.items() if name != FORM_KEYS["curve"]}
         of_priors = prior_influence_warnings(self.source, self.model, of_first_curve)
-        return (*found, *validity.table_warnings(self.centre), *of_priors)
+        where = " with the inputs at their medians" if self.survey else ""
+        return (
+            *found,
+            *validity.table_warnings(self.centre),
+            *persistence.error_warnings(self.at_medians, where),
+            *persistence.drift_warnings(self.at_medians, where),
+            *of_priors,
+        )
 
     def log_trials(self, x: Sample) -> Array:
         """ln of the number of trials in a dwell: one for each pulse, or one for the target."""

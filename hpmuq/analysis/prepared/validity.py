@@ -99,7 +99,8 @@ def limits_passed(chain: Chain) -> dict[str, Real | Mask | bool]:
     extrapolated = np.clip(link.frequency, *itu.FREQUENCY_RANGE) != link.frequency
     far_field = antenna.far_field_distance(link.diameter, link.wavelength)
     if isinstance(link.lobe, MeasuredPattern):
-        found["pattern_too_narrow"] = link.lobe.mass_outside(link.jitter) > _OUTSIDE_PATTERN
+        outside = link.lobe.mass_outside(link.jitter, link.axes)
+        found["pattern_too_narrow"] = outside > _OUTSIDE_PATTERN
     variation = (geometry.range_sd / geometry.range_mean) ** 2
     if chain.form.law == LOGNORMAL:
         found["range_spread"] = variation > _RANGE_VARIATION
@@ -172,7 +173,7 @@ def _margin(chain: Chain, at_medians: bool) -> str:
 def checked_chain(study: Study, point: dict[str, float]) -> Chain:
     """The chain at a point, which must be one that the model can compute."""
     chain = chain_of(study, point)
-    law = chain.law if chain.link is None else chain.link.closure
+    law = chain.law if chain.link is None else chain.link.once(LOGNORMAL.build)
     if not _LOWEST_LOG < float(law.log_mean) < LARGEST_LOG:
         raise InputError(
             "the received energy is not a finite number for this study; check that the target is "

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from hpmuq.analysis.evaluation import Evaluation, evaluation_of
+from hpmuq.analysis.prepared.budget import lasts
 from hpmuq.analysis.prepared.outputs import (
     OUTPUTS,
     P_PULSE,
@@ -191,7 +192,8 @@ def _compare(
     values = tallies.estimates(sums, centres, np.ones(tallies.BATCHES))
     resampled = tallies.estimates(sums, centres, weights)
     expected = vars(closed) | {"n_eff": float(effective_pulses(job.pulses, job.rho))}
-    if job.pulses == 1 or values["sigma_ln_energy"] < _NO_SCATTER:  # nothing to correlate
+    # The scatter has no single ρ if its sources have their own, or if there is none to correlate.
+    if lasts(job.study) or job.pulses == 1 or values["sigma_ln_energy"] < _NO_SCATTER:
         del values["rho"], values["n_eff"]
     found = {}
     for name, value in ((name, float(value)) for name, value in values.items()):
@@ -199,7 +201,7 @@ def _compare(
         if name in (P_PULSE.name, P_TOTAL.name) and tallies.too_few_events(
             sums[name], sums["count"], each
         ):
-            independent = job.rho == 0 and job.mode != "flight"
+            independent = job.rho == 0 and job.mode != "flight" and not lasts(job.study)
             bound = tallies.event_bound(value, trains * (each if independent else 1), level)
             found[name] = Compared(expected[name], None, bound, None, None)
         else:

@@ -46,7 +46,9 @@ class Job:
 
     def draw(self, purpose: str, shape: tuple[int, int]) -> dict[str, Array]:
         """Trains from the stream of one purpose."""
-        noise = Noise(stream(self.study.seed, purpose), shape, self.rho)
+        prf, times = float(self.chain.dwell.prf), self.chain.dwell.persistence.times
+        own = {name: math.exp(-1 / (prf * time)) if time else 0.0 for name, time in times.items()}
+        noise = Noise(stream(self.study.seed, purpose), shape, self.rho, own)
         with serial_blas():
             drawn = draw_trains(self.chain, self.mode, noise)
         return {name: np.broadcast_to(values, shape) for name, values in drawn.items()}

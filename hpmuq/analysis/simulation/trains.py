@@ -5,7 +5,8 @@ They use no moment, closure or gain formula of the core, so that they can find e
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import linalg, special
@@ -29,11 +30,19 @@ class Noise:
     rng: np.random.Generator
     shape: tuple[int, int]
     rho: float
+    #: The correlation of each source of scatter that has one of its own.
+    own: Mapping[str, float] = field(default_factory=dict)
+
+    def of(self, source: str) -> "Noise":
+        """The variables of one source."""
+        return replace(self, rho=self.own.get(source, self.rho))
 
     def normal(self, sd: Real = 1.0) -> Real:
         """Normal values about 0."""
         if sd == 0:
             return 0.0
+        if self.rho == 1:
+            return sd * np.broadcast_to(self.rng.standard_normal((self.shape[0], 1)), self.shape)
         z = self.rng.standard_normal(self.shape)
         if self.rho > 0:
             from scipy import signal  # slow to import
@@ -56,27 +65,26 @@ def draw_trains(chain: Chain, mode: str, noise: Noise) -> dict[str, Real]:
     if (link := chain.link) is None:
         return {"ln_energy": chain.law.mu + noise.normal(chain.law.sigma)}
     wavelength = antenna.SPEED_OF_LIGHT / link.frequency
-    if mode == "closure" and chain.form.law != LOGNORMAL:
+    if mode == "closure" and noise.rho > 0 and (chain.form.law != LOGNORMAL or link.blockage):
         return _under_one_score(chain, noise)
-    if mode == "closure":
+    if mode == "closure" and chain.form.law == LOGNORMAL:
         gain, slant, loss = _from_closure(link, noise)
     else:
-        gain = _gain(link, wavelength, noise.normal(link.jitter))
+        gain = _gain(link, wavelength, _pointing_error(link, noise.of("jitter")))
         interval = float(1 / chain.dwell.prf) if mode == "flight" else None
-        slant, elevation = _geometry(link.geometry, noise, interval)
+        slant, elevation = _geometry(link.geometry, noise.of("range"), interval)
         loss = _loss(link, slant, elevation, noise)
+    blocked = _blockage(link, noise.of("blockage"))
     sent = link.power * link.pulse_width
     friis = sent * gain * (wavelength / (4 * math.pi * slant)) ** 2
-    ln_energy = np.log(friis) + math.log(10) / 10 * (link.offset - loss)
+    ln_energy = np.log(friis) + math.log(10) / 10 * (link.offset - loss - blocked)
     return {"ln_energy": ln_energy, "gain": gain, "range": slant, "attenuation": loss}
 
 
 def _under_one_score(chain: Chain, noise: Noise) -> dict[str, Real]:
-    """Raw pulses, in the order of one AR(1) score: the process that the exact law assumes."""
-    if noise.rho == 0:
-        return draw_trains(chain, "raw", noise)
+    """Independent pulses, in the order of one AR(1) score, as a correlation time assumes."""
     size = max(math.prod(noise.shape), _SMALLEST_POOL)
-    drawn = draw_trains(chain, "raw", Noise(noise.rng, (1, size), 0.0))
+    drawn = draw_trains(chain, "closure", Noise(noise.rng, (1, size), 0.0))
     pool = {name: np.resize(values, size) for name, values in drawn.items()}
     ranks = np.minimum((special.ndtr(noise.normal()) * size).astype(int), size - 1)
     chosen = np.argsort(pool["ln_energy"])[ranks]
@@ -86,8 +94,28 @@ def _under_one_score(chain: Chain, noise: Noise) -> dict[str, Real]:
 def _from_closure(link: LinkBudget, noise: Noise) -> tuple[Real, Real, Real]:
     """The paper's own assumptions: a fixed gain, a log-normal range and a normal loss."""
     mean, variance = kinematics.log_range_moments(link.geometry.range_mean, link.geometry.range_sd)
-    slant = np.exp(mean + noise.normal(math.sqrt(variance)))
-    return link.mean_gain, slant, link.attenuation_mean + noise.normal(link.attenuation_sd)
+    slant = np.exp(mean + noise.of("range").normal(math.sqrt(variance)))
+    if not noise.own:
+        return link.mean_gain, slant, link.attenuation_mean + noise.normal(link.attenuation_sd)
+    variances = {
+        "range": link.air_moments[1] - link.air.sd**2,
+        "rain": link.rain_moments[1],
+        "shadowing": link.air.sd**2 + link.shadowing_sd**2,
+    }
+    scatter = sum(noise.of(source).normal(math.sqrt(each)) for source, each in variances.items())
+    return link.mean_gain, slant, link.attenuation_mean + scatter
+
+
+def _pointing_error(link: LinkBudget, noise: Noise) -> Real:
+    """The angle off the axis. On two axes it has the sign of the first one's error."""
+    first = noise.normal(link.jitter)
+    return first if link.axes == 1 else np.sign(first) * np.hypot(first, noise.normal(link.jitter))
+
+
+def _blockage(link: LinkBudget, noise: Noise) -> Real:
+    if link.blockage is None:
+        return 0.0
+    return link.blockage.loss * (special.ndtr(noise.normal()) < link.blockage.probability)
 
 
 def _gain(link: LinkBudget, wavelength: Real, angle: Real) -> Real:
@@ -148,11 +176,12 @@ def _fly(mean: Array, covariance: Array, density: Array, step: float, noise: Noi
 
 
 def _loss(link: LinkBudget, slant: Real, elevation: Real, noise: Noise) -> Real:
-    loss = link.air.specific * slant / 1000 + noise.normal(link.air.sd)
+    shadowing, weather = noise.of("shadowing"), noise.of("rain")
+    loss = link.air.specific * slant / 1000 + shadowing.normal(link.air.sd)
     if (rain := link.rain) is not None:
-        rate = noise.gamma(rain.shape, 1 / rain.rate)
+        rate = weather.gamma(rain.shape, 1 / rain.rate)
         k, alpha = rain.coefficients(elevation)
         to_top = rain.height / np.maximum(np.sin(elevation), 1e-100)  # endless if not climbing
-        path = np.maximum(np.minimum(slant, to_top) + noise.normal(rain.path_sd), 0.0)
+        path = np.maximum(np.minimum(slant, to_top) + weather.normal(rain.path_sd), 0.0)
         loss = loss + k * rate**alpha * rain.path_factor * path / 1000
-    return loss + noise.normal(link.shadowing_sd)
+    return loss + shadowing.normal(link.shadowing_sd)

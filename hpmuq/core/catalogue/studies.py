@@ -27,6 +27,12 @@ TOPICS = {
         "randomness_matters": WarningKind(MUCH, TOLD,
             "The other kind of randomness moves it that far.",
             "Choose susceptibility.randomness, or list both."),
+        "persistence_matters": WarningKind(MUCH, TOLD,
+            "Freezing the sources of scatter that have no stated time moves it by over 0.05.",
+            "Give each a time under [persistence]."),
+        "range_drifts": WarningKind(MUCH, TOLD,
+            "At a later range of the flight's dwell, it differs by over 0.05 or a factor of 1.5.",
+            "Use hpmuq simulate --mode flight, or a shorter dwell."),
         "curve_extrapolated": WarningKind(MUCH, ADDED,
             "Most of P̄_kill comes from energies below E10, or below the lowest counts. In an "
             "uncertain study, that holds for over a quarter of the draws.",
@@ -52,6 +58,9 @@ TOPICS = {
             "The exact law has a sharp corner near the threshold, which its table blurs by over "
             "1 % of P̄_kill.",
             "Check the value with hpmuq simulate."),
+        "persistence_rough": WarningKind(MUCH, TOLD,
+            "Lasting scatter leaves P_kill,tot a numerical error over 0.01, or over 10 %.",
+            "Raise analysis.trains, or check with hpmuq simulate."),
         "forms_rough": WarningKind(LITTLE, TOLD,
             "The medians in the table of forms may be off by over 0.01.",
             "Set the form that interests you in the study, and propagate it."),

@@ -28,7 +28,7 @@ _TABLE = 145
 _MOST_RHOS, _KNOT_STEP = 9, 0.5
 
 
-def _raised(z: Real, power: Array) -> Array:
+def raised(z: Real, power: Array) -> Array:
     """The score w with Φ(w) = Φ(z)^power."""
     far = np.greater(z, _FAR)
     log_tail = log_ndtr(np.where(far, np.negative(z), z))
@@ -44,10 +44,10 @@ class _Strongest(Quantiles):
     dwell: Array
 
     def quantile(self, z: Real) -> Array:
-        return self.law.quantile(_raised(z, 1 / self.dwell))
+        return self.law.quantile(raised(z, 1 / self.dwell))
 
     def score(self, log_energy: Real) -> Array:
-        return _raised(self.law.score(log_energy), self.dwell)
+        return raised(self.law.score(log_energy), self.dwell)
 
     def arrays(self) -> tuple[Array, ...]:
         return self.dwell, *self.law.arrays()
@@ -101,7 +101,7 @@ def _score_tables(pulses: Array, rho: Array) -> Array:
     z = quantiles.scores(_TABLE)
     places = np.maximum(z - _LEVELS[0], 0) / (_LEVELS[1] - _LEVELS[0])
     counted = np.exp(quantiles.interpolated(log_counts, places, monotone=False))
-    return quantiles.tabulated(_raised(z, counted), z, _TABLE)
+    return quantiles.tabulated(raised(z, counted), z, _TABLE)
 
 
 @lru_cache(maxsize=8)

@@ -1,6 +1,6 @@
 """The law of ln E_r from those of the range, the rain, the pointing error and the normal losses."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import InitVar, dataclass
 from functools import cached_property
 from typing import Self
@@ -10,18 +10,17 @@ import numpy as np
 from hpmuq.core.arrays import Array, Real
 from hpmuq.model.energy import quantiles
 from hpmuq.model.energy.laws import EnergyLaw, along
-from hpmuq.model.energy.path import log_transmissions
-from hpmuq.model.energy.pointing import log_gains
-from hpmuq.model.link import exposure
+from hpmuq.model.energy.path import by_range_and_rain, log_transmissions
+from hpmuq.model.energy.path_terms import path_term
+from hpmuq.model.energy.sources import BLOCKAGE, RAIN, RANGE, SOURCES
+from hpmuq.model.energy.terms import GRID, FreshAndFrozen, PulseTerm, Shape, looked_up
 from hpmuq.model.link.budget import LinkBudget
-from hpmuq.model.link.exposure import LN_PER_DB
-from hpmuq.model.link.lobes import GaussianLobe
 from hpmuq.model.response.curves import ResponseCurve
 
 #: The lengths of the tables. The fine one gives P̄_kill to 1e-3, relative, and the rough one serves
-#: where 0.01 in P_kill,tot is enough. One less than each is a multiple of 12.
+#: where 0.01 in P_kill,tot is enough. One less than each is a multiple of 36.
 FINE, ROUGH = 73, 37
-_WIDE_JITTER = 0.5  # in beamwidths
+_PATH = "path"
 
 
 @dataclass(frozen=True)
@@ -85,15 +84,51 @@ class Tabulated(EnergyLaw):
 
 
 def exact_law(link: LinkBudget, count: int = FINE) -> Tabulated:
-    """The law of ln(E_r / J), as a table of ``count`` quantiles."""
-    sent = link.pulse_energy * link.boresight_gain / exposure.free_space_loss(1.0, link.wavelength)
-    normal = LN_PER_DB * along(np.hypot(link.air.sd, link.shadowing_sd)) * quantiles.scores(count)
-    # The smooth terms go in first: they round off any kink that the pattern has.
-    path = log_transmissions(link.geometry, link.air.specific, link.rain, count)
-    table = quantiles.summed(path, normal)
-    if not isinstance(link.lobe, GaussianLobe):  # side lobes and ripples need a finer table
-        on_side_lobes = np.any(link.jitter > _WIDE_JITTER * link.lobe.beamwidth)
-        count = (4 if on_side_lobes else 2) * (count - 1) + 1
-        table = quantiles.quantile(table, quantiles.scores(count))
-    table = quantiles.summed(table, log_gains(link.lobe, link.jitter, count))
-    return Tabulated(table + along(np.log(sent) + LN_PER_DB * link.offset), quantiles.scores(count))
+    """The law of ln(E_r / J), as a table of at least ``count`` quantiles."""
+    table = link.once(_sum_of, _tabled(), count)
+    return Tabulated(table + along(link.level), quantiles.scores(table.shape[-1]))
+
+
+def _tabled() -> tuple[str, ...]:
+    """The parts of the law. The smooth ones come first, to round off any kink of the pattern."""
+    return _PATH, *(name for name, source in reversed(SOURCES.items()) if source.table)
+
+
+def _sum_of(link: LinkBudget, parts: tuple[str, ...], count: int) -> Array:
+    """The table of the sum of some of the `_tabled` parts."""
+    if not parts:
+        return np.zeros(count)
+    table = log_transmissions if parts[-1] == _PATH else SOURCES[parts[-1]].table
+    assert table is not None
+    return quantiles.summed(link.once(_sum_of, parts[:-1], count), link.once(table, count))
+
+
+class ExactBySource:
+    """The exact law as a `BySource`."""
+
+    def scattering(self, link: LinkBudget) -> list[str]:
+        """All that scatter on a clear path."""
+        return [
+            name for name, each in SOURCES.items() if each is not BLOCKAGE and each.scatters(link)
+        ]
+
+    def split(self, link: LinkBudget, frozen: Collection[str], count: int) -> FreshAndFrozen:
+        """Range and rain go with either part, unless one of them is frozen and the other fresh."""
+        held = {each.name in frozen for each in (RANGE, RAIN) if each.scatters(link)}
+        parts, coupled = _tabled(), None
+        if len(held) == 2:
+            joint = link.once(by_range_and_rain, count)
+            parts, coupled = parts[1:], joint if RANGE.name in frozen else joint.swapaxes(-1, -2)
+        lasting = tuple(name for name in parts if (any(held) if name == _PATH else name in frozen))
+        fresh = tuple(name for name in parts if name not in lasting)
+        tables = (link.once(_sum_of, each, count) for each in (fresh, lasting))
+        return FreshAndFrozen(link.level, next(tables), next(tables), coupled)
+
+    def terms(self, link: LinkBudget, shape: Shape) -> tuple[Real, list[PulseTerm]]:
+        """The path's term, and that of each source that adds to it."""
+        added = [
+            looked_up(name, each.dimensions(link), each.term(link, GRID), shape)
+            for name, each in SOURCES.items()
+            if each.term
+        ]
+        return link.level, [path_term(link, shape), *added]

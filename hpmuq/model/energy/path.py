@@ -3,6 +3,8 @@
 All three depend on where the target is, so they go in together.
 """
 
+from functools import cache
+
 import numpy as np
 
 from hpmuq.compute.threads import map_threads
@@ -14,33 +16,45 @@ from hpmuq.model.energy.ranges import heights_and_distances, log_ranges
 from hpmuq.model.link import atmosphere
 from hpmuq.model.link.air import Rain
 from hpmuq.model.link.atmosphere import M_PER_KM
+from hpmuq.model.link.budget import LinkBudget
 from hpmuq.model.link.exposure import LN_PER_DB
-from hpmuq.model.link.geometry import Flight, Geometry
+from hpmuq.model.link.geometry import Flight
 
 _OUT_OF_REACH = 7.0  # standard deviations of the height
 _NO_POLARIZATION = 1e-9  # a cos 2τ under which the elevation does not change k and α
-_RAIN_STRIDE = 3  # over a flight, every third rain rate is worked out and the rest interpolated
 _PATHS = 97  # the lengths for which the loss is tabulated over a flight
 
 
-def log_transmissions(geometry: Geometry, gas: Real, rain: Rain | None, count: int) -> Array:
-    """The table of ln(R⁻² 10^(−A/10)), with R in m and the ``gas`` in dB/km."""
+def by_range_and_rain(link: LinkBudget, count: int) -> Array:
+    """ln(R⁻² 10^(−A/10)), with R in m, as a table that rises with two independent scores.
+
+    They are those of the position and of the rain. An axis along which nothing changes may have
+    the length 1.
+    """
+    geometry, gas, rain = link.geometry, link.air.specific, link.rain
     if rain is not None and isinstance(geometry, Flight) and _height_matters(geometry, rain):
         return _over_flights(geometry, gas, rain, count)
     ranges = np.exp(log_ranges(geometry, count))
-    clear = _clear(ranges, along(gas))
+    clear = along(clear_air(ranges, along(gas)))
     if rain is None:
-        return clear[..., ::-1]
+        return clear[..., ::-1, :]
     paths = ranges
     if not isinstance(geometry, Flight):
         paths = atmosphere.rain_path(ranges, along(rain.height), along(geometry.elevation))
-    joint = along(clear) - LN_PER_DB * losses(rain, geometry.elevation, paths, count)
-    if quantiles.is_constant(ranges):
-        return joint[..., 0, ::-1]
-    return quantiles.combined(joint[..., ::-1, ::-1])
+    joint = (clear - LN_PER_DB * losses(rain, geometry.elevation, paths, count))[..., ::-1, ::-1]
+    return joint[..., :1, :] if quantiles.is_constant(ranges) else joint
 
 
-def _clear(ranges: Array, gas: Real) -> Array:
+def log_transmissions(link: LinkBudget, count: int) -> Array:
+    """The table of that term."""
+    joint = link.once(by_range_and_rain, count)
+    if 1 in joint.shape[-2:]:
+        return joint.reshape(*joint.shape[:-2], count)
+    return quantiles.combined(joint)
+
+
+def clear_air(ranges: Array, gas: Real) -> Array:
+    """The term without rain, at ranges in m and with the ``gas`` in dB/km."""
     return -2 * np.log(ranges) - LN_PER_DB * gas * ranges / M_PER_KM
 
 
@@ -59,34 +73,44 @@ def _over_flights(flight: Flight, gas: Real, rain: Rain, count: int) -> Array:
     rows = np.concatenate([np.broadcast_to(x, (*shape, x.shape[-1])) for x in parts], axis=-1)
     distinct, which = np.unique(rows.reshape(-1, rows.shape[-1]), axis=0, return_inverse=True)
 
+    @cache
+    def places(flown: tuple[float, ...]) -> tuple[Array, Array]:
+        return heights_and_distances(np.array(flown[:3]), np.reshape(flown[3:], (3, 3)), count)
+
     def one(row: Array) -> Array:
-        position, covariance, (gas, *rain) = np.split(row, [3, 12])
-        return _over_flight(position, covariance.reshape(3, 3), gas, Rain(*rain), count)
+        return _over_flight(*places(tuple(row[:12])), row[12], Rain(*row[13:]))
 
     return np.array(map_threads(one, list(distinct)))[which.reshape(shape)]
 
 
-def _over_flight(position: Array, covariance: Array, gas: float, rain: Rain, count: int) -> Array:
+def _over_flight(heights: Array, distances: Array, gas: float, rain: Rain) -> Array:
     """The energy falls with the rain and with the horizontal distance, but climbing may raise it.
 
-    So the heights are put in the order of their energies, for each rain rate and each distance.
+    Where it does, finely spaced heights are put in the order of their energies, for each distance
+    and for each of a few rain rates.
     """
-    heights, distances = heights_and_distances(position, covariance, count)
-    ranges = np.hypot(heights, distances)
-    elevations = np.arctan2(heights, distances)
+    count, stride = len(distances), quantiles.ANCHOR_STRIDE
+    ranges, elevations = np.hypot(heights, distances), np.arctan2(heights, distances)
     paths = atmosphere.rain_path(ranges, rain.height, elevations)
     middle = (count // 2, heights.size // 2)
-
     lengths = np.sort(np.geomspace(paths.min(), paths.max(), _PATHS))
-    tables = losses(rain, elevations[middle], lengths, count).T
-    loss = np.array([np.interp(paths, lengths, each) for each in tables[::_RAIN_STRIDE]])
-    log_rates = quantiles.gamma_logs(rain.shape, count)[::_RAIN_STRIDE]
-    loss *= relative_loss(rain, elevations, elevations[middle], log_rates)
+    tables = LN_PER_DB * losses(rain, elevations[middle], lengths, count).T
+    log_rates = quantiles.gamma_logs(rain.shape, count)[::stride]
 
-    energies = _clear(ranges, gas) - LN_PER_DB * loss
-    by_rain = quantiles.combined(quantiles.rearranged(energies[:, ::-1], count))
-    # What the rain does at the middle position is known at every rate; the rest is smoother.
-    typical = LN_PER_DB * np.array([np.interp(paths[middle], lengths, each) for each in tables])
-    rest = by_rain.T + typical[::_RAIN_STRIDE]
-    joint = quantiles.interpolated(rest, np.arange(count) / _RAIN_STRIDE, monotone=False) - typical
-    return quantiles.combined(joint[:, ::-1])
+    def energies(every: int) -> Array:
+        """By rain rate, distance and height."""
+        some = np.s_[:, ::every]
+        loss = np.array([np.interp(paths[some], lengths, each) for each in tables[::stride]])
+        loss *= relative_loss(rain, elevations[some], elevations[middle], log_rates)
+        return (clear_air(ranges[some], gas) - loss)[:, ::-1]
+
+    ordered = energies((heights.size - 1) // (count - 1))[..., ::-1]
+    if (np.diff(ordered) < 0).any():
+        ordered = quantiles.rearranged(energies(1), count)
+    # What the rain does at the middle position is known at every rate, and guides the rest.
+    typical = quantiles.interpolated(tables, _place(paths[middle], lengths), monotone=False)[:, 0]
+    return quantiles.between_anchors(quantiles.combined(ordered).T[:, ::-1], -typical[::-1])
+
+
+def _place(length: float, lengths: Array) -> Array:
+    return np.interp([length], lengths, np.arange(lengths.size))

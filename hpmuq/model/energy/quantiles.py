@@ -23,6 +23,9 @@ REACH = 9.0
 #: The last unit of score feels the end of the table, so `combined` puts a straight line there.
 _TRUSTED = 8.0
 _WIDEST_V = _TRUSTED / math.sqrt(2) + 3  # the peak for a lone variable, and room beyond it
+#: What is costly and smooth is worked out only at every so many entries of a table.
+ANCHOR_STRIDE = 9
+_FINE_STEPS = 32  # between two anchors, whose cubic may bend too much to invert directly
 _TILT = 1e-10  # added for each unit of score, so that even an atom has distinct quantiles
 _LAWS_A_BLOCK = 2**15  # over the size of one lattice: so many stay in the processor's cache
 _SMALLEST = np.finfo(float).tiny
@@ -183,10 +186,24 @@ def _combined(laws: Array) -> Array:
 
 
 def summed(first: Array, second: Array) -> Array:
-    """The table of the sum of two independent variables."""
+    """The table of the sum of two independent variables, as long as the longer of theirs."""
+    count = max(first.shape[-1], second.shape[-1])
+    first, second = resampled(first, count), resampled(second, count)
     if is_constant(first) or is_constant(second):
         return first + second
     return combined(first[..., :, None] + second[..., None, :])
+
+
+def resampled(table: Array, count: int) -> Array:
+    """The same law in a table of another length."""
+    return table if table.shape[-1] == count else quantile(table, scores(count))
+
+
+def between_anchors(at_anchors: Array, guide: Array) -> Array:
+    """A table from every `ANCHOR_STRIDE`-th entry, and a whole one with which it nearly rises."""
+    last = at_anchors.shape[-1] - 1
+    finely = interpolated(guide[..., ::ANCHOR_STRIDE], np.linspace(0, last, last * _FINE_STEPS + 1))
+    return interpolated(at_anchors, np.clip(place_of(finely, guide) / _FINE_STEPS, 0, last))
 
 
 def is_constant(table: Array) -> bool:

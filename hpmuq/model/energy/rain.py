@@ -11,7 +11,7 @@ from hpmuq.model.link.atmosphere import M_PER_KM
 _SHORTEST = 1e-9  # m
 
 
-def _per_metre(rain: Rain, k: Real, alpha: Real) -> Array:
+def per_metre(rain: Rain, k: Real, alpha: Real) -> Array:
     """The loss (dB) for each metre of path at the mean rain rate."""
     return rain.path_factor * k * np.power(rain.shape / rain.rate, alpha) / M_PER_KM
 
@@ -23,9 +23,9 @@ def losses(rain: Rain, elevation: Real, paths: Array, count: int) -> Array:
     """
     k, alpha = rain.coefficients(elevation)
     rates = np.exp(along(alpha) * quantiles.gamma_logs(rain.shape, count))[..., None, :]
-    per_metre = along(along(_per_metre(rain, k, alpha)))
+    at_mean = along(along(per_metre(rain, k, alpha)))
     if not np.any(rain.path_sd):
-        return per_metre * along(paths) * rates
+        return at_mean * along(paths) * rates
     # The law's shape depends only on the path's share in the sum of the path and its scatter.
     sums = np.maximum(paths + along(rain.path_sd), _SHORTEST)
     shares = paths / sums
@@ -36,7 +36,7 @@ def losses(rain: Rain, elevation: Real, paths: Array, count: int) -> Array:
     shapes = quantiles.combined(scattered[..., :, None] * rates[..., None, :])
     places = (anchors - 1) * (shares - first) / np.where(span > 0, span, 1.0)
     found = quantiles.interpolated(np.swapaxes(shapes, -1, -2), places[..., None, :], False)
-    return per_metre * along(sums) * np.maximum(np.swapaxes(found, -1, -2), 0.0)
+    return at_mean * along(sums) * np.maximum(np.swapaxes(found, -1, -2), 0.0)
 
 
 def relative_loss(rain: Rain, elevations: Array, reference: Real, log_rates: Array) -> Array:

@@ -22,9 +22,12 @@ class GaussianLobe:
             return antenna.beamwidth(self.diameter, self.wavelength)
         return self.stated
 
-    def moments(self, jitter: Real) -> tuple[Array, Array]:
-        """The mean and variance of the gain under a jitter (rad)."""
-        return antenna.gaussian_moments(self.beamwidth, jitter)
+    def moments(self, jitter: Real, axes: int = 1) -> tuple[Array, Array]:
+        """The mean and variance of the gain under a jitter (rad) on each axis."""
+        mean, variance = antenna.gaussian_moments(self.beamwidth, jitter)
+        if axes == 1:
+            return mean, variance
+        return mean**2, variance * (variance + 2 * mean**2)  # the axes' gains multiply
 
 
 @dataclass(frozen=True)
@@ -39,9 +42,10 @@ class AiryLobe:
         """The full 3 dB beamwidth (rad)."""
         return antenna.beamwidth(self.diameter, self.wavelength)
 
-    def moments(self, jitter: Real) -> tuple[Array, Array]:
-        """The mean and variance of the gain under a jitter (rad)."""
-        return patterns.airy_moments(self.diameter, self.wavelength, jitter)
+    def moments(self, jitter: Real, axes: int = 1) -> tuple[Array, Array]:
+        """The mean and variance of the gain under a jitter (rad) on each axis."""
+        moments = patterns.airy_moments if axes == 1 else patterns.airy_moments_on_two_axes
+        return moments(self.diameter, self.wavelength, jitter)
 
 
 Lobe = GaussianLobe | AiryLobe | MeasuredPattern

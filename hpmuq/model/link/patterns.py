@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import j1, ndtr
+from scipy.special import j1, ndtr, roots_legendre
 
 from hpmuq.core.arrays import Array, Real
 from hpmuq.core.ranges import ANY, NON_NEGATIVE, POSITIVE
@@ -95,6 +95,18 @@ def airy_moments(diameter: Real, wavelength: Real, jitter: Real) -> tuple[Array,
     return mean, np.maximum(square - mean**2, 0.0)
 
 
+def airy_moments_on_two_axes(diameter: Real, wavelength: Real, jitter: Real) -> tuple[Array, Array]:
+    """The same for two independent pointing errors, whose length has Rayleigh's law."""
+    width = math.pi * np.max(np.divide(diameter, wavelength) * jitter)
+    nodes, weights = roots_legendre(min(32 + int(10 * width), _MOST_NODES))
+    mean, square = np.array(0.0), np.array(0.0)
+    for length, weight in zip(_REACH / 2 * (nodes + 1), _REACH / 2 * weights, strict=True):
+        gain = airy_gain(length * jitter, diameter, wavelength)
+        mass = weight * length * math.exp(-length * length / 2)
+        mean, square = mean + mass * gain, square + mass * gain**2
+    return mean, np.maximum(square - mean**2, 0.0)
+
+
 @equation(gaussian_mean=NON_NEGATIVE, pattern_mean=POSITIVE)
 def pattern_mismatch(gaussian_mean: Real, pattern_mean: Real) -> Array:
     """Relative error ε_G of the Gaussian lobe's mean gain against another pattern's.
@@ -126,7 +138,10 @@ def pattern_mismatch(gaussian_mean: Real, pattern_mean: Real) -> Array:
 
 @dataclass(frozen=True)
 class MeasuredPattern:
-    """G / G₀ at rising angles (rad) on both sides of boresight; linear between, zero beyond."""
+    """G / G₀ at rising angles (rad) on both sides of boresight; linear between, zero beyond.
+
+    With two axes it is read at the length of the pointing error, on the side of the first axis.
+    """
 
     angles: tuple[float, ...]
     gains: tuple[float, ...]
@@ -141,19 +156,20 @@ class MeasuredPattern:
         fine = np.linspace(self.angles[0], self.angles[-1], 100_001)
         return float(np.ptp(fine[self.gain(fine) >= max(self.gains) / 2]))
 
-    def mass_outside(self, jitter: Real) -> Array:
+    def mass_outside(self, jitter: Real, axes: int = 1) -> Array:
         """Probability that the pointing error falls beyond the measured angles."""
         sd = np.maximum(jitter, 1e-100)
-        return ndtr(self.angles[0] / sd) + ndtr(-self.angles[-1] / sd)
+        first, last = (_partial_moments(self.angles[end], sd, axes)[0] for end in (0, -1))
+        return 1 - (last - first)
 
-    def moments(self, jitter: Real) -> tuple[Array, Array]:
+    def moments(self, jitter: Real, axes: int = 1) -> tuple[Array, Array]:
         """Mean and variance of G / G₀, integrating each straight piece exactly."""
         sd, where = np.unique(np.maximum(jitter, 1e-100), return_inverse=True)
         mean, square = np.zeros_like(sd), np.zeros_like(sd)
-        below = _partial_moments(self.angles[0], sd)
+        below = _partial_moments(self.angles[0], sd, axes)
         slopes = np.diff(self.gains) / np.diff(self.angles)
         for angle, gain, slope in zip(self.angles[1:], self.gains[1:], slopes, strict=True):
-            above = _partial_moments(angle, sd)
+            above = _partial_moments(angle, sd, axes)
             m0, m1, m2 = above - below
             intercept = gain - slope * angle
             mean += intercept * m0 + slope * m1
@@ -162,8 +178,13 @@ class MeasuredPattern:
         return mean[where], np.maximum(square - mean**2, 0.0)[where]
 
 
-def _partial_moments(angle: float, sd: Array) -> Array:
-    """The integrals of 1, θ and θ² against the normal density, up to ``angle``."""
+def _partial_moments(angle: float, sd: Array, axes: int) -> Array:
+    """The integrals of 1, θ and θ² against the density of θ up to ``angle``, but for constants."""
+    if axes == 2:  # the density is |θ| exp(−θ² / 2σ²) / 2σ²
+        size, side = abs(angle), math.copysign(0.5, angle)
+        beyond, within = np.exp(-((size / sd) ** 2) / 2), -np.expm1(-((size / sd) ** 2) / 2)
+        first = (_SQRT_2PI * sd * (ndtr(size / sd) - 0.5) - size * beyond) / 2
+        return np.stack([side * within, first, side * (2 * sd**2 * within - size**2 * beyond)])
     mass = ndtr(angle / sd)
     first = -sd * np.exp(-((angle / sd) ** 2) / 2) / _SQRT_2PI
     return np.stack([mass, first, sd**2 * mass + angle * first])

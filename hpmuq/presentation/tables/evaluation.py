@@ -17,6 +17,8 @@ _LARGEST = 6
 def evaluation_tables(result: Evaluation) -> Iterator[Table]:
     """The closed form, and its elasticities."""
     values = ((label, getattr(result, name, None)) for name, label in QUANTITY_NAMES.items())
+    if result.persistence:  # each source then has a ρ of its own
+        values = (pair for pair in values if pair[0] != QUANTITY_NAMES["rho"])
     yield Table(
         "The model with uncertain inputs at their medians",
         ("Quantity", "Value"),

@@ -14,6 +14,7 @@ from hpmuq.presentation.outline import (
 )
 from hpmuq.presentation.tables.evaluation import evaluation_tables, largest_elasticities
 from hpmuq.presentation.tables.forms import form_tables
+from hpmuq.presentation.tables.persistence import error_sentence, frozen_tables, times_sentence
 from hpmuq.presentation.views.forms import forms_highlight, forms_plans
 
 FIGURES = {"elasticities", "forms"}
@@ -23,9 +24,15 @@ def outline(result: Evaluation) -> Outline:
     """What is shown, in order."""
     body: list[Item] = [FigureNamed("elasticities"), *evaluation_tables(result)]
     body += form_tables(result.form, result.forms)
+    body += frozen_tables(result.if_frozen)
     answer = (value_sentence(result),)
     brief = (largest_elasticities(result.elasticities),)
-    return Outline({"Results": body}, answer, forms_highlight(result), brief)
+    assumptions = []
+    if result.persistence:
+        assumptions.append(
+            times_sentence(result.persistence) + error_sentence(result.p_total_error)
+        )
+    return Outline({"Results": body}, answer, forms_highlight(result), brief, tuple(assumptions))
 
 
 def value_sentence(result: Evaluation) -> str:

@@ -17,6 +17,7 @@ from hpmuq.presentation.outline import (
     single,
 )
 from hpmuq.presentation.tables.forms import form_tables
+from hpmuq.presentation.tables.persistence import error_sentence, frozen_tables, times_sentence
 from hpmuq.presentation.tables.propagation import propagation_tables, validation_tables
 from hpmuq.presentation.views.forms import forms_highlight, forms_plans
 from hpmuq.presentation.wording import (
@@ -30,7 +31,9 @@ def outline(result: Propagation) -> Outline:
     """What is shown, in order."""
     outputs, more = propagation_tables(result)
     body: list[Item] = [FigureNamed("dwell"), outputs]
-    body += folded([more, *form_tables(result.form, result.forms)])
+    body += folded(
+        [more, *form_tables(result.form, result.forms), *frozen_tables(result.if_frozen)]
+    )
     body += figures_named("distribution", "energy")
     return Outline(
         {"Propagation": body, CHECKS: [*validation_tables(result)]},
@@ -59,14 +62,18 @@ def interval_sentence(result: Propagation) -> str:
 def bounds_sentence(result: Propagation) -> str:
     """What the correlation of the pulses could change."""
     frozen, independent = (probability(result.bounds[n].median) for n in ("frozen", "independent"))
-    if result.correlated:
+    if not (result.correlated or result.persistence):
         return (
-            f"The study gives a correlation time. The median would be {independent} for "
-            f"independent pulses, and {frozen} with all scatter frozen over the dwell."
+            "The pulses are taken as independent. With all scatter frozen over the dwell, the "
+            f"median would be {frozen}; [persistence] or dwell.correlation_time sets what lies "
+            "between."
         )
+    stated = "The study gives a correlation time."
+    if result.persistence:
+        stated = times_sentence(result.persistence) + error_sentence(result.p_total_error)
     return (
-        f"The pulses are taken as independent. With all scatter frozen over the dwell, the median "
-        f"would be {frozen}; dwell.correlation_time sets what lies between."
+        f"{stated} The median would be {independent} for independent pulses, and {frozen} with "
+        "all scatter frozen over the dwell."
     )
 
 
