@@ -23,7 +23,7 @@ EXPECTED = list(csv.DictReader((FOLDER / "expected.csv").read_text().splitlines(
 KEYS = {"law": "exposure.law", "curve": "susceptibility.curve"}
 KEYS["randomness"] = "susceptibility.randomness"
 CURVES = ["logistic", "probit", "weibull"]
-RAIN = ROOT / "studies" / "rain_35ghz.toml"
+RAIN = ROOT / "tests" / "released" / "433dbc8" / "rain_35ghz.toml"
 
 
 def form_study(name, changes=None):

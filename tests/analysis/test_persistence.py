@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -243,6 +244,11 @@ def test_long_work_shows_its_progress(monkeypatch):
 def test_what_cannot_be_computed_is_refused(changes, words):
     with pytest.raises(hpmuq.InputError, match=words):
         rain_study(changes)
+
+
+def test_a_form_is_the_same_after_it_was_sent_to_a_worker():
+    for study in (rain_study(), form_study("clear_air")):
+        assert pickle.loads(pickle.dumps(study)).choices == study.choices
 
 
 def test_a_time_without_its_source_is_told():

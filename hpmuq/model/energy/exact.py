@@ -103,6 +103,7 @@ def _sum_of(link: LinkBudget, parts: tuple[str, ...], count: int) -> Array:
     return quantiles.summed(link.once(_sum_of, parts[:-1], count), link.once(table, count))
 
 
+@dataclass(frozen=True)
 class ExactBySource:
     """The exact law as a `BySource`."""
 

@@ -1,6 +1,7 @@
 """The paper's law of ln E_r: a sum of independent normal terms, one for each source."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,6 +30,7 @@ def _normal(link: LinkBudget, names: Collection[str], z: Array) -> Array:
     return np.sqrt(along(sum(link.once(_moments)[name][1] for name in names))) * z
 
 
+@dataclass(frozen=True)
 class PaperBySource:
     """The paper's law as a `BySource`. Jitter is a fixed mean gain in it."""
 
