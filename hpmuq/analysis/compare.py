@@ -18,6 +18,7 @@ from hpmuq.analysis.propagation import Propagation, propagate
 from hpmuq.analysis.recorded import study_behind
 from hpmuq.analysis.sensitivities import Sensitivity
 from hpmuq.analysis.sweeps import Sweep
+from hpmuq.calibration.settings import QUANTITIES
 from hpmuq.compute.chunks import Compute
 from hpmuq.core.errors import InputError, check_level, located
 from hpmuq.core.result import Result, Rows, ends
@@ -324,7 +325,8 @@ def _entries(result: Result, label: str) -> dict[str, Entry]:
             return {
                 f"{level}.{name}": Entry(value.median, value.interval, value.errors)
                 for level in ("typical", "new_unit")
-                for name, value in vars(getattr(result, level)).items()
+                for name in QUANTITIES
+                for value in [getattr(getattr(result, level), name)]
             }
         case Sweep():
             band = result.outputs[P_TOTAL.name]

@@ -197,8 +197,8 @@ def _swept(
     studies: tuple[Study, Study], axes: Sequence[SweepAxis], samples: int, level: float
 ) -> tuple[Array, Pairing, str]:
     """Run both studies over a grid. A key that is no plain input needs studies for each value."""
-    inner = [axis for axis in axes if is_input(axis.name)]
-    outer = [axis for axis in axes if not is_input(axis.name)]
+    inner = [axis for axis in axes if is_input(axis.name) and not axis.labels]
+    outer = [axis for axis in axes if axis not in inner]
     mesh = np.meshgrid(*(axis.values for axis in inner), indexing="ij")
     points = {axis.name: values.ravel() for axis, values in zip(inner, mesh, strict=True)}
     shape, parts = [len(axis.values) for axis in outer + inner], []

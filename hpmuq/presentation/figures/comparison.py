@@ -23,14 +23,12 @@ def intervals(ax: Axes, found: Mapping[str, PairedDifference]) -> None:
     """Each difference with its interval, about the line of no difference."""
     rows, medians = range(len(found)), [each.median for each in found.values()]
     low, high = zip(*(each.interval or (each.median,) * 2 for each in found.values()), strict=True)
-    band = f"{percent(next(iter(found.values())).level)} credible interval"
+    band = f"{percent(next(iter(found.values())).level)} interval"
     ax.axvline(0, color=style.GREY, lw=1)
     ax.plot(medians, rows, "o", color=style.BLUE, label="Median")
     ax.hlines(rows, low, high, color=style.BLUE, alpha=0.35, lw=8, label=band)
     style.name_rows(ax, [_marked(*item) for item in found.items()])
-    ax.set_ylim(top=-1.6)  # room for the legend
-    style.finish(ax, _DIFFERENCE)
-    ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none").set_in_layout(False)
+    style.finish(ax, _DIFFERENCE, legend="above")
 
 
 def _as_sweeps(found: Mapping[str, PairedDifference]) -> dict[str, Sweep]:

@@ -43,7 +43,19 @@ def outline(result: Comparison) -> Outline:
     # Where there is no grid, the sentences say all that the table of differences does.
     told = () if result.sweeps else tuple(difference_tables(result))
     brief = tuple(table for table in tables if table not in told)
-    return Outline({"Results": body}, answer, brief=brief, assumptions=tuple(_pairings(result)))
+    pairings, methods = tuple(_pairings(result)), tuple(_methods(result))
+    return Outline({"Results": body}, answer, brief=brief, assumptions=pairings, methods=methods)
+
+
+def _methods(result: Comparison) -> Iterator[str]:
+    found = result.paired_differences.values()
+    if any(each.paired for each in found):
+        yield (
+            "Differences in P_kill,tot were taken draw by draw, with common random numbers for "
+            "the inputs that two cases share."
+        )
+    if any(not each.paired and each.interval for each in found):
+        yield "Results whose draws could not be paired were taken as independent."
 
 
 def _pairings(result: Comparison) -> Iterator[str]:
