@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from hpmuq.analysis.calibration import Calibration, calibration_of
 from hpmuq.analysis.evaluation import Evaluation, evaluation_of
+from hpmuq.analysis.exploration import Explored, explored
 from hpmuq.analysis.prepared.form_costs import FORM_CODES
 from hpmuq.analysis.prepared.persistence import MATTERS
 from hpmuq.analysis.prepared.provenance import Provenance, provenance_of
@@ -42,6 +43,9 @@ class Run(Result):
         The Sobol indices.
     provenance : record
         Every key in use, the digests of the data files, the seed and the versions.
+    explore : tuple
+        The ``median`` of P_kill,tot and its ``intervals`` by level, for each ``dwell`` in s and
+        each ``form``. The study's own form is empty.
 
     Examples
     --------
@@ -58,6 +62,7 @@ class Run(Result):
     propagate: Propagation
     sensitivity: Sensitivity
     provenance: Provenance
+    explore: tuple[Explored, ...] = ()
 
     def _gravest_first(self) -> list[ResultWarning]:
         return self.propagate._by_move(self.warnings)
@@ -122,6 +127,7 @@ def run(
         evaluation = evaluation_of(source, local=prepared.elasticities)
         propagation = propagation_of(prepared, method, None, level)
         sensitivity = sensitivity_of(prepared, "sobol", None, level)
+        explore = explored(prepared, propagation)
     # What the propagation has warned of, with its share of the draws, is not told again at the
     # medians. It alone says what the form costs.
     certain = "nothing_uncertain" in codes(propagation.warnings)
@@ -142,4 +148,5 @@ def run(
         propagate=propagation,
         sensitivity=sensitivity,
         provenance=provenance_of(source),
+        explore=explore,
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hpmuq import uq
+from hpmuq.analysis.against_inputs import AgainstInput, against_inputs
 from hpmuq.analysis.prepared.budget import FORMULAS
 from hpmuq.analysis.prepared.dwell_indices import DwellIndices, dwell_indices
 from hpmuq.analysis.prepared.methods import (
@@ -90,6 +91,8 @@ class Sensitivity(Result):
     over_dwell : record or None
         The Sobol ``indices`` of P_kill,tot at each dwell ``time`` in s. A slow model has them only
         if its pulses are independent trials.
+    against : dict
+        For each input, the ``mean`` and the band of ``p_total`` near each of its ``values``.
 
     Examples
     --------
@@ -120,6 +123,7 @@ class Sensitivity(Result):
     ranking: str | None = None
     further_measures: dict[str, ByOutput[dict[str, Any]]] = field(default_factory=dict)
     over_dwell: DwellIndices | None = None
+    against: dict[str, AgainstInput] = field(default_factory=dict)
 
     def _rows(self) -> Rows:
         rows: dict[tuple[str, str], dict[str, Any]] = {}
@@ -253,6 +257,7 @@ def sensitivity_of(
         elasticities=local,
         measure_next=variance_reductions(of_total.get("sobol", {}), of_total.get("shapley", {})),
         further_measures=further,
+        against=against_inputs(prepared, model, route == "slow", level),
         **fields,
     )
 

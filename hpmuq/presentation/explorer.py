@@ -49,7 +49,7 @@ class Explorer:
         """The study's form by dwell time and level, and every form by dwell time."""
         note = "The intervals are equal-tailed."
         if error := max((e for each in self.records for e in each.errors.values()), default=0):
-            note += f" The JSON gives each numerical error; the largest is {significant(error, 1)}."
+            note += f" They have numerical errors of up to {significant(error, 1)}."
         own = sorted((each for each in self.records if not each.form), key=lambda e: e.dwell)
         yield Table(
             "P_kill,tot by dwell time: the median, with its credible interval at each level",
@@ -72,7 +72,7 @@ class Explorer:
         dwells = [with_prefix(dwell, "s") for dwell in self.dwells]
         return {
             "dwell": (dwells, self.dwells.index(self.dwell)),
-            "form": (self.forms, 0),
+            "form": ([f"{_OWN}: {self.form}" if self.form else _OWN, *self.forms[1:]], 0),
             "level": ([percent(float(x)) for x in self.levels], self.levels.index(self.level)),
         }
 
@@ -114,7 +114,8 @@ def _of_propagation(result: Any) -> Iterator[Explored]:
     for time, (median, interval) in points.items():
         yield Explored({}, time, median, {level: interval}, {})
     for row in result.forms:
-        yield Explored(row.names(), curve.dwell, row.median, {level: row.interval}, {})
+        if any(result.form[kind] != (name,) for kind, name in row.names().items()):
+            yield Explored(row.names(), curve.dwell, row.median, {level: row.interval}, {})
 
 
 def _form_of(record: Explored) -> str:
@@ -126,6 +127,8 @@ def _texts(record: Explored, level: str) -> list[str]:
 
 
 def _cell(record: Explored, level: str) -> str:
+    if level not in record.intervals:
+        return "–"
     median, low, high = _texts(record, level)
     return median if low == high else f"{median} ({low} to {high})"
 

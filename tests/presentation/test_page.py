@@ -1,17 +1,22 @@
+import json
 import os
 import shutil
 import warnings
 from dataclasses import replace
-from itertools import groupby
+from importlib import metadata
+from itertools import groupby, product
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from scipy import integrate, special, stats
 
 import hpmuq
 from hpmuq.cli import terminal
+from hpmuq.presentation.document import document_of
 from hpmuq.presentation.figures import fonts
 from hpmuq.presentation.views.propagation import interval_sentence
 from tests.support import ROOT
@@ -98,6 +103,91 @@ def test_the_page_in_chromium(browser, folder, run):
     page.emulate_media(media="print")
     assert page.evaluate("document.documentElement.scrollWidth") <= 672
     assert fixed.evaluate("cell => cell.checkVisibility()")
+
+
+@pytest.fixture(scope="module")
+def fresh(tmp_path_factory):
+    """A small run of today, at an unusual level, with its folder."""
+    sections = {
+        "transmitter": {"prf": "1 kHz"},
+        "exposure": {"mu_ln_energy": -5.5, "sigma_ln_energy": 0.3},
+        "susceptibility": {
+            "threshold": {"dist": "lognormal", "median": "10 mJ", "sigma_ln": 0.2},
+            "slope": 6,
+        },
+        "dwell": {"time": "50 ms"},
+    }
+    result = hpmuq.run(hpmuq.Study.from_dict({"format": 1, **sections}), level=0.85)
+    return result, hpmuq.write_report(result, tmp_path_factory.mktemp("fresh")).parent
+
+
+def total_at(threshold, dwell, curve=special.expit):
+    """P_kill,tot of that study by its equations. It falls as the threshold rises."""
+
+    def response(z):
+        return curve(6 * (-5.5 + 0.3 * z - np.log(threshold))) * stats.norm.pdf(z)
+
+    return 1 - (1 - integrate.quad(response, -9, 9)[0]) ** (1000 * dwell)
+
+
+def test_what_is_stored_to_explore_follows_the_equations(fresh):
+    def probit(t):
+        return special.ndtr(t * special.ndtri(0.9) / np.log(9))
+
+    other = {"law": "lognormal", "curve": "probit", "randomness": "per_pulse"}
+    for form, curve in (({}, special.expit), (other, probit)):
+        records = [each for each in fresh[0].explore if each.form == form]
+        assert sorted(each.dwell for each in records) == [0.005, 0.015, 0.05, 0.15, 0.5]
+        for each, level in product(records, (0.5, 0.85, 0.99)):
+            thresholds = stats.lognorm(0.2, scale=0.01).isf([0.5, 0.5 - level / 2, 0.5 + level / 2])
+            right = [total_at(threshold, each.dwell, curve) for threshold in thresholds]
+            assert [each.median, *each.intervals[str(level)]] == pytest.approx(right, abs=0.003)
+
+
+def test_the_answer_against_its_driver_follows_the_equations(fresh):
+    found = fresh[0].sensitivity.against["susceptibility.threshold"]
+    right = [total_at(threshold, 0.05) for threshold in found.values]
+    assert len(right) == 16 and found.p_total.median == pytest.approx(right, abs=1e-4)
+    assert (fresh[1] / "figures" / "against.svg").exists()
+
+
+def test_the_controls_give_the_numbers_of_the_json(browser, fresh):
+    stored = json.loads((fresh[1] / "results.json").read_text())
+    page = browser.new_page()
+    page.goto(url := (fresh[1] / "report.html").as_uri())
+
+    def check(median, interval):
+        shown = page.locator("#explorer data")
+        exact = [median, *interval]
+        assert shown.evaluate_all("all => all.map(each => Number(each.value))") == exact
+        rounded = [float(text.split()[-1]) for text in shown.all_inner_texts()]
+        assert rounded == pytest.approx(exact, abs=0.0051)
+
+    total, row = stored["propagate"]["outputs"]["p_total"], stored["propagate"]["forms"][-1]
+    check(total["median"], total["interval"])
+    words = "The paper's energy law · Weibull curve · each device a fixed tolerance"
+    page.select_option("#explore-form", label=words)
+    check(row["median"], row["interval"])
+    page.select_option("#explore-dwell", label="150 ms")
+    page.select_option("#explore-level", label="50 %")
+    form = {"law": "lognormal", "curve": "weibull", "randomness": "per_unit"}
+    (chosen,) = (e for e in stored["explore"] if (e["form"], e["dwell"]) == (form, 0.15))
+    check(chosen["median"], chosen["intervals"]["0.5"])
+
+    plain = browser.new_context(java_script_enabled=False).new_page()
+    plain.goto(url)
+    assert not plain.locator("#explorer").is_visible()
+    assert "At 85 %" in plain.locator("main table").first.inner_text()
+
+
+def test_the_page_is_dated_tells_its_methods_and_is_rebuilt_alike(fresh):
+    result, folder = fresh
+    text = (folder / "report.html").read_text("utf-8")
+    date = json.loads((folder / "hpmuq-manifest.json").read_text())["date"]
+    assert f"Computed on {date}" in text and f"SALib {metadata.version('SALib')}" in text
+    assert f"{result.propagate.samples:,} quasi-random" in text and "10.21105/joss.00097" in text
+    assert "PyMC" not in text and "ITU-R," not in text  # neither ran
+    assert document_of(hpmuq.load_result(folder), {}) == document_of(result, {})
 
 
 def test_names_stay_text_in_figures(folder):

@@ -7,7 +7,7 @@ runs double until the misfit leaves every median and interval within a tolerance
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -46,6 +46,9 @@ _NEGLIGIBLE = 1e-6  # the weight of a run that is too far from a quantile to cou
 _GRID = 33  # the values among which a quantile is interpolated
 _SURE = 3.6  # the log-hazard from which a probability rounds to 1
 
+#: From a probability to that quantile of P_kill,tot, and its error.
+Quantile = Callable[[float], tuple[float, float]]
+
 
 class FormSpreads:
     """P_kill,tot of each form over a study's uncertain inputs."""
@@ -66,6 +69,25 @@ class FormSpreads:
         return tuple(
             FormSpread(**f.names(), median=s.median, interval=s.interval) for f, s in pairs
         )
+
+    def over(self, times: Sequence[float]) -> Iterator[tuple[Form, float | None, Quantile]]:
+        """Each form at the study's own dwell (``None``), and from fewer runs at other times (s)."""
+        if not self._draws:
+            own = [_exactly_at(totals) for totals in self._run(slice(1))]
+        else:
+            own = [fit.quantile for fit in self._fits]
+        yield from zip(self._forms, itertools.repeat(None), own)
+        if not times:
+            return
+        count = _RUNS[False][0] if self._draws else 1
+        chain = self._model.as_drawn({name: x[:count, None] for name, x in self._draws.items()})
+        chains = (self._in_form(chain, form).over(np.array(times)) for form in self._forms)
+        totals = np.hstack([np.broadcast_to(each.total, (count, len(times))) for each in chains]).T
+        with serial_blas():
+            fits = _fitted(self._predictors, totals) if self._draws else []
+        quantiles = [fit.quantile for fit in fits] or map(_exactly_at, totals)
+        for pair, quantile in zip(itertools.product(self._forms, times), quantiles, strict=True):
+            yield *pair, quantile
 
     def if_frozen(self, level: float) -> tuple[FrozenSpread, ...]:
         """The same in the study's first form, with sources frozen that have no stated time."""
@@ -191,6 +213,10 @@ def _spreads(fits: list[_Fit], level: float) -> list[Spread]:
 def _exactly(totals: Array) -> list[Spread]:
     """The spreads of a study in which nothing is uncertain."""
     return [Spread(p, (p, p)) for p in hazard.probability(totals[:, 0]).tolist()]
+
+
+def _exactly_at(totals: Array) -> Quantile:
+    return lambda _: (float(hazard.probability(totals[0])), 0.0)
 
 
 def _largest_error(fits: list[_Fit]) -> float:

@@ -51,8 +51,8 @@ class Ranked:
     levels: Array
 
     @staticmethod
-    def among(prepared: PreparedStudy, sample: Sample, level: float) -> "Ranked":
-        """Evenly ranked draws of a propagation, with those at its median and its ends.
+    def among(prepared: PreparedStudy, sample: Sample, *intervals: float) -> "Ranked":
+        """Evenly ranked draws, with those at the median and at the ends of the ``intervals``.
 
         However few they are, they have its quantiles at the study's dwell time.
         """
@@ -60,10 +60,14 @@ class Ranked:
         count = min(prepared.budget.survey, order.size) if prepared.inputs.names else 1
         levels = (np.arange(count) + 0.5) / count
         if count > 1:
-            levels = np.union1d(levels, band_quantiles(level))
+            levels = np.union1d(levels, list(map(band_quantiles, intervals)))
         rows = order[np.rint(levels * (order.size - 1)).astype(int)]
         draws = {name: sample[name][rows] for name in prepared.inputs.names}
         return Ranked(prepared.forms.chains(draws), levels)
+
+    def over(self, time: Array) -> Array:
+        """P_kill,tot with one row a draw and one column a dwell time."""
+        return hazard.probability(_log_hazards(self.chains, time))
 
     def quantiles(self, values: Array, level: float) -> list[Array]:
         """The median and the ends of values that have one row for each draw."""

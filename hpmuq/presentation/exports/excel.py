@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Iterator
 from numbers import Real
 
@@ -23,8 +24,11 @@ from hpmuq.presentation.exports.cells import Column, Number, columns_of
 from hpmuq.presentation.exports.signature import signed_archive
 from hpmuq.presentation.wording import axis_label, unit_of
 
-_BOLD, _WRAPPED = Font(bold=True), Alignment(wrap_text=True, vertical="top")
-_LONGEST_NAME, _WIDEST, _TEXT_WIDTH = 31, 50, 120  # in characters
+_BOLD, _TITLE = Font("Calibri", 11, bold=True), Font("Calibri", 14, bold=True)
+_LINK = Font("Calibri", 11, color="005A8D", underline="single")
+_WRAPPED, _RIGHT = (Alignment(side, "top", wrap_text=True) for side in ("left", "right"))
+_LINE_HEIGHT, _TALLEST = 15, 409  # in points
+_LONGEST_NAME, _NARROWEST, _WIDEST, _TEXT_WIDTH = 31, 11, 50, 100  # in characters
 _MOST_ROWS = 1_000_000
 
 
@@ -58,7 +62,7 @@ def _sheet_name(block: NumberedTable) -> str:
 def _put(sheet: Worksheet, row: int, column: int, content: Number | str) -> Cell:
     cell = sheet.cell(row, column)
     if isinstance(content, Number):
-        cell.value, cell.number_format = content.value, content.format
+        cell.value, cell.number_format, cell.alignment = content.value, content.format, _RIGHT
         return cell
     # Excel would decode _x0041_ to a letter.
     cell.value = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", printable(content))
@@ -76,7 +80,7 @@ def _add_text(sheet: Worksheet, document: Document) -> None:
     rows = iter(range(1, _MOST_ROWS))
     sheet.title, sheet.column_dimensions["A"].width = "Report", _TEXT_WIDTH
     _fit_to_page(sheet)
-    add(document.title).font = Font(bold=True, size=14)
+    add(document.title).font = _TITLE
     add(document.byline)
     for heading, blocks in document.chapters().items():
         next(rows)
@@ -85,27 +89,47 @@ def _add_text(sheet: Worksheet, document: Document) -> None:
             if isinstance(block, NumberedTable):
                 cell = add(_caption(block))
                 cell.hyperlink = Hyperlink(cell.coordinate, f"'{_sheet_name(block)}'!A1")
-                cell.font = Font(color="005A8D", underline="single")
+                cell.font = _LINK
             for text in block.items if isinstance(block, Listing) else [block]:
                 if isinstance(text, str):
                     add(text)
+    _fit_rows(sheet)
 
 
 def _add_columns(sheet: Worksheet, columns: Iterable[Column], notes: list[str]) -> None:
     """The headings are in the first row, where other programs expect them; notes stand below."""
     end = 1
     for place, (heading, cells) in enumerate(columns, 1):
-        _put(sheet, 1, place, heading).font = _BOLD
+        (head := _put(sheet, 1, place, heading)).font = _BOLD
+        if any(isinstance(cell, Number) for cell in cells):
+            head.alignment = _RIGHT
         for row, content in enumerate(cells, 2):
             if content is not None:
                 _put(sheet, row, place, content)
         longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
-        width = min(max(longest, min(len(heading), _WIDEST // 2), 11) + 3, _WIDEST)
+        width = min(max(longest, min(len(heading), _WIDEST // 2), _NARROWEST) + 3, _WIDEST)
         sheet.column_dimensions[get_column_letter(place)].width, end = width, len(cells) + 1
+    _fit_rows(sheet)
     for row, note in enumerate(filter(None, notes), end + 2):
         _put(sheet, row, 1, note).alignment = Alignment()
     sheet.freeze_panes = "A2"
     _fit_to_page(sheet)
+
+
+def _fit_rows(sheet: Worksheet) -> None:
+    """Not every program makes room for wrapped text by itself."""
+    for row in sheet.iter_rows():
+        lines = [
+            len(
+                textwrap.wrap(
+                    cell.value, int(sheet.column_dimensions[cell.column_letter].width) - 2
+                )
+            )
+            for cell in row
+            if isinstance(cell.value, str) and len(cell.value) > _NARROWEST
+        ]
+        if (most := max(lines, default=1)) > 1:
+            sheet.row_dimensions[row[0].row].height = min(most * _LINE_HEIGHT, _TALLEST)
 
 
 def _fit_to_page(sheet: Worksheet) -> None:

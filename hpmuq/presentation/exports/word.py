@@ -56,7 +56,7 @@ def _blank(title: str) -> WordFile:
     page.page_width, page.page_height = _PAGE
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = _MARGIN
     small = file.styles.add_style(_SMALL, file.styles["Normal"].type)
-    small.font.size = Pt(8.5)
+    small.font.name, small.font.size = "Arial", Pt(8)
     small.paragraph_format.space_before = small.paragraph_format.space_after = Pt(1.5)
     small.paragraph_format.line_spacing = 1
     file.styles["Caption"].paragraph_format.space_before = Pt(8)

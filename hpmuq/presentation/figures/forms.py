@@ -5,31 +5,38 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from hpmuq.analysis.prepared.form_costs import FormRow, Listed, is_listed
+from hpmuq.analysis.prepared.persistence import FrozenRow
 from hpmuq.presentation.figures import style
 from hpmuq.presentation.form_words import form_words
+from hpmuq.presentation.tables.persistence import frozen_label
+
+Line = FormRow | FrozenRow | None
 
 _SMALL = 0.01  # probabilities that are all under this get a logarithmic axis
 _DECADES = 12  # the most that such an axis shows
 
 
-def lines_of(rows: Sequence[FormRow]) -> list[tuple[str, FormRow | None]]:
-    """The label of each line, with its form. Each kind of randomness has a heading."""
-    lines: list[tuple[str, FormRow | None]] = []
+def lines_of(rows: Sequence[FormRow], frozen: Sequence[FrozenRow]) -> list[tuple[str, Line]]:
+    """The label of each line, with its row. A line without one is a heading."""
+    lines: list[tuple[str, Line]] = []
     for kind in dict.fromkeys(row.randomness for row in rows):
         lines.append((form_words({"randomness": kind}) + ":", None))
         own = (row for row in rows if row.randomness == kind)
         lines += [(form_words({"law": row.law, "curve": row.curve}), row) for row in own]
+    if frozen:
+        lines += [("If the scatter lasted:", None), *((frozen_label(row), row) for row in frozen)]
     return lines
 
 
-def forms(ax: Axes, listed: Listed, rows: Sequence[FormRow]) -> None:
+def forms(ax: Axes, listed: Listed, rows: Sequence[FormRow], frozen: Sequence[FrozenRow]) -> None:
     """P_kill,tot in each form, with any interval. The study's own forms stand out."""
-    largest, lines = max(max(row.totals()) for row in rows), lines_of(rows)
+    lines = lines_of(rows, frozen)
+    largest = max(max(row.totals()) for _, row in lines if row)
     floor = largest * 10.0**-_DECADES if 0 < largest < _SMALL else 0.0
     for place, (_, row) in enumerate(lines):
         if row is None:
             continue
-        own = is_listed(listed, row)
+        own = isinstance(row, FormRow) and is_listed(listed, row)
         colour, (middle, *ends) = style.BLUE if own else style.GREY, row.totals()
         if own:
             ax.axhspan(

@@ -1,7 +1,9 @@
 """Figures of the sensitivity of P_kill,tot."""
 
 import itertools
+import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,12 +13,17 @@ from hpmuq.analysis.prepared.methods import SensitivityMethod
 from hpmuq.analysis.prepared.outputs import P_TOTAL
 from hpmuq.analysis.prepared.ranking import by_total
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
+from hpmuq.core.digits import prefix_of
 from hpmuq.presentation.drivers import Drivers
 from hpmuq.presentation.figures import style
-from hpmuq.presentation.wording import in_words, percent
+from hpmuq.presentation.form_words import choice_words
+from hpmuq.presentation.wording import capitalised, in_words, percent
+from hpmuq.study.schema import FORM_KEYS, KEYS
 from hpmuq.uq.records import SobolIndex
 
 MOST_DRIVERS = 6
+_SMALL = 0.01  # probabilities that are all under this get a logarithmic axis
+_PREFIXED = ("J", "W", "s", "Hz", "rad")
 
 
 def _ranked(result: Sensitivity) -> list[str]:
@@ -37,6 +44,38 @@ def drivers(ax: Axes, found: Drivers, level: float) -> None:
     style.name_inputs(ax, list(shown))
     ax.set_xlim(left=0)
     style.finish(ax, found.measure[0].upper() + found.measure[1:], legend="above")
+
+
+def against(ax: Axes, result: Sensitivity, name: str) -> None:
+    """P_kill,tot against one input, with the band that the others leave."""
+    found, key = result.against[name], KEYS.get(name) or KEYS.get(name.rpartition(".")[0])
+    # The median would jump about where the draws fall into two heaps, as with a list of forms.
+    band, unit = replace(found.p_total, median=found.mean), key.unit if key else ""
+    labels = ("Mean", f"{percent(result.level)} credible band")
+    if found.labels:
+        ax.plot(found.values, band.median, "o", color=style.BLUE, label=labels[0])
+        ax.vlines(found.values, band.low, band.high, style.BLUE, alpha=0.2, lw=14, label=labels[1])
+        kind = next(kind for kind, each in FORM_KEYS.items() if each == name)
+        words = [textwrap.fill(choice_words(kind, label), 16) for label in found.labels]
+        ax.set_xticks(found.values, words, size="small")
+        ax.margins(x=0.3)
+    else:
+        factor, prefix = prefix_of(np.median(found.values)) if unit in _PREFIXED else (1.0, "")
+        style.draw_band(ax, tuple(x / factor for x in found.values), band, style.BLUE, labels)
+        if 0 < 10 * found.values[0] < found.values[-1]:
+            style.log_scale(ax)
+        unit = prefix + unit
+    # Every input's plot has the same scale.
+    bands = [each.p_total for each in result.against.values()]
+    low, high = min(min(each.low) for each in bands), max(max(each.high) for each in bands)
+    if 0 < high < _SMALL:
+        ax.set_yscale("log")
+        ax.set_ylim(max(low, 1e-12 * high) / 2, 2 * high)
+    else:
+        ax.set_ylim(-0.02 * high, 1.02 * high)
+        ax.locator_params(axis="y", nbins=5)
+    words_for = style.literal(capitalised(in_words(name))) + (f" ({unit})" if unit else "")
+    style.finish(ax, words_for, "P_kill,tot", legend="above")
 
 
 def indices(ax: Axes, result: Sensitivity) -> None:

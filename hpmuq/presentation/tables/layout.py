@@ -4,7 +4,8 @@ from hpmuq.presentation.tables.table import Table
 
 #: A word is broken if it has more characters than this, and so is a number with its interval.
 _LONGEST_WORD = 24
-_WORDY = 60
+_WORDY = 60  # a longer text asks for no more room
+_GAP = 4  # between two columns, with what wide letters need
 
 
 def is_number(cell: str) -> bool:
@@ -36,6 +37,6 @@ def shares(table: Table, line: int) -> list[float]:
         max(min(max(map(len, column)), _WORDY) - w, 0.5)
         for column, w in zip(columns, least, strict=True)
     ]
-    spare = max(line - sum(least) - 2 * len(least), 0)
-    widths = [w + 2 + spare * more / sum(wanted) for w, more in zip(least, wanted, strict=True)]
+    spare = max(line - sum(least) - _GAP * len(least), 0)
+    widths = [w + _GAP + spare * more / sum(wanted) for w, more in zip(least, wanted, strict=True)]
     return [width / sum(widths) for width in widths]

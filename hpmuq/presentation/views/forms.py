@@ -43,7 +43,7 @@ def forms_plans(result: Any) -> Iterator[FigurePlan]:
 
     if result.forms:
         shown = "value" if result.kind == "evaluation" else "median and credible interval"
-        caption = f"The {shown} of P_kill,tot in each form of the model."
-        draw = partial(forms.forms, listed=result.form, rows=result.forms)
-        height = 0.75 + 0.155 * len(forms.lines_of(result.forms))
+        caption = f"The {shown} of P_kill,tot in each form."
+        draw = partial(forms.forms, listed=result.form, rows=result.forms, frozen=result.if_frozen)
+        height = 0.75 + 0.155 * len(forms.lines_of(result.forms, result.if_frozen))
         yield FigurePlan("forms", caption, {"forms": draw}, height, width=HALF_WIDTH)

@@ -83,7 +83,7 @@ def figure_plans(result: Propagation) -> Iterator[FigurePlan]:
 
     caption = "P_kill,tot against dwell time: the median, and the band over what is not known."
     yield single("dwell", caption, partial(propagation.dwell, result=result))
-    caption = "The median and the credible interval of P_kill,tot. Each tick is one percentile."
+    caption = "P_kill,tot: its median, credible interval and percentiles."
     yield single("interval", caption, partial(propagation.interval, result=result), 1.05)
     yield from forms_plans(result)
     if result.percentiles[0] < result.percentiles[-1]:

@@ -1,12 +1,13 @@
 """What is shown of a sensitivity analysis."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
 from hpmuq.analysis.prepared.methods import METHODS, SOBOL, other_methods
 from hpmuq.analysis.prepared.outputs import P_TOTAL
 from hpmuq.analysis.sensitivities import Sensitivity, indices_of
-from hpmuq.presentation.drivers import drivers_of, rests_on_few_draws
+from hpmuq.presentation.drivers import Drivers, drivers_of, rests_on_few_draws
 from hpmuq.presentation.outline import (
     APPENDIX,
     CHECKS,
@@ -26,14 +27,15 @@ from hpmuq.presentation.wording import (
     in_words,
 )
 
-FIGURES = {"drivers", "dwell_indices", "indices", "convergence", *METHODS} - {SOBOL.name}
-_MOST_NAMED = 3
+FIGURES = {"against", "drivers", "dwell_indices", "indices", "convergence", *METHODS} - {SOBOL.name}
+_MOST_NAMED, _MOST_PLOTTED = 3, 6
 _WORTH_NAMING = 0.1  # of the largest index
 
 
 def outline(result: Sensitivity) -> Outline:
     """What is shown, in order."""
     body: list[Item] = [FigureNamed("indices"), *filter(None, [result.ranking])]
+    body.append(FigureNamed("against"))
     body += main_tables(result)
     body += figures_named("dwell_indices", *(method.name for method in other_methods()))
     sections = {
@@ -51,13 +53,14 @@ def drivers_sentence(result: Sensitivity) -> str:
         if rests_on_few_draws(result):
             return "A few draws carry the whole variance of P_kill,tot, so no driver can be named."
         return "Nothing that is uncertain moves P_kill,tot, so it has only elasticities."
-    top = list(found.values.items())[:_MOST_NAMED]
-    named = (
-        f"the {in_words(label)} ({value:.2f})"
-        for place, (label, (value, _)) in enumerate(top)
-        if not place or value >= _WORTH_NAMING * top[0][1][0]
-    )
+    named = (f"the {in_words(label)} ({found.values[label][0]:.2f})" for label in _main(found))
     return f"The uncertainty in P_kill,tot comes from {', then '.join(named)}, by {found.measure}."
+
+
+def _main(found: Drivers) -> list[str]:
+    """The first driver, and the next ones if they matter."""
+    top = [(label, value) for label, (value, _) in found.values.items()][:_MOST_NAMED]
+    return [top[0][0], *(label for label, value in top[1:] if value >= _WORTH_NAMING * top[0][1])]
 
 
 def figure_plans(result: Sensitivity) -> Iterator[FigurePlan]:
@@ -91,3 +94,14 @@ def figure_plans(result: Sensitivity) -> Iterator[FigurePlan]:
         height = 0.85 + 0.38 * min(len(drivers.values), sensitivity.MOST_DRIVERS)
         plots: Plots = {"drivers": partial(sensitivity.drivers, found=drivers, level=result.level)}
         yield FigurePlan("drivers", caption, plots, height, width=HALF_WIDTH)
+        inputs = (name for label in _main(drivers) for name in result.factors.get(label, [label]))
+        if names := [name for name in inputs if name in result.against][:_MOST_PLOTTED]:
+            plots = {
+                f"against_{name}": partial(sensitivity.against, result=result, name=name)
+                for name in names
+            }
+            caption = (
+                "P_kill,tot against each main driver. The band is what the other inputs leave open."
+            )
+            height = 2.5 * math.ceil(len(names) / 2)
+            yield FigurePlan("against", caption, plots, height, min(len(names), 2), True)
