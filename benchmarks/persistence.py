@@ -1,10 +1,13 @@
 """Lasting scatter: ``python -m benchmarks.persistence [warnings] [agreement] [speed]``."""
 
+import resource
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import hpmuq
+from benchmarks.timing import ROOT, process, show
 from tests.random_studies import lasting_study, random_study
 
 
@@ -46,8 +49,44 @@ def warnings(folder):
     print(f"Of 200 studies, {moved} move by over 0.05, {missed} of them unwarned; {warned} warned")
 
 
+def speed(folder):
+    """Whole commands in CPU time, with a reused calibration; and `evaluate` beside `simulate`."""
+
+    def run(study, *options):
+        process("-m", "hpmuq", "evaluate", study, cache=folder / "cache")  # which calibrates
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        output = tempfile.mkdtemp(dir=folder)
+        process("-m", "hpmuq", "run", study, "-o", output, *options, cache=folder / "cache")
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+    def timed(job):
+        start = time.process_time()
+        return job(), time.process_time() - start
+
+    demo, tests = ROOT / "studies" / "demo.toml", ROOT / "tests"
+    plain = run(tests / "released" / "433dbc8" / "demo.toml")
+    times = ("jitter=3 ms", "range=2 s", "shadowing=80 ms")
+    for what, seconds in {
+        "The demonstration": run(demo),
+        "A flight in rain": run(tests / "reference" / "cases" / "slow_flight.toml"),
+        "Three finite times": run(demo, *(f"--set=persistence.{each}" for each in times)),
+    }.items():
+        show(f"{what} over the demonstration in the paper's form", seconds, plain)
+
+    changes = {"exposure.law": "exact", "exposure.offset": "59 dB"}
+    changes["persistence"] = {"jitter": "0 s", "range": "frozen", "rain": "frozen"}
+    study = hpmuq.load_study(tests / "reference" / "forms" / "heavy_rain.toml", changes)
+    hpmuq.evaluate(study)
+    result, computed = timed(lambda: hpmuq.evaluate(study))
+    found, simulated = timed(lambda: hpmuq.simulate(study, pulses=20_000_000))
+    total = found.quantities["p_total"]
+    for error in (result.p_total_error, 1e-3 * result.p_total):  # as reported, and as promised
+        needed = (simulated - computed) * (total.standard_error / error) ** 2  # extrapolated
+        show(f"simulate to a standard error of {error:.1g} over evaluate", needed, computed)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        for part in (warnings, agreement):
+        for part in (warnings, agreement, speed):
             if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 part(Path(name))

@@ -4,6 +4,8 @@ import pytest
 
 import hpmuq
 from hpmuq import model
+from hpmuq.analysis.prepared.outputs import carried_by, values_from
+from hpmuq.study.binding import chain_of
 from tests.support import codes, direct_study, expected, lognormal, reference_study, uniform
 
 
@@ -26,14 +28,14 @@ def test_reference_studies(name):
 )
 def test_every_elasticity_against_changing_the_study(changes):
     study = reference_study("moving_in_rain", changes)
-    found = hpmuq.evaluate(study).elasticities
+    here = hpmuq.evaluate(study)
+    found = here.elasticities
     for name, value in study.values.items():
         step = 1e-6
-        here, below = (
-            hpmuq.evaluate(study.with_values({name: value * f})) for f in (1, math.exp(-step))
-        )
+        changed = study.with_values({name: value * math.exp(-step)})
+        below = values_from(carried_by(chain_of(changed, {})))
         for output in found:
-            exact = math.log(getattr(here, output) / getattr(below, output)) / step
+            exact = math.log(getattr(here, output) / below[output]) / step
             assert found[output][name] == pytest.approx(exact, rel=1e-4, abs=1e-5), (name, output)
 
 

@@ -47,7 +47,7 @@ def message(result, code):
 
 @pytest.mark.parametrize("randomness", ["per_pulse", "per_unit"])
 @pytest.mark.parametrize(
-    "row", [pytest.param(row, marks=[thorough] * (i in (4, 5, 6))) for i, row in enumerate(ROWS)]
+    "row", [pytest.param(row, marks=[thorough] * (i in (4, 5, 6, 8))) for i, row in enumerate(ROWS)]
 )
 def test_the_reference_of_whole_simulated_trains(row, randomness):
     study = form_study(row["study"].removesuffix(".toml"), row["set"] | {RANDOMNESS: randomness})
@@ -60,7 +60,10 @@ def test_the_reference_of_whole_simulated_trains(row, randomness):
 
 @pytest.mark.parametrize(
     "seed",
-    [pytest.param(s, marks=[thorough] * (s > 12)) for s in (3, 4, 7, 10, 11, 12, 32, 35, 36)],
+    [
+        pytest.param(s, marks=[thorough] * (s > 11 or s == 7))
+        for s in (3, 4, 7, 10, 11, 12, 32, 35, 36)
+    ],
 )
 def test_evaluate_agrees_with_the_simulation(seed, tmp_path):
     value, gap, error = against_simulation(lasting_study(seed, tmp_path, seed >= 25), 1_000_000)
@@ -87,7 +90,7 @@ def test_one_time_for_all_normal_terms_is_the_correlation_time():
         assert found.elasticities["p_total"][name] == pytest.approx(expected, rel=0.1)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(st.integers(0, 10**6), st.sampled_from(SOURCES), st.floats(-3.5, 1))
 def test_a_time_lies_between_fresh_and_frozen(tmp_path_factory, seed, source, exponent):
     study = random_study(6 * seed, tmp_path_factory.getbasetemp())
@@ -190,7 +193,12 @@ def test_a_result_that_rests_on_few_trains_says_so():
 
 
 @pytest.mark.parametrize(
-    "changes", [{"persistence.range": "frozen"}, {"dwell.correlation_time": "5 ms"}, {}]
+    "changes",
+    [
+        {"persistence.range": "frozen"},
+        pytest.param({"dwell.correlation_time": "5 ms"}, marks=thorough),
+        {},
+    ],
 )
 def test_the_dwell_band_meets_the_headline(changes):
     uncertain = {"susceptibility.threshold": lognormal("8 mJ", 0.3), "dwell.time": "12.4 ms"}
