@@ -42,7 +42,8 @@ def as_numbers(name: str, values: Any) -> Array:
                 f"the output '{name}' is complex; return its real and imaginary parts, or its "
                 "size, as outputs of their own"
             )
-        return np.asarray(np.ma.filled(array.real.astype(float, copy=False), np.nan))
+        real = array.real if array.dtype.kind == "c" else array
+        return np.asarray(np.ma.filled(real.astype(float, copy=False), np.nan))
     except InputError:
         raise
     except (TypeError, ValueError):
