@@ -11,6 +11,7 @@ from hpmuq.io.evidence.records import Reports
 from hpmuq.presentation.basis import Basis, stages_of
 from hpmuq.presentation.form_words import choice_words
 from hpmuq.presentation.references import cited_in
+from hpmuq.presentation.tables.provenance import readable
 from hpmuq.presentation.wording import counted, percent
 from hpmuq.study.schema import FORM_KEYS
 
@@ -30,14 +31,15 @@ _KINDS_OF_REPORT = {
     "extremes": ("pair of extremes", "pairs of extremes"),
     "mean": ("mean", "means"),
 }
-#: Who devised each sensitivity measure, and whether SALib computes it.
-_MEASURES = {
-    "sobol": ("Saltelli et al. 2010", True),
-    "shapley": ("Song et al. 2016", False),
-    "morris": ("Morris 1991", True),
-    "pawn": ("Pianosi and Wagener 2018", True),
-    "delta": ("Borgonovo 2007", False),
+#: Who devised each sensitivity measure, and those that SALib computes.
+_AUTHORS = {
+    "sobol": "Saltelli et al. 2010",
+    "shapley": "Song et al. 2016",
+    "morris": "Morris 1991",
+    "pawn": "Pianosi and Wagener 2018",
+    "delta": "Borgonovo 2007",
 }
+_BY_SALIB = {"sobol", "morris", "pawn"}
 
 
 def methods_of(result: Result, basis: Basis, own: Sequence[str]) -> tuple[str, tuple[str, ...]]:
@@ -51,6 +53,8 @@ def methods_of(result: Result, basis: Basis, own: Sequence[str]) -> tuple[str, t
     sentences += _subject(basis)
     for kind, write in _SENTENCES.items():
         sentences += write(stages[kind], basis) if kind in stages else ()
+    if failed := getattr(result, "failed_runs", 0):
+        sentences.append(f"The model failed in {counted(failed, 'run')}.")
     sentences += own
     if seed := basis.keys.get("seed"):
         sentences.append(f"All random numbers came from the seed {seed}.")
@@ -94,12 +98,13 @@ def _form(stages: Mapping[str, Result], basis: Basis) -> Iterator[str]:
 
 def _scatter(result: Result, basis: Basis) -> Iterator[str]:
     """How long the scatter lasted."""
-    keys = {name: typed.replace('"', "") for name, typed in basis.keys.items()}
+    keys = {name: readable(typed) for name, typed in basis.keys.items()}
     swept = [axis.name for axis in vars(result)["axes"]] if result.kind == "sweep" else []
     if any(name.startswith(("persistence.", "dwell.corr", "dwell.method")) for name in swept):
         return
+    unsure = {name for name, typed in basis.keys.items() if "dist =" in typed}
     lasting = [
-        f"{name.removeprefix('persistence.')}: {'uncertain' if 'dist =' in typed else typed}"
+        f"{name.removeprefix('persistence.')}: {'uncertain' if name in unsure else typed}"
         for name, typed in keys.items()
         if name.startswith("persistence.")
     ]
@@ -109,7 +114,7 @@ def _scatter(result: Result, basis: Basis) -> Iterator[str]:
             "any others were drawn afresh for each pulse."
         )
     elif time := keys.get("dwell.correlation_time"):
-        time = "that was uncertain" if "dist =" in time else f"of {time}"
+        time = "that was uncertain" if "dwell.correlation_time" in unsure else f"of {time}"
         how = "exactly" if keys.get("dwell.method") == "exact" else "as fewer independent pulses"
         yield f"The pulses had a correlation time {time}, and were combined {how}."
     elif "transmitter.prf" in keys:
@@ -131,7 +136,7 @@ def _calibrated_on(reports: Reports) -> str:
 def _subject(basis: Basis) -> Iterator[str]:
     """The device for which a calibrated study answers."""
     source, device, of_class, predict = (
-        basis.keys.get(f"susceptibility.{name}")
+        readable(basis.keys.get(f"susceptibility.{name}", ""))
         for name in ("source", "device", "class", "predict")
     )
     if basis.reports is None or not basis.keys:
@@ -140,7 +145,7 @@ def _subject(basis: Basis) -> Iterator[str]:
         named = [f"{n} {x}" for n, x in (("device", device), ("source", source)) if x]
         yield f"The results are for the tested {' of the '.join(named)}."
     else:
-        which = "the typical device" if predict == '"typical"' else "a new, untested device"
+        which = "the typical device" if predict == "typical" else "a new, untested device"
         yield f"The results are for {which}{f' of the class {of_class}' if of_class else ''}."
 
 
@@ -188,16 +193,29 @@ def _propagation(result: Any, basis: Basis) -> Iterator[str]:
 def _sensitivity(result: "Sensitivity", basis: Basis) -> Iterator[str]:
     if not result.factors:
         return
-    cited = " (Herman and Usher 2017; Iwanaga et al. 2022)"
-    for name, count in result.samples.items():
-        author, by_salib = _MEASURES.get(name, ("", False))
-        measure = (METHODS[name].title if name in METHODS else name) + (author and f" ({author})")
-        how = f" with {basis.library('SALib')}{cited}" if by_salib else ""
-        cited = "" if by_salib else cited
-        samples = "trajectories" if name == "morris" else "base samples"
-        of = "the model itself" if result.model == "exact" else "the chaos expansion"
-        verb = "was done" if name == "morris" else "were estimated"
-        yield f"{measure} {verb}{how} on {count:,} {samples} of {of}."
+    of = "the model itself" if result.model == "exact" else "the chaos expansion"
+    for place, (name, count) in enumerate(result.samples.items()):
+        yield _measure(name, count, of, basis, list(result.samples)[:place])
+
+
+def _measure(name: str, count: int, of: str, basis: Basis, earlier: Sequence[str] = ()) -> str:
+    """One sensitivity measure. SALib is cited with the first that it computes."""
+    title = METHODS[name].title if name in METHODS else name
+    title += f" ({_AUTHORS[name]})" if name in _AUTHORS else ""
+    how = f" with {basis.library('SALib')}" if name in _BY_SALIB else ""
+    if how and not _BY_SALIB.intersection(earlier):
+        how += " (Herman and Usher 2017; Iwanaga et al. 2022)"
+    if name == "morris":
+        return f"{title} was done{how} on {count:,} trajectories of {of}."
+    return f"{title} were estimated{how} on {count:,} base samples of {of}."
+
+
+def _own_measure(result: Any, basis: Basis) -> Iterator[str]:
+    yield _measure(result.kind.removesuffix("result"), result.samples, "the model", basis)
+
+
+def _own_runs(result: Any, basis: Basis) -> Iterator[str]:
+    yield f"A table of {result.samples:,} finished runs was taken as a random sample."
 
 
 def _evaluation(result: "Evaluation", basis: Basis) -> Iterator[str]:
@@ -238,4 +256,6 @@ _SENTENCES: dict[str, Callable[[Any, Basis], Iterator[str]]] = {
     "simulation": _simulation,
     "sweep": _sweep,
     "reproduction": _reproduction,
+    "runsresult": _own_runs,
+    **{f"{name}result": _own_measure for name in _AUTHORS},
 }

@@ -16,6 +16,7 @@ from scipy import integrate, special, stats
 
 import hpmuq
 from hpmuq.cli import terminal
+from hpmuq.core.catalogue import remedy_for
 from hpmuq.presentation.document import document_of
 from hpmuq.presentation.figures import fonts
 from hpmuq.presentation.views.propagation import interval_sentence
@@ -260,6 +261,7 @@ def test_a_printed_result_is_its_table_and_warnings(run):
     for result in (run, run.evaluate, run.calibrate, run.propagate, run.sensitivity):
         shown = repr(result)
         assert result.warnings[0].message in shown
+        assert all(remedy_for(each.code) in shown for each in result.warnings)
         assert len(shown) < 4000 and "\x1b" not in shown
     assert f"{run.propagate.outputs['p_total'].median:.4g}" in repr(run)
 

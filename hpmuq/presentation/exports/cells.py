@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from hpmuq.presentation.tables.table import Table
+from hpmuq.study.schema import KEYS
 
 _NUMBER = (
     r"(?:over |under )?[-+−]?(?:\d{1,3}(?:,\d{3}){1,4}|\d{1,15})(?:\.\d+)?(?:e-\d{1,3}|e\+?\d\d?)?"
@@ -42,16 +43,19 @@ def number_in(text: str) -> Number:
 
 def columns_of(table: Table) -> Iterator[Column]:
     """A table's columns. The ends of intervals, errors and mixed units get columns of their own."""
+    keys = [dict(zip(table.columns, row, strict=True)).get("Key") for row in table.rows]
+    named = [key in KEYS and KEYS[key].kind == "text" for key in keys]
     for place, heading in enumerate(table.columns):
         cells = [row[place] for row in table.rows]
-        if table.holds_names(place):
+        if table.holds_names(place) or heading in ("Input", "Output"):
             yield heading, list(cells)
         else:
-            yield from _split(heading, cells)
+            yield from _split(heading, cells, named)
 
 
-def _split(heading: str, cells: Sequence[str]) -> Iterator[Column]:
-    found = [_QUANTITY.fullmatch(cell) for cell in cells]
+def _split(heading: str, cells: Sequence[str], named: Sequence[bool]) -> Iterator[Column]:
+    """Cells that are ``named`` hold a name, whatever it looks like."""
+    found = [None if name else _QUANTITY.fullmatch(c) for c, name in zip(cells, named, strict=True)]
     units = {each["unit"] for each in found if each}
     has_text = any(
         not each and cell not in _ABSENT for each, cell in zip(found, cells, strict=True)

@@ -110,7 +110,8 @@ def _add_columns(sheet: Worksheet, columns: Iterable[Column], notes: list[str]) 
         width = min(max(longest, min(len(heading), _WIDEST // 2), _NARROWEST) + 3, _WIDEST)
         sheet.column_dimensions[get_column_letter(place)].width, end = width, len(cells) + 1
     _fit_rows(sheet)
-    for row, note in enumerate(filter(None, notes), end + 2):
+    lines = (line for note in notes for line in textwrap.wrap(note, _TEXT_WIDTH))
+    for row, note in enumerate(lines, end + 2):
         _put(sheet, row, 1, note).alignment = Alignment()
     sheet.freeze_panes = "A2"
     _fit_to_page(sheet)

@@ -1,7 +1,9 @@
 """Tables of what a run was computed from."""
 
 import re
+import tomllib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from hpmuq.analysis.prepared.provenance import Provenance
@@ -26,7 +28,7 @@ def _study_tables(keys: Mapping[str, str]) -> tuple[Table, Table, Table]:
         place = 2 if name.startswith(("calibration.", "analysis.")) else 0 if uncertain else 1
         meaning = f"{key.description}, {key.symbol}" if key.symbol else key.description
         if name not in ("title", "format", "seed"):
-            groups[place].append((meaning, name, _readable(text)))
+            groups[place].append((meaning, name, readable(text)))
     columns = ("Input", "Key", "Value")
     return (
         Table("What is not known", columns, groups[0]),
@@ -35,8 +37,11 @@ def _study_tables(keys: Mapping[str, str]) -> tuple[Table, Table, Table]:
     )
 
 
-def _readable(typed: str) -> str:
+def readable(typed: str) -> str:
     """Write ``{ dist = "uniform", low = 1, high = 3 }`` as ``uniform: low 1, high 3``."""
+    with suppress(tomllib.TOMLDecodeError):
+        if isinstance(text := tomllib.loads(f"value = {typed}")["value"], str):
+            return text
     law = re.fullmatch(r'{ dist = "([\w.]+)", (.*) }', typed)
     return (f"{law[1]}: {law[2].replace(' = ', ' ')}" if law else typed).replace('"', "")
 

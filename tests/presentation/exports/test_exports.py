@@ -19,6 +19,7 @@ import hpmuq
 from hpmuq.presentation.exports import exported, is_export
 from hpmuq.presentation.exports.cells import columns_of
 from hpmuq.presentation.figures.render import render_all
+from hpmuq.presentation.tables.provenance import input_tables
 from hpmuq.presentation.tables.table import Table
 from tests.support import ROOT
 
@@ -104,6 +105,11 @@ def test_a_run_gives_excel_the_unrounded_answer(run):
 def test_cells_are_split_into_numbers_and_units(cells, expected):
     columns = columns_of(Table("", ["X"], [[cell] for cell in cells]))
     assert {name: [getattr(c, "value", c) for c in each] for name, each in columns} == expected
+
+
+def test_a_name_in_a_study_stays_text_however_much_it_looks_like_a_number():
+    (table,) = input_tables({"susceptibility.class": '"1e3"', "dwell.time": '"0.1 s"'})
+    assert [getattr(c, "value", c) for c in dict(columns_of(table))["Value"]] == ["1e3", 0.1]
 
 
 def test_markdown_shows_names_as_typed(calibration):
