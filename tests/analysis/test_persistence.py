@@ -172,6 +172,13 @@ def test_a_stated_time_draws_no_warning(changes):
     assert "persistence_matters" not in codes(hpmuq.evaluate(rain_study(changes)))
 
 
+def test_the_warning_also_covers_a_form_that_is_listed_second():
+    study = form_study("heavy_rain", {"exposure.law": "exact", RANDOMNESS: "per_unit"})
+    assert "persistence_matters" not in codes(hpmuq.propagate(study))  # 0.043 can fall by less
+    both = hpmuq.propagate(study.with_values({RANDOMNESS: ["per_unit", "per_pulse"]}))
+    assert '"per_pulse"' in message(both, "persistence_matters").message
+
+
 def test_a_drifting_range_is_told_with_the_values_at_both_ends():
     study = hpmuq.load_study(REFERENCE / "cases" / "drifting_range.toml")
     start, end = total(study), total(study.with_values({"geometry.time": "8 s"}))

@@ -14,9 +14,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
+from hpmuq.analysis.prepared import persistence
 from hpmuq.analysis.prepared.budget import varying_gas
 from hpmuq.analysis.prepared.form_costs import FormSpread, other_forms
-from hpmuq.analysis.prepared.persistence import FrozenSpread, to_freeze
+from hpmuq.analysis.prepared.persistence import FrozenSpread
 from hpmuq.analysis.prepared.study_model import StudyModel
 from hpmuq.compute.threads import serial_blas
 from hpmuq.core import progress
@@ -57,7 +58,7 @@ class FormSpreads:
         self._model, self._medians, study = model, medians, model.study
         centre = chain_of(study, medians)
         self._correlated = centre.is_slow
-        self._own, self._to_freeze = centre.form, to_freeze(centre)
+        self._centre, self._frozen_runs = centre, dict[Form, Array]()
         self._forms = other_forms(centre, every=not self._correlated)
         drawn = draw_sample(inputs, _DRAWS, study.seed, "forms")
         self._draws = {name: x for name, x in drawn.items() if name not in FORM_KEYS.values()}
@@ -89,13 +90,36 @@ class FormSpreads:
         for pair, quantile in zip(itertools.product(self._forms, times), quantiles, strict=True):
             yield *pair, quantile
 
-    def if_frozen(self, level: float) -> tuple[FrozenSpread, ...]:
-        """The same in the study's first form, with sources frozen that have no stated time."""
-        if not self._to_freeze:
+    def if_frozen(self, level: float, form: Form | None = None) -> tuple[FrozenSpread, ...]:
+        """The same with sources frozen that have no stated time, by default in the first form."""
+        form = form or self._centre.form
+        if not (to_freeze := persistence.to_freeze(replace(self._centre, form=form))):
             return ()
-        found = _spreads(self._frozen_fits, level) if self._draws else _exactly(self._frozen_runs)
-        pairs = zip(self._to_freeze, found, strict=True)
+        if form not in self._frozen_runs:
+            rows = slice(_FROZEN_RUNS)
+            chain = self._in_form(self._chain(rows), form)
+            self._frozen_runs[form] = self._totals(map(chain.freezing, to_freeze), rows)
+        runs = self._frozen_runs[form]
+        with serial_blas():
+            found = (
+                _spreads(_fitted(self._predictors, runs), level) if self._draws else _exactly(runs)
+            )
+        pairs = zip(to_freeze, found, strict=True)
         return tuple(FrozenSpread(names, **vars(spread)) for names, spread in pairs)
+
+    def persistence_warnings(
+        self, level: float, rows: Sequence[FormSpread]
+    ) -> tuple[ResultWarning, ...]:
+        """The warning of the first form, or else of another listed law or kind of randomness."""
+        first, choices = self._centre.form, self._model.study.choices
+        for law, randomness in itertools.product(choices["law"], choices["randomness"]):
+            form = Form(law, first.curve, randomness)
+            for own in (row for row in rows if row.names() == form.names()):
+                where = "" if form == first else f', under "{law.name}" and "{randomness.name}"'
+                frozen = self.if_frozen(level, form)
+                if found := persistence.persistence_warnings(own.totals(), frozen, where):
+                    return found
+        return ()
 
     @property
     def warnings(self) -> tuple[ResultWarning, ...]:
@@ -120,17 +144,6 @@ class FormSpreads:
                 progress.update("Comparing the forms", most, most)
                 return fits
             totals, runs = np.hstack([totals, self._run(slice(runs, 2 * runs))]), 2 * runs
-
-    @cached_property
-    def _frozen_fits(self) -> list["_Fit"]:
-        with serial_blas():
-            return _fitted(self._predictors, self._frozen_runs)
-
-    @cached_property
-    def _frozen_runs(self) -> Array:
-        rows = slice(_FROZEN_RUNS)
-        chain = self._in_form(self._chain(rows), self._own)
-        return self._totals(map(chain.freezing, self._to_freeze), rows)
 
     def _run(self, rows: slice) -> Array:
         """The log-hazards of the dwell, with one row a form and one column a draw."""

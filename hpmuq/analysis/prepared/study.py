@@ -129,12 +129,11 @@ class PreparedStudy:
     def warnings(self, level: float, forms: Sequence[FormSpread] = ()) -> tuple[ResultWarning, ...]:
         """The study's warnings, what its form costs, and the share of draws beyond each limit."""
         forms = forms or self.spreads.at(level)
-        own = next(row for row in forms if row.names() == self.centre.form.names())
         return merged(
             self.source.warnings,
             self._limit_warnings,
             form_warnings(self.study.form_names(), forms),
-            persistence.persistence_warnings(own.totals(), self.spreads.if_frozen(level)),
+            self.spreads.persistence_warnings(level, forms),
             self.spreads.warnings,
         )
 
