@@ -12,9 +12,12 @@ from scipy import integrate, stats
 import hpmuq
 from hpmuq.analysis.prepared.methods import METHODS, SensitivityMethod
 from hpmuq.analysis.prepared.outputs import OUTPUTS
+from hpmuq.model.energy import quantiles
 from hpmuq.model.energy.exact import Tabulated
+from hpmuq.model.energy.sources import SOURCES, ScatterSource
 from hpmuq.model.forms import LAWS, LOGNORMAL, LawChoice
 from hpmuq.model.response.curves import CURVES, LN_9, ResponseCurve
+from hpmuq.study.binding import chain_of
 from hpmuq.uq.inputs.sampling import draw_sample
 from tests.support import ROOT, direct_study, lognormal, reference_study
 
@@ -63,6 +66,33 @@ def test_an_energy_law_from_outside_reaches_the_page(monkeypatch, tmp_path, scor
     assert 1e-3 < expected.p_pulse < 0.9
     assert found.p_pulse == pytest.approx(expected.p_pulse, rel=1e-4)
     assert "weaker" in hpmuq.write_report(found, tmp_path).read_text("utf-8")
+
+
+@pytest.mark.parametrize("law", ["lognormal", "exact"])
+def test_a_source_of_scatter_from_outside_is_fresh_or_frozen(monkeypatch, law):
+    changes = {"exposure.offset": "54 dB", "exposure.law": law, "atmosphere.shadowing_sd": "0 dB"}
+    shadowed = changes | {"atmosphere.shadowing_sd": "2 dB"}
+    expected = [
+        hpmuq.evaluate(
+            reference_study("table2", shadowed | {"persistence.shadowing": time})
+        ).p_total
+        for time in ("0 s", "frozen")
+    ]
+    sd = 0.2 * math.log(10)  # the same 2 dB
+    fading = ScatterSource(
+        "fading",
+        "fading",
+        scatters=lambda link: True,
+        moments=lambda link: (0.0, sd**2),
+        term=lambda link, z: sd * z,
+        table=lambda link, count: sd * quantiles.scores(count),
+    )
+    study = reference_study("table2", changes)
+    monkeypatch.setitem(SOURCES, fading.name, fading)
+    chain = chain_of(study, study.medians())
+    found = [1 - math.exp(-math.exp(c.total.item())) for c in (chain, chain.freezing(["fading"]))]
+    assert expected[0] > 1.5 * expected[1]
+    assert found == pytest.approx(expected, rel=2e-3)
 
 
 @dataclass(frozen=True)

@@ -59,8 +59,9 @@ def test_warnings_come_in_the_order_of_their_measured_moves(cli):
         return re.findall(r"Warning \((\w+)\)", cli("evaluate", REFERENCE / "forms" / name)[1])
 
     # By the reference: the law moves heavy_rain by 0.70, and the randomness by 0.16.
+    # Freezing its scatter moves it by 0.74.
     found = order("heavy_rain.toml")
-    assert found[:2] == ["exposure_offset", "closure_error"]
+    assert found[:3] == ["exposure_offset", "persistence_matters", "closure_error"]
     assert found.index("negative_attenuation") < found.index("randomness_matters")
     # The curve moves clear_air by 0.18, and the randomness by 0.11.
     assert order("clear_air.toml")[1:] == [
