@@ -26,7 +26,7 @@ class AgainstInput:
 
     values: Series
     labels: tuple[str, ...]
-    p_total: Band
+    band: Band
     mean: Series
 
 

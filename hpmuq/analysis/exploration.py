@@ -5,18 +5,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit, logit, ndtr
 
-from hpmuq.analysis.prepared import profiles
+from hpmuq.analysis.prepared.form_spreads import Quantile
 from hpmuq.analysis.prepared.outputs import P_TOTAL
 from hpmuq.analysis.prepared.study import PreparedStudy
 from hpmuq.analysis.propagation import Propagation
-from hpmuq.core.arrays import Array
 from hpmuq.core.bands import band_quantiles
+from hpmuq.study.schema import FORM_KEYS
 
 #: The multiples of the study's dwell time, and the levels beside the one that was asked for.
 _MULTIPLES, _LEVELS = (0.1, 0.3, 3, 10), (0.5, 0.8, 0.9, 0.95, 0.99)
 #: An interval with a larger numerical error is left out.
 _ROUGHEST = 0.05
+#: A mixture has each form's quantiles at these normal scores, and so many steps between two.
+_SCORES, _STEPS = np.linspace(-3.6, 3.6, 19), 8
+_NEARLY_ALL = (1e-300, 1 - 1e-15)  # the probabilities that have a logit
+_CURVE_STEP = 10  # one point in so many
 
 
 @dataclass(frozen=True)
@@ -40,64 +45,83 @@ def level_key(level: float) -> str:
 def explored(prepared: PreparedStudy, found: Propagation) -> tuple[Explored, ...]:
     """The study's own form, then every other. They agree with ``found`` where that has a number.
 
-    Where each form is slow, the others have only the study's dwell time.
+    Where the pulses are correlated, each run is slow, and none is added: other dwell times then
+    have only the study's form and level.
     """
     dwell, prf = found.dwell_curve.dwell, float(prepared.centre.dwell.prf)
     times = [float(f"{k * dwell:.12g}") for k in _MULTIPLES if k > 1 or k * dwell * prf >= 1]
     levels = sorted({*_LEVELS, found.level})
-    records = list(_of_the_study(prepared, found, times, levels))
-    for form, time, quantile in prepared.spreads.over([] if prepared.centre.is_slow else times):
-        names = form.names()
-        if all(found.form[kind] == (name,) for kind, name in names.items()):
-            continue
-        estimates = np.array([[quantile(q) for q in band_quantiles(x)] for x in levels])
-        values, errors = estimates[..., 0], estimates[..., 1].max(axis=1).tolist()
-        records.append(_record(names, time or dwell, levels, values.tolist(), errors))
-    return tuple(each for each in records if each.intervals)
+    records = [_at_its_dwell(found, levels)]
+    if prepared.centre.is_slow:
+        records += (each for each in along_the_curve(found) if each.dwell != dwell)
+        times = []
+    parts: dict[float, list[tuple[float, Quantile]]] = {time: [] for time in times}
+    others = []
+    for form, time, quantile in prepared.spreads.over(times):
+        weight = _weight(found, form.names())
+        if time and weight:
+            parts[time].append((weight, quantile))
+        if weight < 1:
+            others.append(_record(form.names(), time or dwell, levels, quantile))
+    records += (_record({}, time, levels, _mixed(each)) for time, each in parts.items())
+    return tuple(each for each in (*records, *others) if each.intervals)
 
 
-def _of_the_study(
-    prepared: PreparedStudy, found: Propagation, times: list[float], levels: list[float]
-) -> Iterator[Explored]:
-    """At its own dwell time from all the draws, and at the others from evenly ranked ones."""
-    total = found.outputs[P_TOTAL.name]
-    quantiles = np.quantile(found.draws[P_TOTAL.name], list(map(band_quantiles, levels)))
-    quantiles[:, 0] = total.median
+def along_the_curve(found: Propagation) -> Iterator[Explored]:
+    """A few points of a propagation's curve over dwell time."""
+    curve, key = found.dwell_curve, level_key(found.level)
+    band = getattr(curve, P_TOTAL.name)
+    points = list(zip(curve.time, band.median, band.low, band.high, strict=True))
+    for time, median, low, high in points[::_CURVE_STEP]:
+        dwell = curve.dwell if math.isclose(time, curve.dwell) else time
+        yield Explored({}, dwell, median, {key: (low, high)}, {})
+
+
+def _at_its_dwell(found: Propagation, levels: list[float]) -> Explored:
+    total, draws = found.outputs[P_TOTAL.name], found.draws[P_TOTAL.name]
+    ends = np.quantile(draws, list(map(band_quantiles, levels))).tolist()
+    intervals = {level_key(x): (low, high) for x, (_, low, high) in zip(levels, ends, strict=True)}
     if found.interval_kind == "equal_tailed":
-        quantiles[levels.index(found.level), 1:] = total.interval
-    yield _record({}, found.dwell_curve.dwell, levels, quantiles.tolist())
-    ranked = profiles.Ranked.among(prepared, found.draws, *levels)
-    totals = ranked.over(np.array(times))
-    for time, total_of in zip(times, totals.T, strict=True):
-        values = np.array([ranked.quantiles(total_of, level) for level in levels])
-        errors = [max(_error_of(total_of, each) for each in row) for row in values]
-        yield _record({}, time, levels, values.tolist(), errors)
+        intervals[level_key(found.level)] = total.interval
+    return Explored({}, found.dwell_curve.dwell, total.median, intervals, {})
 
 
-def _error_of(values: Array, quantile: float) -> float:
-    """The error of a quantile of draws that are in the order of the study's own dwell time.
+def _weight(found: Propagation, names: dict[str, str]) -> float:
+    """The share of a study's draws that are in one form."""
+    if any(name not in found.form[kind] for kind, name in names.items()):
+        return 0.0
+    listed = (kind for kind in names if len(found.form[kind]) > 1)
+    same = [found.draws[FORM_KEYS[k]] == found.form[k].index(names[k]) for k in listed]
+    return float(np.mean(np.all(same, axis=0)))
 
-    Only those that have crossed it since then are a matter of chance.
-    """
-    place = int((values < quantile).sum())
-    reach = math.ceil(math.sqrt(2 * (values[:place] > quantile).sum()))
-    low, high = np.sort(values)[np.clip([place - reach, place + reach], 0, values.size - 1)]
-    return float(high - low) / 2
+
+def _mixed(parts: Sequence[tuple[float, Quantile]]) -> Quantile:
+    """The quantiles of a weighted mixture of forms, from a table of each one's quantiles."""
+    if len(parts) == 1:
+        return parts[0][1]
+    tables = np.array([[quantile(q) for q in ndtr(_SCORES)] for _, quantile in parts])
+    curves = []
+    for shift in (0, -1, 1):  # by so many errors
+        values = np.clip(tables[..., 0] + shift * tables[..., 1], *_NEARLY_ALL)
+        logits = np.maximum.accumulate(logit(values), axis=1)
+        grid = np.unique(np.linspace(logits[:, :-1], logits[:, 1:], _STEPS))
+        below = [ndtr(np.interp(grid, each, _SCORES, -np.inf, np.inf)) for each in logits]
+        curves.append((np.dot([weight for weight, _ in parts], below), grid))
+
+    def quantile(probability: float) -> tuple[float, float]:
+        middle, low, high = (float(expit(np.interp(probability, *each))) for each in curves)
+        return middle, abs(high - low) / 2
+
+    return quantile
 
 
 def _record(
-    form: dict[str, str],
-    dwell: float,
-    levels: Sequence[float],
-    values: Sequence[Sequence[float]],
-    errors: Sequence[float] = (),
+    form: dict[str, str], dwell: float, levels: Sequence[float], quantile: Quantile
 ) -> Explored:
-    """``values`` has the median and the two ends at each of the rising ``levels``."""
-    medians, lows, highs = np.transpose(values)
-    median, keys = float(medians[0]), list(map(level_key, levels))
-    ends = zip(np.minimum(lows, median).tolist(), np.maximum(highs, median).tolist(), strict=True)
-    known = dict(zip(keys, errors, strict=False))
-    kept = {
-        key: each for key, each in zip(keys, ends, strict=True) if known.get(key, 0) <= _ROUGHEST
-    }
-    return Explored(form, dwell, median, kept, {key: known[key] for key in kept if key in known})
+    (median, of_median), intervals, errors = quantile(0.5), {}, {}
+    for level in levels:
+        (low, of_low), (high, of_high) = map(quantile, band_quantiles(level)[1:])
+        if (error := max(of_median, of_low, of_high)) <= _ROUGHEST:
+            intervals[level_key(level)] = min(low, median), max(high, median)
+            errors[level_key(level)] = error
+    return Explored(form, dwell, median, intervals, errors)

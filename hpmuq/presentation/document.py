@@ -11,7 +11,7 @@ from hpmuq.core.result import Result, shown_warnings
 from hpmuq.core.text import printable
 from hpmuq.core.warnings import ResultWarning
 from hpmuq.presentation.basis import Basis, basis_of
-from hpmuq.presentation.explorer import explorer_of
+from hpmuq.presentation.explorer import Explorer, explorer_of
 from hpmuq.presentation.methods import methods_of
 from hpmuq.presentation.outline import APPENDIX, CHECKS, EXPLORE, FigureNamed, Item
 from hpmuq.presentation.tables.evidence import evidence_tables
@@ -78,6 +78,7 @@ class Document:
     warnings: tuple[ResultWarning, ...]
     assumptions: tuple[str, ...]
     sections: dict[str, tuple[Block, ...]]
+    explorer: Explorer | None
 
     def chapters(self) -> dict[str, tuple[Block, ...]]:
         """Everything under a heading, for a document that is read from top to bottom."""
@@ -127,7 +128,8 @@ class _Numbering:
 
 def document_of(result: Result, drawn: Drawn, most_rows: int | None = MOST_ROWS) -> Document:
     """The document of a result, with the figures that were ``drawn``."""
-    outline, basis, explorer = outline_of(result), basis_of(result), explorer_of(result)
+    outline, basis = outline_of(result), basis_of(result)
+    explorer = explorer_of(result, basis)
     paragraph, references = methods_of(result, basis, outline.methods)
     sections: dict[str, list[Item | Listing]] = {
         EXPLORE: [*explorer.tables()] if explorer else [],
@@ -154,6 +156,7 @@ def document_of(result: Result, drawn: Drawn, most_rows: int | None = MOST_ROWS)
         warnings=tuple(shown_warnings(result)),
         assumptions=(*outline.assumptions, *([_UNVALIDATED] if basis.of_the_model else [])),
         sections={heading: blocks for heading, blocks in numbered.items() if blocks},
+        explorer=explorer,
     )
 
 

@@ -3,22 +3,21 @@
 Only stored numbers are shown. A result that has no `Explored` records offers what it has.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from hpmuq.analysis.exploration import Explored, level_key
+from hpmuq.analysis.exploration import Explored, along_the_curve, level_key
 from hpmuq.analysis.prepared.outputs import P_TOTAL
 from hpmuq.core.digits import probabilities, significant, with_prefix
 from hpmuq.core.result import Result
-from hpmuq.presentation.basis import stages_of
+from hpmuq.presentation.basis import Basis, stages_of
 from hpmuq.presentation.form_words import form_words, listed_words
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import percent
 
 _OWN = "This study"
-_CURVE_STEP = 10  # one point in so many of the curve over dwell time is offered
+_NEGLIGIBLE = 0.002  # of an interval's high end: a smaller numerical error is not mentioned
 
 
 @dataclass(frozen=True)
@@ -29,6 +28,12 @@ class Explorer:
     form: str
     dwell: float
     level: str
+    uncertain_dwell: bool
+
+    def _caveat(self, dwell: float) -> str:
+        if not self.uncertain_dwell or dwell != self.dwell:
+            return ""
+        return f" {with_prefix(dwell, 's')} stands for the study's uncertain dwell time."
 
     @property
     def forms(self) -> list[str]:
@@ -47,8 +52,8 @@ class Explorer:
 
     def tables(self) -> Iterator[Table]:
         """The study's form by dwell time and level, and every form by dwell time."""
-        note = "The intervals are equal-tailed."
-        if error := max((e for each in self.records for e in each.errors.values()), default=0):
+        note = f"The intervals are equal-tailed.{self._caveat(self.dwell)}"
+        if error := max(_error(each, level) for each in self.records for level in each.intervals):
             note += f" They have numerical errors of up to {significant(error, 1)}."
         own = sorted((each for each in self.records if not each.form), key=lambda e: e.dwell)
         yield Table(
@@ -83,36 +88,31 @@ class Explorer:
             f"{dwells.index(each.dwell)},{forms.index(_form_of(each))},{levels.index(level)}": {
                 "numbers": [each.median, *interval],
                 "texts": _texts(each, level),
-                "note": f"{form_words(each.form) or self.form or _OWN}.{_error_note(each, level)}",
+                "note": f"{form_words(each.form) or self.form or _OWN}.{_error_note(each, level)}"
+                + self._caveat(each.dwell),
             }
             for each in self.records
             for level, interval in each.intervals.items()
         }
 
 
-def explorer_of(result: Result) -> Explorer | None:
+def explorer_of(result: Result, basis: Basis) -> Explorer | None:
     """What a run or a propagation offers to explore."""
     found: Any = next((each for each in stages_of(result) if each.kind == "propagation"), None)
     if found is None:
         return None
     records = getattr(result, "explore", ()) or tuple(_of_propagation(found))
-    form = listed_words(found.form)
-    return Explorer(records, form, found.dwell_curve.dwell, level_key(found.level))
+    form, unsure = listed_words(found.form), "dist =" in basis.keys.get("dwell.time", "")
+    return Explorer(records, form, found.dwell_curve.dwell, level_key(found.level), unsure)
 
 
 def _of_propagation(result: Any) -> Iterator[Explored]:
     """At one level: the study's form over dwell times, and every form over the study's dwell."""
     curve, level, total = result.dwell_curve, level_key(result.level), result.outputs[P_TOTAL.name]
-    points = {
-        curve.dwell if math.isclose(time, curve.dwell) else time: (median, (low, high))
-        for time, median, low, high in list(
-            zip(curve.time, *vars(curve.p_total).values(), strict=True)
-        )[::_CURVE_STEP]
-    }
+    points = {each.dwell: each for each in along_the_curve(result)}
     if result.interval_kind == "equal_tailed":
-        points[curve.dwell] = total.median, total.interval
-    for time, (median, interval) in points.items():
-        yield Explored({}, time, median, {level: interval}, {})
+        points[curve.dwell] = Explored({}, curve.dwell, total.median, {level: total.interval}, {})
+    yield from points.values()
     for row in result.forms:
         if any(result.form[kind] != (name,) for kind, name in row.names().items()):
             yield Explored(row.names(), curve.dwell, row.median, {level: row.interval}, {})
@@ -133,7 +133,12 @@ def _cell(record: Explored, level: str) -> str:
     return median if low == high else f"{median} ({low} to {high})"
 
 
+def _error(record: Explored, level: str) -> float:
+    error = record.errors.get(level, 0.0)
+    return error if error > _NEGLIGIBLE * record.intervals[level][1] else 0.0
+
+
 def _error_note(record: Explored, level: str) -> str:
-    if not (error := record.errors.get(level)):
+    if not (error := _error(record, level)):
         return ""
     return f" The largest numerical error of the three numbers is about {significant(error, 1)}."

@@ -155,10 +155,20 @@ def _calibration(result: "Calibration", basis: Basis) -> Iterator[str]:
         f"{_calibrated_on(result.reports)} with {law} differences between the sources' "
         "log-thresholds and log-slopes."
     )
-    yield (
-        f"It was stated in {basis.library('PyMC')} (Abril-Pla et al. 2023), and sampled by the "
-        f"No-U-Turn sampler (Hoffman and Gelman 2014) of {basis.library('nutpie')}."
-    )
+    yield from _conditions(result)
+    stated = f"The model was stated in {basis.library('PyMC')} (Abril-Pla et al. 2023)"
+    if "nutpie" in result.versions:  # as in earlier releases
+        yield (
+            f"{stated}, and sampled by the No-U-Turn sampler (Hoffman and Gelman 2014) of "
+            f"{basis.library('nutpie')}."
+        )
+    else:
+        yield (
+            f"{stated}. Its shared parameters were sampled by PyMC's No-U-Turn sampler (Hoffman "
+            "and Gelman 2014), with each source integrated out under a normal-mixture "
+            "approximation of its likelihood; the sources were then drawn, and all draws resampled "
+            "by their true likelihood."
+        )
     yield (
         f"By {basis.library('ArviZ')} (Kumar et al. 2019), the largest R̂ was {found.r_hat:.3f} and "
         f"the smallest bulk effective sample size {found.ess_bulk:,.0f}, with "
@@ -167,6 +177,21 @@ def _calibration(result: "Calibration", basis: Basis) -> Iterator[str]:
     if any(fit.score for fit in result.curves.values()):
         weights = ", ".join(f"{name} {fit.weight:.2f}" for name, fit in result.curves.items())
         yield f"The shapes of the curve were weighed by leave-one-out prediction ({weights})."
+
+
+def _conditions(result: "Calibration") -> Iterator[str]:
+    """What the reports called for beyond one curve for each source."""
+    rows, sources = result.reports.rows, result.sources.values()
+    effects = {
+        "classes": len(result.classes) > 1,
+        "devices within sources": len({(r.source, r.device) for r in rows}) > len(sources),
+        "a background response": any(each.background for each in sources),
+        "a plateau": any(getattr(each, "plateau", None) for each in sources),
+        "trains of pulses": any(row.pulses > 1 for row in rows),
+        "other pulse widths": getattr(result, "pulse_width_exponent", None),
+    }
+    if allowed := [name for name, present in effects.items() if present]:
+        yield f"It allowed for {_joined(allowed)}."
 
 
 def _propagation(result: Any, basis: Basis) -> Iterator[str]:

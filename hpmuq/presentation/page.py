@@ -10,7 +10,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from hpmuq.core.result import Result
 from hpmuq.core.text import printable
 from hpmuq.presentation.document import Drawn, Listing, NumberedFigure, NumberedTable, document_of
-from hpmuq.presentation.explorer import explorer_of
 from hpmuq.presentation.figures.render import STACKED
 from hpmuq.presentation.outline import EXPLORE
 from hpmuq.presentation.symbols import subscripted
@@ -61,7 +60,6 @@ def page(result: Result, drawn: Drawn) -> str:
     script = (resources.files(__package__) / "templates" / "explore.js").read_text("utf-8")
     return environment.get_template("report.html").render(
         document=document_of(result, drawn),
-        explorer=explorer_of(result),
         script=script,
         script_digest=_base64(hashlib.sha256(script.encode()).digest()),
         explore=EXPLORE,

@@ -15,16 +15,30 @@ from matplotlib.font_manager import fontManager
 from scipy import integrate, special, stats
 
 import hpmuq
+from hpmuq.analysis.exploration import explored
+from hpmuq.analysis.prepared.study import prepared_study
+from hpmuq.analysis.prepared.susceptibility import calibrated
+from hpmuq.analysis.propagation import propagation_of
 from hpmuq.cli import terminal
 from hpmuq.core.catalogue import remedy_for
 from hpmuq.presentation.document import document_of
 from hpmuq.presentation.figures import fonts
 from hpmuq.presentation.views.propagation import interval_sentence
+from tests.presentation.names import renamed
 from tests.support import ROOT
 
 pytestmark = pytest.mark.xdist_group("page")
 
 TITLE = "<script>alert(1)</script> [bold]{{ 1 }} \x1b[31m \0 end"
+SMALL = {
+    "transmitter": {"prf": "1 kHz"},
+    "exposure": {"mu_ln_energy": -5.5, "sigma_ln_energy": 0.3},
+    "susceptibility": {
+        "threshold": {"dist": "lognormal", "median": "10 mJ", "sigma_ln": 0.2},
+        "slope": 6,
+    },
+    "dwell": {"time": "50 ms"},
+}
 NAMES = ["_$a_b$ <img src=x>", "=SUM(A1:A2)", "[/red] $\\oops{ 試験"]
 
 
@@ -32,8 +46,7 @@ NAMES = ["_$a_b$ <img src=x>", "=SUM(A1:A2)", "[/red] $\\oops{ 試験"]
 def run():
     """A stored run, with text that markup, mathtext and spreadsheets would like to interpret."""
     run = hpmuq.load_result(ROOT / "tests" / "stored" / "format1" / "results.nc")
-    sources = dict(zip(NAMES, run.calibrate.sources.values(), strict=False))
-    return replace(run, title=TITLE, calibrate=replace(run.calibrate, sources=sources))
+    return replace(run, title=TITLE, calibrate=renamed(run.calibrate, NAMES))
 
 
 @pytest.fixture(scope="module")
@@ -109,16 +122,7 @@ def test_the_page_in_chromium(browser, folder, run):
 @pytest.fixture(scope="module")
 def fresh(tmp_path_factory):
     """A small run of today, at an unusual level, with its folder."""
-    sections = {
-        "transmitter": {"prf": "1 kHz"},
-        "exposure": {"mu_ln_energy": -5.5, "sigma_ln_energy": 0.3},
-        "susceptibility": {
-            "threshold": {"dist": "lognormal", "median": "10 mJ", "sigma_ln": 0.2},
-            "slope": 6,
-        },
-        "dwell": {"time": "50 ms"},
-    }
-    result = hpmuq.run(hpmuq.Study.from_dict({"format": 1, **sections}), level=0.85)
+    result = hpmuq.run(hpmuq.Study.from_dict({"format": 1, **SMALL}), level=0.85)
     return result, hpmuq.write_report(result, tmp_path_factory.mktemp("fresh")).parent
 
 
@@ -145,10 +149,23 @@ def test_what_is_stored_to_explore_follows_the_equations(fresh):
             assert [each.median, *each.intervals[str(level)]] == pytest.approx(right, abs=0.003)
 
 
+def test_a_list_of_forms_is_explored_as_their_mixture():
+    study = hpmuq.Study.from_dict({"format": 1, **SMALL})
+    study = study.with_values({"susceptibility.randomness": ["per_pulse", "per_unit"]})
+    with prepared_study(calibrated(study), None) as prepared:
+        records = explored(prepared, propagation_of(prepared, "qmc", 4096, 0.95))
+    (found,) = (each for each in records if (each.form, each.dwell) == ({}, 0.15))
+    right = hpmuq.propagate(study.with_values({"dwell.time": 0.15}), method="qmc", samples=2**14)
+    total = right.outputs["p_total"]
+    assert [found.median, *found.intervals["0.95"]] == pytest.approx(
+        [total.median, *total.interval], abs=0.01
+    )
+
+
 def test_the_answer_against_its_driver_follows_the_equations(fresh):
     found = fresh[0].sensitivity.against["susceptibility.threshold"]
     right = [total_at(threshold, 0.05) for threshold in found.values]
-    assert len(right) == 16 and found.p_total.median == pytest.approx(right, abs=1e-4)
+    assert len(right) == 16 and found.band.median == pytest.approx(right, abs=1e-4)
     assert (fresh[1] / "figures" / "against.svg").exists()
 
 

@@ -80,10 +80,10 @@ class FormSpreads:
         yield from zip(self._forms, itertools.repeat(None), own)
         if not times:
             return
-        count = _RUNS[False][0] if self._draws else 1
-        chain = self._model.as_drawn({name: x[:count, None] for name, x in self._draws.items()})
-        chains = (self._in_form(chain, form).over(np.array(times)) for form in self._forms)
-        totals = np.hstack([np.broadcast_to(each.total, (count, len(times))) for each in chains]).T
+        shape = len(times), _RUNS[False][0] if self._draws else 1
+        chain, column = self._first_chain, np.array(times)[:, None]
+        chains = (self._in_form(chain, form).over(column) for form in self._forms)
+        totals = np.vstack([np.broadcast_to(each.total, shape) for each in chains])
         with serial_blas():
             fits = _fitted(self._predictors, totals) if self._draws else []
         quantiles = [fit.quantile for fit in fits] or map(_exactly_at, totals)
@@ -147,8 +147,13 @@ class FormSpreads:
 
     def _run(self, rows: slice) -> Array:
         """The log-hazards of the dwell, with one row a form and one column a draw."""
-        chain = self._chain(rows)
+        chain = self._first_chain if rows == slice(_RUNS[False][0]) else self._chain(rows)
         return self._totals((self._in_form(chain, form) for form in self._forms), rows)
+
+    @cached_property
+    def _first_chain(self) -> Chain:
+        """That of the first runs. It keeps its laws, which serve for any dwell time."""
+        return self._chain(slice(_RUNS[False][0]))
 
     def _chain(self, rows: slice) -> Chain:
         return self._model.as_drawn({name: x[rows] for name, x in self._draws.items()})

@@ -52,5 +52,5 @@ def forms(ax: Axes, listed: Listed, rows: Sequence[FormRow], frozen: Sequence[Fr
     if floor:
         style.log_scale(ax)
     else:
-        ax.set_xlim(-0.02, 1.02)
+        ax.set(xlim=(-0.02, 1.02), xticks=[0, 0.5, 1])
     style.finish(ax, "P_kill,tot", legend="above")

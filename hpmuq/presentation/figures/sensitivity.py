@@ -50,7 +50,7 @@ def against(ax: Axes, result: Sensitivity, name: str) -> None:
     """P_kill,tot against one input, with the band that the others leave."""
     found, key = result.against[name], KEYS.get(name) or KEYS.get(name.rpartition(".")[0])
     # The median would jump about where the draws fall into two heaps, as with a list of forms.
-    band, unit = replace(found.p_total, median=found.mean), key.unit if key else ""
+    band, unit = replace(found.band, median=found.mean), key.unit if key else ""
     labels = ("Mean", f"{percent(result.level)} credible band")
     if found.labels:
         ax.plot(found.values, band.median, "o", color=style.BLUE, label=labels[0])
@@ -66,7 +66,7 @@ def against(ax: Axes, result: Sensitivity, name: str) -> None:
             style.log_scale(ax)
         unit = prefix + unit
     # Every input's plot has the same scale.
-    bands = [each.p_total for each in result.against.values()]
+    bands = [each.band for each in result.against.values()]
     low, high = min(min(each.low) for each in bands), max(max(each.high) for each in bands)
     if 0 < high < _SMALL:
         ax.set_yscale("log")

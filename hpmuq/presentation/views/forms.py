@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from hpmuq.analysis.prepared.form_costs import FormRow, Listed, compared, departures
+from hpmuq.analysis.prepared.form_costs import MOST_MOVE, FormRow, Listed, compared, departures
+from hpmuq.analysis.prepared.persistence import FrozenRow
+from hpmuq.core.digits import probability
 from hpmuq.presentation.form_words import choice_words
 from hpmuq.presentation.outline import (
     HALF_WIDTH,
@@ -19,15 +21,27 @@ from hpmuq.study.schema import FORM_KEYS
 
 def forms_highlight(result: Any) -> tuple[Highlight, ...]:
     """The sentence and the figure on the forms, for the first screen."""
-    sentence = forms_sentence(result.form, result.forms)
+    sentence = forms_sentence(result.form, result.forms, result.if_frozen)
     return (Highlight(sentence, "forms"),) if sentence else ()
 
 
-def forms_sentence(listed: Listed, rows: Sequence[FormRow]) -> str | None:
+def forms_sentence(
+    listed: Listed, rows: Sequence[FormRow], frozen: Sequence[FrozenRow] = ()
+) -> str | None:
     """The choice of form that matters most, and its key."""
     worst = max(departures(listed, rows), key=lambda each: each.weight, default=None)
     if worst is None:
         return None
+    own, middle = worst.own.totals()[0], worst.other.totals()[0]
+    if frozen and abs(own - (lasting := frozen[-1].totals()[0])) > max(
+        abs(own - middle), MOST_MOVE
+    ):
+        subject = "the median of P_kill,tot" if len(set(worst.own.totals())) > 1 else "P_kill,tot"
+        return (
+            f"Of the model's assumptions, how long the scatter lasts ([persistence]) matters most: "
+            f"{subject} is {probability(own)}, but {probability(lasting)} with the "
+            f"{frozen[-1].words()} frozen."
+        )
     choice = f"{FORM_CHOICES[worst.kind]} ({FORM_KEYS[worst.kind]})"
     numbers = compared(worst)
     for name in (row.names()[worst.kind] for row in (worst.own, worst.other)):

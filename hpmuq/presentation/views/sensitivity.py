@@ -101,7 +101,7 @@ def figure_plans(result: Sensitivity) -> Iterator[FigurePlan]:
                 for name in names
             }
             caption = (
-                "P_kill,tot against each main driver. The band is what the other inputs leave open."
+                "P_kill,tot in equally likely slices of each main driver, while all else varies."
             )
             height = 2.5 * math.ceil(len(names) / 2)
             yield FigurePlan("against", caption, plots, height, min(len(names), 2), True)

@@ -21,6 +21,7 @@ from hpmuq.presentation.exports.cells import columns_of
 from hpmuq.presentation.figures.render import render_all
 from hpmuq.presentation.tables.provenance import input_tables
 from hpmuq.presentation.tables.table import Table
+from tests.presentation.names import renamed
 from tests.support import ROOT
 
 pytestmark = pytest.mark.xdist_group("exports")
@@ -37,12 +38,7 @@ def run():
 @pytest.fixture(scope="module")
 def calibration(run):
     """A stored calibration whose first sources have awkward names."""
-    old = run.calibrate
-    new = dict(zip(old.sources, NAMES, strict=False))
-    assert len(new) == len(NAMES)
-    rows = tuple(replace(row, source=new.get(row.source, row.source)) for row in old.reports.rows)
-    sources = {new.get(name, name): each for name, each in old.sources.items()}
-    return replace(old, title=TITLE, sources=sources, reports=replace(old.reports, rows=rows))
+    return replace(renamed(run.calibrate, NAMES), title=TITLE)
 
 
 def test_word_has_real_headings_tables_and_figures(calibration):
