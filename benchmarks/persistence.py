@@ -8,6 +8,10 @@ from pathlib import Path
 
 import hpmuq
 from benchmarks.timing import ROOT, process, show
+from hpmuq.analysis.evaluation import evaluation_of
+from hpmuq.analysis.prepared.susceptibility import calibrated
+from hpmuq.model import hazard
+from hpmuq.study.binding import chain_of
 from tests.random_studies import lasting_study, random_study
 
 
@@ -37,15 +41,16 @@ def warnings(folder):
     moved = missed = warned = 0
     for seed in range(200):
         study = random_study(seed, folder, "lognormal" if seed % 4 == 3 else "exact")
-        result = hpmuq.evaluate(study)
+        result = evaluation_of(calibrated(study), local={})  # without the slow elasticities
         told = "persistence_matters" in {warning.code for warning in result.warnings}
         frozen = study.with_values({"persistence": {"range": "frozen", "rain": "frozen"}})
         if told:
-            move = result.p_total - hpmuq.evaluate(frozen).p_total
+            move = result.p_total - float(hazard.probability(chain_of(frozen, {}).total))
         else:  # a miss is judged by the simulation, less two of its errors
             total, gap, error = against_simulation(frozen, 500_000)
             move = result.p_total - min(total, total + gap + 2 * error)
         moved, missed, warned = moved + (move > 0.05), missed + (move > 0.05 > told), warned + told
+        print(f"{seed:3} {move:.3f} {'warned' if told else ''}", flush=True)
     print(f"Of 200 studies, {moved} move by over 0.05, {missed} of them unwarned; {warned} warned")
 
 

@@ -218,6 +218,21 @@ def test_the_dwell_band_meets_the_headline(changes):
 
 
 @thorough
+def test_the_dwell_band_of_listed_forms_also_holds_at_another_dwell():
+    changes = {
+        "susceptibility.threshold": lognormal("14 mJ", 0.2),
+        RANDOMNESS: ["per_pulse", "per_unit"],
+    }
+    changes["susceptibility.curve"] = ["logistic", "probit", "weibull"]
+    study = form_study(
+        "clear_air", changes | {"persistence": {"range": "frozen", "shadowing": "0 s"}}
+    )
+    curve = hpmuq.propagate(study).dwell_curve.p_total
+    later = hpmuq.sweep(study, {"dwell.time": [1.0]}, samples=2048).outputs["p_total"]
+    assert curve.median[-1] == pytest.approx(later.median[0], rel=0.1)
+
+
+@thorough
 def test_an_uncertain_time_gets_a_sobol_index(tmp_path):
     changes = {"persistence": {"range": "frozen", "shadowing": lognormal("5 ms", 1.5)}}
     changes |= {"antenna.efficiency": uniform(0.99, 1), "exposure.offset": "56 dB"}

@@ -7,6 +7,7 @@ from math import ceil, isinf
 import numpy as np
 
 from hpmuq.analysis.prepared.form_costs import MOST_MOVE
+from hpmuq.analysis.prepared.outputs import P_TOTAL
 from hpmuq.core.arrays import Array, Real
 from hpmuq.core.digits import probabilities, probability, significant
 from hpmuq.core.warnings import ResultWarning
@@ -150,7 +151,7 @@ def error_warnings(chain: Chain, where: str = "") -> Iterator[ResultWarning]:
             f"{significant(errors[worst], 1)}, from the persistence of its scatter. "
             f"{remedy if chain.is_simulated else 'Check it with hpmuq simulate'}."
         )
-        yield ResultWarning("persistence_rough", message, "p_total")
+        yield ResultWarning("persistence_rough", message, P_TOTAL.name)
 
 
 def drift_warnings(chain: Chain, where: str = "") -> Iterator[ResultWarning]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from hpmuq.analysis.prepared.budget import lasts
@@ -13,6 +14,7 @@ from hpmuq.core.arrays import Array, Real
 from hpmuq.core.bands import Band, Series, Spread, band_of, band_quantiles, spread_of
 from hpmuq.model import hazard
 from hpmuq.model.chain import Chain
+from hpmuq.study.schema import FORM_KEYS
 from hpmuq.uq.inputs.sampling import Sample, draw_sample
 
 _BOUND_DRAWS, _FINE_BOUND_DRAWS = 1024, 4096
@@ -51,8 +53,8 @@ class Ranked:
     levels: Array
 
     @staticmethod
-    def among(prepared: PreparedStudy, sample: Sample, *intervals: float) -> "Ranked":
-        """Evenly ranked draws, with those at the median and at the ends of the ``intervals``.
+    def among(prepared: PreparedStudy, sample: Sample, level: float) -> "Ranked":
+        """Evenly ranked draws of a propagation, with those at its median and its ends.
 
         However few they are, they have its quantiles at the study's dwell time.
         """
@@ -60,19 +62,37 @@ class Ranked:
         count = min(prepared.budget.survey, order.size) if prepared.inputs.names else 1
         levels = (np.arange(count) + 0.5) / count
         if count > 1:
-            levels = np.union1d(levels, list(map(band_quantiles, intervals)))
-        rows = order[np.rint(levels * (order.size - 1)).astype(int)]
+            levels = np.union1d(levels, band_quantiles(level))
+        places = np.rint(levels * (order.size - 1)).astype(int)
+        if codes := [sample[key][order] for key in FORM_KEYS.values() if key in sample]:
+            forms = np.unique(np.column_stack(codes), axis=0, return_inverse=True)[1].ravel()
+            places = _in_fair_forms(places, forms, order.size // (2 * count))
+        rows = order[places]
         draws = {name: sample[name][rows] for name in prepared.inputs.names}
         return Ranked(prepared.forms.chains(draws), levels)
-
-    def over(self, time: Array) -> Array:
-        """P_kill,tot with one row a draw and one column a dwell time."""
-        return hazard.probability(_log_hazards(self.chains, time))
 
     def quantiles(self, values: Array, level: float) -> list[Array]:
         """The median and the ends of values that have one row for each draw."""
         places = np.searchsorted(self.levels, band_quantiles(level))
         return list(np.sort(values, axis=0)[np.minimum(places, len(values) - 1)])
+
+
+def _in_fair_forms(
+    places: NDArray[np.intp], forms: NDArray[np.intp], reach: int
+) -> NDArray[np.intp]:
+    """Move each place to the nearest draw of the form that is furthest behind its share so far.
+
+    The forms part at other dwell times, so a chance surplus of one would bend the band there.
+    """
+    owed, moved = np.zeros(forms.max() + 1), []
+    for place in places:
+        near = np.arange(max(place - reach, 0), min(place + reach + 1, forms.size))
+        shares = np.bincount(forms[near], minlength=owed.size) / near.size
+        owed += shares
+        chosen = np.argmax(np.where(shares > 0, owed, -np.inf))
+        owed[chosen] -= 1
+        moved.append(min(near[forms[near] == chosen], key=lambda each: abs(each - place)))
+    return np.array(moved)
 
 
 def bounds(prepared: PreparedStudy, ranked: Ranked, level: float) -> dict[str, Spread]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from hpmuq.analysis.prepared.outputs import LARGEST_LOG
+from hpmuq.analysis.prepared.outputs import LARGEST_LOG, P_TOTAL
 from hpmuq.core.arrays import Mask, Real
 from hpmuq.core.errors import InputError
 from hpmuq.core.warnings import ResultWarning
@@ -26,7 +26,7 @@ from hpmuq.study.study import Study
 #: The key or the output that a warning is about, where it is one.
 _SUBJECTS = {
     "exposure_offset": "exposure.offset",
-    "saturated": "p_total",
+    "saturated": P_TOTAL.name,
     "curve_extrapolated": "susceptibility.curve",
     "large_jitter": "antenna.jitter",
     "n_eff_approximation": "dwell.method",
