@@ -14,18 +14,18 @@ import pandas as pd
 from scipy import optimize
 
 from data.synthetic import Truth
-from hpmuq.calibration.curve_choice import curve_scores
-from hpmuq.calibration.evidence import Evidence
-from hpmuq.calibration.fitting import Fit
+from hpmuq.calibration.checks.form_choice import curve_scores
+from hpmuq.calibration.evidence.arrangement import Evidence
 from hpmuq.calibration.population import weighted_quantiles
-from hpmuq.calibration.sampler import Effort, diagnose, run_chains
+from hpmuq.calibration.sampling.fitting import fit
+from hpmuq.calibration.sampling.nuts import Effort
 from hpmuq.io.evidence.reader import read_reports
 from hpmuq.model.response.curves import CURVES, NUMPY
 from hpmuq.study.calibration_options import parse_calibration_options
 
 PULSES, TRUE_TOTAL = 1000, 0.5
 SCORES, TRIALS = np.linspace(-4, 4, 9), (20, 100, 500)
-EFFORT = Effort(chains=2, tune=150, draws=300, target_accept=0.8)  # enough for a 95 % interval
+EFFORT = Effort(chains=1, tune=100, draws=100, target_accept=0.8)  # the spreads hardly matter
 
 
 def one_set(seed: int, curve: str) -> tuple[bool, bool, float]:
@@ -40,17 +40,15 @@ def one_set(seed: int, curve: str) -> tuple[bool, bool, float]:
     }
     spreads = {"threshold_spread": 1.001, "slope_spread": 1.001}
     settings, reading = parse_calibration_options(spreads, seed)
-    evidence = Evidence(read_reports(pd.DataFrame(table), reading).rows)
+    evidence = Evidence(read_reports(pd.DataFrame(table), reading).rows, settings)
     per_pulse = 1 - (1 - TRUE_TOTAL) ** (1 / PULSES)
     score = optimize.brentq(lambda t: truth.chance(t) - per_pulse, -30, 0)
     energy = math.log(truth.threshold / 1e3) + score / truth.slope
 
-    fits, totals = {}, {}
-    for name, each in CURVES.items():
-        trace = run_chains(evidence, settings, name, EFFORT, seed + 1)
-        fits[name] = Fit(trace.draws, trace.statistics, diagnose(trace), False)
-        scores = np.exp(trace.draws["slope_typical"]) * (energy - trace.draws["threshold_typical"])
-        totals[name] = -np.expm1(PULSES * each.log_survival(scores.ravel(), NUMPY))
+    fits, totals = fit(evidence, settings, evidence.forms(), EFFORT), {}
+    for (name, _), each in fits.items():
+        scores = np.exp(each.draws["slope_typical"]) * (energy - each.draws["threshold_typical"])
+        totals[name] = -np.expm1(PULSES * CURVES[name].log_survival(scores.ravel(), NUMPY))
     weights = {name: found.weight for name, found in curve_scores(evidence, fits, rng).items()}
 
     def covers(shares: dict[str, float]) -> bool:
@@ -65,7 +63,7 @@ def one_set(seed: int, curve: str) -> tuple[bool, bool, float]:
 def main() -> None:
     """Run the study and print its table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=45, help="for each true curve")
+    parser.add_argument("--sets", type=int, default=60, help="for each true curve")
     sets = parser.parse_args().sets
     for index, curve in enumerate(CURVES):
         found = [one_set(index * sets + number, curve) for number in range(sets)]

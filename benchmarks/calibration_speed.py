@@ -1,7 +1,8 @@
-"""The speed of calibrating: ``python -m benchmarks.calibration_speed PLAIN_SCRIPT``.
+"""The speed of calibrating: ``python -m benchmarks.calibration_speed ON_RANGES ON_COUNTS``.
 
-``PLAIN_SCRIPT`` is the baseline: a PyMC script that takes a file of ranges and samples their
-marginal model, with no checks. Each figure is for a whole process, in wall time and in CPU time.
+The two arguments are the baselines: plain PyMC scripts without any checks. One samples the marginal
+model of a file of ranges, and the other fits one logistic curve to a file of counts. Each figure is
+for a whole process.
 """
 
 import argparse
@@ -17,7 +18,12 @@ import numpy as np
 from benchmarks.timing import ROOT, show
 from data.synthetic import Truth, reports, write
 
-RANGES = ROOT / "data" / "synthetic_ranges.csv"
+RANGES, MIXED = (ROOT / "data" / f"synthetic_{name}.csv" for name in ("ranges", "mixed"))
+EVERY_COLUMN = ROOT / "data" / "synthetic_as_reported.csv"
+#: Synthetic.
+COUNTS = (
+    "source,energy (mJ),trials,responses\nA,2,25,0\nA,5,25,3\nA,9,25,9\nA,14,25,19\nA,30,25,24\n"
+)
 
 
 def seconds(*arguments: object, **environment: object) -> np.ndarray:
@@ -33,29 +39,38 @@ def seconds(*arguments: object, **environment: object) -> np.ndarray:
     return np.array([time.perf_counter() - start, used])
 
 
-def main(plain: Path, rounds: int, scratch: Path) -> None:
-    """Print the ratios. The shortest time of each job counts, so the first round warms up."""
-    many = write(scratch / "many.csv", reports(Truth(), ["range"] * 1000, np.random.default_rng(0)))
-    command = ("-m", "hpmuq", "calibrate")
-    jobs = [(plain, RANGES), (*command, RANGES), (*command, many)]
-    times = [[seconds(*job, HPMUQ_CACHE=scratch) for job in jobs] for _ in range(rounds)]
-    baseline, few, thousand = np.min(times, axis=0)
-    first = seconds(
-        *("-m", "hpmuq", "run", ROOT / "studies" / "demo.toml", "-o", scratch / "out"),
-        HPMUQ_CACHE=scratch / "new",
-        NUMBA_CACHE_DIR=scratch / "numba",
-        PYTENSOR_FLAGS=f"base_compiledir={scratch / 'pytensor'}",
-    )
-    for index, kind in enumerate(("wall", "CPU")):
-        show(f"16 ranges over the plain script, {kind}", few[index], baseline[index])
-        show(f"A first demonstration over it, {kind}", first[index], baseline[index])
-        show(f"1,000 ranges over 16, {kind}", thousand[index], few[index])
+def main(on_ranges: Path, on_counts: Path, scratch: Path) -> None:
+    """Print the ratios. Each program starts with empty caches, and keeps them."""
+    (counts := scratch / "counts.csv").write_text(COUNTS)
+
+    def plain(script: Path, path: Path) -> np.ndarray:
+        caches = {
+            "NUMBA_CACHE_DIR": scratch / "plain",
+            "PYTENSOR_FLAGS": f"base_compiledir={scratch}",
+        }
+        return seconds(script, path, **caches)
+
+    def ours(path: Path) -> np.ndarray:
+        caches = {"NUMBA_CACHE_DIR": scratch / "numba", "HPMUQ_CACHE": scratch / "posteriors"}
+        return seconds("-m", "hpmuq", "calibrate", path, **caches)
+
+    def of_counts(sources: int) -> np.ndarray:
+        rows = reports(Truth(), ["counts"] * sources, np.random.default_rng(0))
+        return ours(write(scratch / "many.csv", rows))
+
+    show("One source, first use, CPU", ours(counts)[1], plain(on_counts, counts)[1])
+    baseline = plain(on_counts, counts)[1]
+    show("One source again, CPU", ours(counts)[1], baseline)
+    show("The mixed file, CPU", mixed := ours(MIXED)[1], baseline)
+    show("Every column over the mixed file, CPU", ours(EVERY_COLUMN)[1], mixed)
+    plain(on_ranges, RANGES)
+    for kind, *pair in zip(("wall", "CPU"), ours(RANGES), plain(on_ranges, RANGES), strict=True):
+        show(f"16 ranges, {kind}", *pair)
+    show("30 sources of counts over 3, CPU", of_counts(30)[1], of_counts(3)[1])
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("plain", type=Path, metavar="PLAIN_SCRIPT")
-    parser.add_argument("--rounds", type=int, default=3)
-    given = parser.parse_args()
+    parser.add_argument("scripts", type=Path, nargs=2, metavar="SCRIPT")
     with tempfile.TemporaryDirectory() as folder:
-        main(given.plain, given.rounds, Path(folder))
+        main(*parser.parse_args().scripts, Path(folder))

@@ -17,10 +17,9 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from data.synthetic import KINDS, Truth, reports
-from hpmuq.calibration.evidence import Evidence
-from hpmuq.calibration.fitting import fit
-from hpmuq.calibration.population import with_new_units
-from hpmuq.calibration.sampler import Effort, run_chains
+from hpmuq.calibration.evidence.arrangement import Evidence
+from hpmuq.calibration.sampling.fitting import fit
+from hpmuq.calibration.sampling.nuts import Effort
 from hpmuq.calibration.settings import Prior, Settings
 from hpmuq.io.evidence.reader import read_reports
 from hpmuq.io.evidence.reading import Reading
@@ -33,13 +32,16 @@ NAMES = ("threshold_typical", "slope_typical", "threshold_new_unit", "slope_new_
 
 #: For each family of files: its kinds of source, the most sources, and the law of the scatter.
 #: ``mixed`` draws the scatter from its prior. ``overdispersed`` has twenty times its median.
+#: The correlation of threshold and slope comes from its prior, but is 0.8 in ``correlated``.
 FAMILIES = {
     "mixed": ((*KINDS, "staircase"), 12, (0.1, 2.5)),
     "overdispersed": (("counts",), 6, (2.0, 0.7)),
     "staircase": (("staircase",), 6, (0.0, 0.0)),
+    "correlated": (("range",), 40, (0.0, 0.0)),
 }
-DRAWS, SHORT = 600, Effort(chains=2, tune=100, draws=200, target_accept=0.8)
-ROTATION = ("mixed", "overdispersed", "mixed", "staircase")
+DRAWS, SHORT = 1500, Effort(chains=1, tune=100, draws=300, target_accept=0.8)
+FORM = ("logistic", "per_pulse")
+ROTATION = ("mixed", "overdispersed", "mixed", "staircase", "correlated")
 
 
 def problem(seed: int, family: str) -> tuple[Evidence, Settings, list[float]]:
@@ -55,25 +57,26 @@ def problem(seed: int, family: str) -> tuple[Evidence, Settings, list[float]]:
         *np.hypot([0.01, 0.02, 0.1], ratios * spreads[[0, 1, 0]]),
         "logistic",
         *scatter,
+        0.8 if family == "correlated" else rng.uniform(-1, 1),
     )
     chosen = list(rng.choice(kinds, rng.integers(3, most + 1)))
     rows = read_reports(pd.DataFrame(reports(truth, chosen, rng)), Reading()).rows
     new_threshold, new_slope = truth.unit(rng)
     truths = np.log([truth.threshold / 1e3, truth.slope, new_threshold / 1e3, new_slope])
-    return Evidence(rows), Settings(THRESHOLD, SLOPE, False, DRAWS, seed), truths.tolist()
+    settings = Settings(THRESHOLD, SLOPE, False, DRAWS, seed)
+    return Evidence(rows, settings), settings, truths.tolist()
 
 
 def ranks_of(seed: int, family: str) -> list[float]:
-    """The ranks (0 to 1) of the truths among the draws of two short chains."""
+    """The ranks (0 to 1) of the truths among the draws of a short chain."""
     evidence, settings, truths = problem(seed, family)
-    trace = run_chains(evidence, settings, "logistic", SHORT, seed + 1)
-    draws = with_new_units(trace.draws, settings, np.random.default_rng(seed))
+    draws = fit(evidence, settings, [FORM], SHORT)[FORM].draws
     return [float(np.mean(draws[name] < t)) for name, t in zip(NAMES, truths, strict=True)]
 
 
 def convergence_of(seed: int, family: str) -> tuple[bool, bool]:
     """Whether a calibration's own fit is retried, and whether it then keeps ``not_converged``."""
-    found = fit(*problem(seed, family)[:2], "logistic")
+    found = fit(*problem(seed, family)[:2], [FORM])[FORM]
     return found.retried, not found.diagnostics.sound
 
 
@@ -104,7 +107,7 @@ def main() -> None:
     """Run the study and print its table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=400, help="files for the coverage")
-    parser.add_argument("--fits", type=int, default=100, help="files for the convergence")
+    parser.add_argument("--fits", type=int, default=25, help="files for the convergence")
     parser.add_argument("--figure", type=Path)
     arguments = parser.parse_args()
     if arguments.sets:

@@ -1,6 +1,6 @@
 """Make synthetic reports. ``python data/synthetic.py`` writes the files beside it.
 
-The generator follows the description of the model in docs/calibration.md and shares no code with
+The generator follows docs/calibration-model.md and shares no code with
 the package, so the tests and benchmarks can use it to check the calibration.
 """
 
@@ -16,7 +16,11 @@ import numpy as np
 Row = dict[str, object]
 
 KINDS = ("range", "stated range", "threshold", "bound", "counts")
-COLUMNS = "source class unit e10 e90 sd_ln threshold above below energy trials responses"
+COLUMNS = (
+    *("source", "device", "class", "unit", "e10", "e90", "sd_ln", "threshold", "above", "below"),
+    *("energy", "trials", "responses", "e1", "se", "sd", "minimum", "maximum", "specimens"),
+    *("pulses", "pulse_width (ns)", "include"),
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Truth:
     #: The median of the sources' extra scatter, 50 ρ / (1 − ρ) for a correlation ρ within a batch.
     scatter: float = 0.0
     scatter_sigma_ln: float = 0.0
+    #: That of ln threshold and ln slope among the sources.
+    correlation: float = 0.0
 
     def chance(self, score: float) -> float:
         """The probability of a response at a score β ln(E / E_th)."""
@@ -47,9 +53,11 @@ class Truth:
 
     def unit(self, rng: np.random.Generator) -> tuple[float, float]:
         """The threshold and slope of one member."""
+        first, second = rng.standard_normal(2)
+        second = self.correlation * first + math.sqrt(1 - self.correlation**2) * second
         return (
-            self.threshold * rng.lognormal(0, self.threshold_spread),
-            self.slope * rng.lognormal(0, self.slope_spread),
+            self.threshold * math.exp(self.threshold_spread * first),
+            self.slope * math.exp(self.slope_spread * second),
         )
 
 
@@ -111,12 +119,54 @@ def _source(
             yield {"energy": energy, "trials": 20, "responses": int(rng.binomial(20, chance))}
 
 
+def as_reported(truth: Truth, rng: np.random.Generator) -> Iterator[Row]:
+    """One source for each further way to report, with the logistic curve and fresh trials."""
+
+    def rows(threshold: float, slope: float) -> list[list[Row]]:
+        def at(share: float, pulses: int = 1) -> float:
+            each = 1 - (1 - share) ** (1 / pulses)
+            return threshold * (each / (1 - each)) ** (1 / slope) * rng.lognormal(0, 0.03)
+
+        def ends(pulses: int = 1, width: int = 500, factor: float = 1.0) -> Row:
+            factor *= math.sqrt(width / 500)
+            found = {"e10": factor * at(0.1, pulses), "e90": factor * at(0.9, pulses)}
+            return found | {"pulses": pulses, "pulse_width (ns)": width}
+
+        sample = threshold * np.exp(rng.logistic(size=12) / slope)
+        counts = [
+            {
+                "energy": at(share, n),
+                "trials": 30,
+                "responses": rng.binomial(30, share),
+                "pulses": n,
+            }
+            for n in (1, 100)
+            for share in (0.1, 0.4, 0.7, 0.95)
+        ]
+        return [
+            [ends(width=width) for width in (50, 200, 1000)],
+            [ends(factor=rng.lognormal(0, 0.1)) | {"device": name} for name in "abc"],
+            [ends(pulses=1000)],
+            [{"minimum": min(sample), "maximum": max(sample), "specimens": 12}],
+            [{"threshold": sample.mean(), "sd": sample.std(ddof=1), "specimens": 12}],
+            [{"threshold": at(0.5), "se": threshold / 20}],
+            [{"e1": at(0.01), "e90": at(0.9)}],
+            counts,
+            [ends() | {"include": "no"}],
+        ]
+
+    usual = {"unit": "mJ", "pulses": 1, "pulse_width (ns)": 500, "include": "yes"}
+    for number in range(9):
+        for row in rows(*truth.unit(rng))[number]:
+            yield {"source": f"S{number + 1:02d}"} | usual | row
+
+
 def write(path: Path, rows: Iterable[Row], remark: str = "", digits: int = 12) -> Path:
     """Write reports under a line that says that they are synthetic."""
     rows = list(rows)
     with path.open("w", newline="", encoding="utf-8") as file:
         file.write(f"# Synthetic data: no real source or product. {remark}".strip() + "\n")
-        used = [name for name in COLUMNS.split() if any(name in row for row in rows)]
+        used = [name for name in COLUMNS if any(name in row for row in rows)]
         writer = csv.DictWriter(file, used, lineterminator="\n")
         writer.writeheader()
         for row in rows:
@@ -137,6 +187,8 @@ def main() -> None:
         for row in reports(Truth(threshold), KINDS, rng, threshold)
     ]
     write(folder / "synthetic_mixed.csv", mixed, "Drawn around 5 mJ and 40 mJ with slope 6.", 3)
+    remark = "Drawn around 10 mJ and slope 6, for one pulse of 500 ns."
+    write(folder / "synthetic_as_reported.csv", as_reported(Truth(), rng), remark, 3)
 
 
 if __name__ == "__main__":

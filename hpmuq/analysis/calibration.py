@@ -1,30 +1,35 @@
 """Calibration as a command: a reports file in, a summary of the posterior out."""
 
-import math
 import os
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hpmuq.analysis.calibration_summary import (
+    Contrast,
+    Credible,
+    Curve,
+    contrasts_of,
+    credibles,
+    curves_at,
+)
 from hpmuq.analysis.prepared.susceptibility import (
     calibrated_afresh,
     posterior_of_study,
     reports_of_study,
 )
-from hpmuq.calibration.records import Checks, CurveScore, Diagnostics
+from hpmuq.calibration.records import Checks, CurveScore, Diagnostics, device_label
 from hpmuq.calibration.settings import Settings
-from hpmuq.core.arrays import Array
-from hpmuq.core.bands import Band, Series, Spread, band_of, band_quantiles
+from hpmuq.core.bands import Band, Series, Spread, band_of, spread_of
 from hpmuq.core.encoding import BULKY
 from hpmuq.core.errors import InputError, check_level, suggest
 from hpmuq.core.result import Result, Rows, ends
-from hpmuq.io.evidence.reader import read_reports
 from hpmuq.io.evidence.records import Report, Reports
-from hpmuq.model.response.curves import CURVES
+from hpmuq.model.forms import RANDOMNESS
+from hpmuq.model.response.curves import CURVES, curve_named
 from hpmuq.model.response.equations import curve_from_range
-from hpmuq.study.calibration_options import parse_calibration_options
+from hpmuq.study.calibration_options import inputs_from_options
 from hpmuq.study.study import Study
 
 if TYPE_CHECKING:
@@ -34,28 +39,11 @@ if TYPE_CHECKING:
 
     from hpmuq.calibration.posterior import Posterior
 
-#: The draws are split into this many runs, whose scatter gives the Monte Carlo errors.
-_BATCHES = 8
 #: The response is shown at this many energies, out to this score either side of a new device's
 #: likely thresholds, as if the slope were at least this.
 _POINTS, _FLANK_SCORE, _FLATTEST = 120, 3.0, 0.5
 #: It reaches beyond the reported energies by a factor between these.
 _MARGINS = (1.1, 100.0)
-
-
-@dataclass(frozen=True)
-class Credible(Spread):
-    """A posterior median and interval, and the Monte Carlo errors of median, low and high."""
-
-    errors: tuple[float, float, float]
-
-
-@dataclass(frozen=True)
-class Curve:
-    """The posterior of a response curve; the threshold is in J."""
-
-    threshold: Credible
-    slope: Credible
 
 
 @dataclass(frozen=True)
@@ -73,6 +61,8 @@ class Source(Curve):
     class_name: str
     two_formula: TwoFormula | None
     background: Credible | None = None
+    #: The curve of each device that it names. Of several, the source's own curve is the centre.
+    devices: dict[str, Curve] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -94,11 +84,16 @@ class ResponseBands:
     new_unit: Band
 
 
+def _equal_weights() -> dict[str, float]:
+    return dict.fromkeys(RANDOMNESS, 1 / len(RANDOMNESS))
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Calibration(Result):
     """The posterior of the response curve in summary, as `calibrate` returns it.
 
-    A curve has a ``threshold`` (J) and a ``slope``. Each of those has a ``median``, an
+    A curve has a ``threshold`` (J), a ``slope``, any ``plateau``, and the ``energies`` (J) of 1,
+    10, 50 and 90 % response, averaged over the response curves. Each has a ``median``, an
     ``interval``, and the Monte Carlo ``errors`` of the median and of the interval's two ends.
 
     Attributes
@@ -120,7 +115,7 @@ class Calibration(Result):
     classes : dict
         The ``"typical"`` and ``"new_unit"`` curves of every class, by its name.
     sources : dict of str to Source
-        The curve of each source.
+        The curve of each source, with those of its ``devices``.
     diagnostics : Diagnostics
         The worst R̂ and effective sample size, and the number of divergences.
     retried : bool
@@ -140,6 +135,18 @@ class Calibration(Result):
         and its leave-one-out ``score``. The other fields are those of the logistic curve.
     curve_choice : str
         A sentence that says what the weights rest on.
+    contrasts : dict of str to Contrast
+        The ratio of the typical thresholds of each two classes, under keys such as ``"b / a"``.
+    correlation : Spread or None
+        The correlation of ln threshold and ln slope among the sources.
+    randomness : str
+        The kind of randomness under which one pulse's curve is given.
+    randomness_weights : dict of str to float
+        The weights of ``"per_pulse"`` and ``"per_unit"``; equal unless the reports have trains.
+    pulse_width : float or None
+        The pulse width (s) at which the thresholds are given, if any is known.
+    pulse_width_exponent : Spread or None
+        Thresholds grow as the width to this power; ``None`` unless the reports have other widths.
     posterior : Posterior or None
         The draws, which `to_xarray` gives as a dataset. A result read from JSON has none.
 
@@ -166,6 +173,12 @@ class Calibration(Result):
     versions: dict[str, str]
     curves: dict[str, CurveFit] = field(default_factory=dict)
     curve_choice: str = ""
+    contrasts: dict[str, Contrast] = field(default_factory=dict)
+    correlation: Spread | None = None
+    randomness: str = "per_pulse"
+    randomness_weights: dict[str, float] = field(default_factory=_equal_weights)
+    pulse_width: float | None = None
+    pulse_width_exponent: Spread | None = None
     posterior: Any = field(default=None, compare=False, metadata=BULKY)
 
     def _rows(self) -> Rows:
@@ -210,7 +223,7 @@ def check_reports(path: "str | os.PathLike[str] | pd.DataFrame | Study", **optio
     """
     if isinstance(path, Study):
         return reports_of_study(_overridden(path, 0, options))
-    return read_reports(path, parse_calibration_options(options, 0)[1])
+    return inputs_from_options(path, options, 0)[0]
 
 
 def calibrate(
@@ -241,7 +254,7 @@ def calibrate(
         The same seed gives the same draws. A study keeps its own, unless this is other than 0.
     **options
         The keys of a study's ``[calibration]`` section, such as ``heavy_tails=True``,
-        ``background=True``, ``draws=3000`` or ``unit="mJ"``. `study_schema` describes each.
+        ``pulse_width="500 ns"``, ``exclude=["A"]`` or ``unit="mJ"``. `study_schema` describes each.
 
     Returns
     -------
@@ -262,8 +275,7 @@ def calibrate(
         wanted = class_name or path.options.get("susceptibility.class")
         posterior = posterior_of_study(_overridden(path, seed, options), wanted)
         return calibration_of(posterior, wanted, level)
-    settings, reading = parse_calibration_options(options, seed)
-    reports = read_reports(path, reading)
+    reports, settings = inputs_from_options(path, options, seed)
     reports.choose_class(class_name)
     return calibration_of(calibrated_afresh(reports, settings), class_name, level)
 
@@ -280,14 +292,18 @@ def _overridden(study: Study, seed: int, options: dict[str, Any]) -> Study:
 
 
 def calibration_model(
-    path: "str | os.PathLike[str] | pd.DataFrame", *, curve: str = "logistic", **options: Any
+    path: "str | os.PathLike[str] | pd.DataFrame",
+    *,
+    curve: str = "logistic",
+    randomness: str = "per_pulse",
+    **options: Any,
 ) -> "pymc.Model":
-    """Return the PyMC model that `calibrate` samples, with these reports as its data.
+    """Return the PyMC model whose posterior `calibrate` gives, with these reports as its data.
 
     Use it to sample in your own way, or to extend the model. Its quantities are
     ``ln_typical_threshold`` and ``ln_source_threshold`` (ln J), the same two for ``slope``, and
     the spreads and reporting errors, whose names end in ``_ln``. Its ``coords`` name the classes
-    and the sources. For plain ranges `calibrate` integrates the sources out of this same model.
+    and the sources. A saved posterior holds all its free variables, for predictive sampling.
 
     Parameters
     ----------
@@ -295,6 +311,8 @@ def calibration_model(
         A CSV file, a workbook or a table of reports.
     curve : str, default "logistic"
         The response curve of the counts: ``"logistic"``, ``"probit"`` or ``"weibull"``.
+    randomness : str, default "per_pulse"
+        How the pulses of a train add up: ``"per_pulse"`` or ``"per_unit"``.
     **options
         The options of `calibrate`. Those of the sampler have no effect.
 
@@ -311,14 +329,14 @@ def calibration_model(
     >>> model.coords["source"], "ln_typical_threshold" in model.named_vars
     (('A', 'B'), True)
     """
-    from hpmuq.calibration.evidence import Evidence
-    from hpmuq.calibration.hierarchy import labelled_model
+    from hpmuq.calibration.evidence.arrangement import Evidence
+    from hpmuq.calibration.model import pymc_model
 
-    if curve not in CURVES:
-        raise InputError(f"there is no response curve '{curve}'; {suggest(str(curve), CURVES)}")
-    settings, reading = parse_calibration_options(options, 0)
-    evidence = Evidence(read_reports(path, reading).rows, settings.background)
-    return labelled_model(evidence, settings, curve)
+    if randomness not in RANDOMNESS:
+        raise InputError(f"'{randomness}' is no randomness; {suggest(str(randomness), RANDOMNESS)}")
+    form = (curve_named(curve).name, randomness)
+    reports, settings = inputs_from_options(path, options, 0)
+    return pymc_model(Evidence(reports.rows, settings), settings, form)
 
 
 def calibration_of(posterior: "Posterior", class_name: str | None, level: float) -> Calibration:
@@ -326,17 +344,19 @@ def calibration_of(posterior: "Posterior", class_name: str | None, level: float)
     record = posterior.record
     chosen = record.reports.choose_class(class_name)
 
-    def of_class(name: str, curve: str | None = None) -> dict[str, Curve]:
-        return {
-            kind: Curve(*_credibles(posterior.curves(kind, name, curve), level))
-            for kind in ("typical", "new_unit")
-        }
+    def by_class(curve: str | None = None) -> dict[str, dict[str, Curve]]:
+        found = {kind: curves_at(posterior, kind, level, curve) for kind in ("typical", "new_unit")}
+        return {name: {kind: found[kind][name] for kind in found} for name in found["typical"]}
 
-    classes = {name: of_class(name) for name in record.reports.classes()}
+    def shared(name: str) -> Spread | None:
+        return spread_of(draws, level) if len(draws := posterior.draws(name)) else None
+
+    classes = by_class()
     curves = {
-        name: CurveFit(weight, score=record.curves.get(name), **of_class(chosen, name))
+        name: CurveFit(weight, score=record.curves.get(name), **by_class(name)[chosen])
         for name, weight in posterior.curve_weights().items()
     }
+    other_widths = any(r.pulse_width not in (None, record.pulse_width) for r in record.reports.rows)
     members = record.reports.of_class(chosen)
     return Calibration(
         title=f"Calibration of {record.reports.file}",
@@ -357,24 +377,34 @@ def calibration_of(posterior: "Posterior", class_name: str | None, level: float)
         versions=record.versions,
         curves=curves,
         curve_choice=_curve_choice(posterior),
+        contrasts=contrasts_of(posterior, level),
+        correlation=shared("correlation"),
+        randomness=record.randomness,
+        randomness_weights=record.randomness_weights or _equal_weights(),
+        pulse_width=record.pulse_width,
+        pulse_width_exponent=shared("pulse_width_exponent") if other_widths else None,
         posterior=posterior,
     )
 
 
 def _sources(posterior: "Posterior", level: float) -> dict[str, Source]:
-    def summaries(name: str) -> dict[str, Credible]:
-        draws = posterior.by_source(name)
-        return dict(zip(draws, _credibles(draws.values(), level), strict=True))
-
-    threshold, slope, background = map(
-        summaries, ("source_threshold", "source_slope", "background")
-    )
+    curves, devices = (curves_at(posterior, each, level) for each in ("source", "device"))
+    draws = posterior.by_label("background")
+    backgrounds = dict(zip(draws, credibles(draws.values(), level), strict=True))
     by_source: dict[str, list[Report]] = {}
     for row in posterior.record.reports.rows:
         by_source.setdefault(row.source, []).append(row)
     return {
         name: Source(
-            threshold[name], slope[name], own[0].class_name, _two_formula(own), background.get(name)
+            **vars(curves[name]),
+            class_name=own[0].class_name,
+            two_formula=_two_formula(own),
+            background=backgrounds.get(name),
+            devices={
+                row.device: devices.get(device_label(name, row.device), curves[name])
+                for row in own
+                if row.device
+            },
         )
         for name, own in by_source.items()
     }
@@ -386,22 +416,6 @@ def _curve_choice(posterior: "Posterior") -> str:
     if any(row.kind == "counts" and row.energy for row in posterior.record.reports.rows):
         return "The counts were not fitted under every curve, so the weights are equal."
     return "Without counts, the reports cannot choose among the curves, so the weights are equal."
-
-
-def _credibles(series: Iterable[Array], level: float) -> list[Credible]:
-    """The summary of each series of draws; all have one length."""
-    draws, points = np.array(list(series)), band_quantiles(level)
-    if not len(draws):
-        return []
-    batches = draws[:, : draws.shape[1] // _BATCHES * _BATCHES].reshape(len(draws), _BATCHES, -1)
-    # Sorting first is several times faster than what `quantile` does to unsorted draws.
-    each = np.log(np.quantile(np.sort(batches), points, axis=-1))
-    overall = np.quantile(np.sort(draws), points, axis=-1)
-    errors = each.std(axis=-1, ddof=1) / math.sqrt(_BATCHES) * overall
-    return [
-        Credible(median, (low, high), tuple(error))
-        for (median, low, high), error in zip(overall.T.tolist(), errors.T.tolist(), strict=True)
-    ]
 
 
 def _two_formula(rows: list[Report]) -> TwoFormula | None:

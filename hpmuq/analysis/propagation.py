@@ -12,6 +12,7 @@ from hpmuq.analysis.prepared.budget import FORMULAS, SLOW, lasts
 from hpmuq.analysis.prepared.form_costs import FormSpread, by_measured_move
 from hpmuq.analysis.prepared.outputs import LOG_HAZARD, OUTPUTS, P_TOTAL
 from hpmuq.analysis.prepared.persistence import FrozenSpread
+from hpmuq.analysis.prepared.prior_influence import SourceEffect, source_effects
 from hpmuq.analysis.prepared.profiles import DwellCurve, EnergyCurve
 from hpmuq.analysis.prepared.study import PreparedStudy, prepared_study
 from hpmuq.analysis.prepared.susceptibility import calibrated
@@ -79,6 +80,9 @@ class Propagation(Result):
         ``median`` and ``interval`` of P_kill,tot in the study's first form with those frozen.
     p_total_error : float or None
         The numerical error of P_kill,tot at the medians, where a source of scatter lasts.
+    source_effects : dict
+        How far leaving out each source of the reports moves the ``median`` of P_kill,tot and the
+        ends of its ``interval``, for up to 20 sources. The one that matters most comes first.
     draws : dict or None
         Up to 65,536 samples of the inputs and outputs. JSON leaves them out.
 
@@ -109,6 +113,7 @@ class Propagation(Result):
     persistence: dict[str, float | str] = field(default_factory=dict)
     if_frozen: tuple[FrozenSpread, ...] = ()
     p_total_error: float | None = None
+    source_effects: dict[str, SourceEffect] = field(default_factory=dict)
     draws: Any = field(default=None, compare=False, metadata=BULKY)
 
     def _gravest_first(self) -> list[ResultWarning]:
@@ -218,6 +223,9 @@ def propagation_of(
     ranked = profiles.Ranked.among(prepared, found.draws, level)
     bounds = _in_line(prepared, profiles.bounds(prepared, ranked, level), own, correlated)
     forms = _with_own(prepared, level, Spread(total.median, own.interval))
+    quick = surrogate if surrogate and surrogate.validation.passed else prepared.model
+    most = None if quick is surrogate else prepared.budget.survey // 4  # for each of 20 sources
+    survey = {name: values[:most] for name, values in prepared.survey.items()}
     return Propagation(
         title=study.title,
         warnings=merged(prepared.warnings(level, forms), _of_sampling(found)),
@@ -238,6 +246,7 @@ def propagation_of(
         persistence=persistence.stated_times(prepared.centre),
         if_frozen=prepared.spreads.if_frozen(level),
         p_total_error=persistence.error_of(prepared.at_medians),
+        source_effects=source_effects(prepared.source, quick, survey, level),
         draws=found.draws,
     )
 

@@ -1,34 +1,39 @@
 """A posterior: its draws, its record, and its netCDF file."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import msgspec
 import numpy as np
 import xarray as xr
 
-from hpmuq.calibration.counts import pooled
-from hpmuq.calibration.identity import MODEL, curves_signature
+from hpmuq.calibration.checks.warnings import prior_warnings, width_warnings
+from hpmuq.calibration.evidence.counts import pooled
 from hpmuq.calibration.records import Record
 from hpmuq.calibration.settings import QUANTITIES, Settings
-from hpmuq.calibration.warnings import prior_warnings
 from hpmuq.core.arrays import Array
 from hpmuq.core.errors import InputError, located
 from hpmuq.core.text import listed
 from hpmuq.core.version import VERSION
 from hpmuq.core.warnings import ResultWarning
-from hpmuq.io.evidence.records import Reports
+from hpmuq.io.evidence.records import Report, Reports
 from hpmuq.io.files.digests import sha256
-from hpmuq.io.files.netcdf import RECORD, Original, read_with_original, write_stored
+from hpmuq.io.files.netcdf import RECORD, read_stored, write_stored
 from hpmuq.io.files.writing import replacing
-from hpmuq.model.response.curves import CURVES, LN_9
+from hpmuq.model.response.curves import CURVES, NUMPY
 
+#: Raised whenever the same reports and settings come to give another posterior. Model 1 had
+#: binomial counts and the logistic curve alone, and model 2 no correlation, trains or devices.
+MODEL = 3
 _GROUPS = ("posterior", "sample_stats", "observed_data")
-#: The groups that a posterior of the first model lacks.
-_NEWER = ("prior", "log_likelihood", "posterior_predictive", "curves")
+#: The groups that earlier models lack, or that only some reports give.
+_NEWER = ["prior", "log_likelihood", "posterior_predictive", "influence", "curves"]
+_NEWER += ["curves_per_pulse", "curves_per_unit"]
 #: Whose curves a posterior holds, and the axis that labels them.
-LEVELS = {"typical": "class", "new_unit": "class", "source": "source"}
+LEVELS = {"typical": "class", "new_unit": "class", "source": "source", "device": "device"}
 #: No weight is 0, so that those of any chosen curves can be scaled to add up to 1.
 _LEAST_WEIGHT = 1e-12
 
@@ -39,8 +44,6 @@ class Posterior:
 
     record: Record
     tree: xr.DataTree
-    #: The file that it was loaded from, if any.
-    original: Original | None = field(default=None, repr=False)
 
     def made_from(self, reports: Reports, settings: Settings) -> bool:
         """Whether calibrating these inputs now would give this posterior."""
@@ -48,39 +51,59 @@ class Posterior:
         maker = (made.versions["hpmuq"], made.model, made.curves_signature)
         return (made.reports, made.settings, maker) == (reports, settings, _maker())
 
-    def warnings(self, class_name: str) -> tuple[ResultWarning, ...]:
-        """The warnings that go with every result for a class."""
+    def warnings(self, class_name: str, width: float | None = None) -> tuple[ResultWarning, ...]:
+        """The warnings that go with every result for a class, at this pulse width or its own."""
         *named, pool = self.record.reports.classes()
-        found = (*self.record.warnings, *prior_warnings(self.record.checks, class_name))
-        if not named or class_name != pool:
-            return found
-        message = (
-            f"No class was chosen among {listed(named)}, so the typical device is their common "
-            "centre and a new one belongs to a further class. Choose one with "
-            "susceptibility.class or --class."
-        )
-        return (*found, ResultWarning("classes_pooled", message))
+        found = [*self.record.warnings, *prior_warnings(self.record.checks, class_name)]
+        if self.record.pulse_width:
+            exponent = self.draws("pulse_width_exponent")
+            found += width_warnings(self.record, exponent, width or self.record.pulse_width)
+        if named and class_name == pool:
+            message = (
+                f"No class was chosen among {listed(named)}, so the typical device is their common "
+                "centre and a new one belongs to a further class. Choose one with "
+                "susceptibility.class or --class."
+            )
+            found.append(ResultWarning("classes_pooled", message, "susceptibility.class"))
+        return tuple(found)
 
-    def curves(self, level: str, label: str, curve: str | None = None) -> tuple[Array, Array]:
-        """Paired draws of threshold and slope for a ``source``, ``typical`` or ``new_unit``.
+    def variable(
+        self, name: str, curve: str | None = None, randomness: str | None = None
+    ) -> xr.DataArray | None:
+        """A variable under a form, or else under the main form; ``None`` if there is none."""
+        if curve in self.fitted_curves(name):
+            own = f"curves_{randomness}"
+            return self.tree[own if own in self.tree.children else "curves"][name].sel(curve=curve)  # type: ignore[return-value]
+        return self.tree["posterior"].dataset.get(name)
 
-        They are those under the first response curve, unless a class has its own under ``curve``.
-        """
-        group = self.tree["posterior"].dataset
-        if level != "source" and curve in self.record.curves:
-            group = self.tree["curves"].dataset.sel(curve=curve)
-        threshold, slope = (
-            group[f"{level}_{name}"].sel({LEVELS[level]: label}).to_numpy().ravel()
-            for name in QUANTITIES
+    def fitted_curves(self, name: str) -> list[str]:
+        """The response curves under which a variable has draws of its own."""
+        group = self.tree.children.get("curves")
+        return group["curve"].to_numpy().tolist() if group and name in group.data_vars else []
+
+    def draws(self, name: str, label: str | None = None, *form: str | None) -> Array:
+        """The draws of a `variable`, for one of its labels if it has any; empty if missing."""
+        if (values := self.variable(name, *form)) is None:
+            return np.zeros(0)
+        return (
+            (values if label is None else values.sel({values.dims[-1]: label})).to_numpy().ravel()
         )
+
+    def curves(self, level: str, label: str, *form: str | None) -> tuple[Array, Array]:
+        """Paired draws of threshold and slope at one of the `LEVELS`, under a form."""
+        threshold, slope = (self.draws(f"{level}_{name}", label, *form) for name in QUANTITIES)
         return threshold, slope
 
-    def by_source(self, name: str) -> dict[str, Array]:
-        """Each source's draws of a variable such as ``source_slope``, if the posterior has it."""
-        if (values := self.tree["posterior"].dataset.get(name)) is None:
+    def by_label(self, name: str, *form: str | None) -> dict[str, Array]:
+        """The draws of a `variable` such as ``source_slope``, for each of its labels."""
+        if (values := self.variable(name, *form)) is None:
             return {}
         labels = values[values.dims[-1]].to_numpy().tolist()
         return dict(zip(labels, values.to_numpy().reshape(-1, len(labels)).T, strict=True))
+
+    def randomness_weights(self) -> dict[str, float]:
+        """The weight of each kind of randomness; empty unless the reports have trains."""
+        return {k: max(w, _LEAST_WEIGHT) for k, w in self.record.randomness_weights.items()}
 
     def curve_weights(self) -> dict[str, float]:
         """The weight of every response curve; equal unless counts were fitted under each."""
@@ -90,34 +113,55 @@ class Posterior:
         weights = {name: max(scores[name].weight, _LEAST_WEIGHT) for name in CURVES}
         return {name: weight / sum(weights.values()) for name, weight in weights.items()}
 
-    def other_prior_weights(self, curve: str) -> dict[str, Array]:
+    def other_prior_weights(self, curve: str, randomness: str | None = None) -> dict[str, Array]:
         """The weights that turn the draws of `curves` into those under each other prior."""
-        if "curves" not in self.tree.children:
+        if not (fitted := self.fitted_curves("prior_weight")):
             return {}
-        weights = self.tree["curves"].dataset["prior_weight"]
-        weights = weights.sel(curve=curve) if curve in self.record.curves else weights[0]
+        weights: Any = self.variable(
+            "prior_weight", curve if curve in fitted else fitted[0], randomness
+        )
         return {str(own["other_prior"].item()): own.to_numpy().ravel() for own in weights}
 
-    def lowest_evidence(self, class_name: str) -> float:
-        """The lowest score β ln(E / E_th) at which a class's reports tell of the response.
+    def lowest_evidence(self, rows: Sequence[Report]) -> float:
+        """The lowest score β ln(E / E_th) at which some of the reports tell of the response.
 
-        A range reaches down to its E10, and a threshold or a bound to the midpoint. Counts reach
-        their lowest energy, but no further than the smallest share that they could have shown.
+        An estimate reaches down to the share that it is about. Counts reach their lowest energy,
+        but no further than the smallest share that they could have shown. Where each pulse is a
+        fresh trial, a train shows a share that is smaller by its length.
         """
-        rows = self.record.reports.of_class(class_name)
-        scores = [-LN_9 if row.kind == "range" else 0.0 for row in rows if row.kind != "counts"]
-        counts = defaultdict(list)
+        curve, backgrounds = next(iter(CURVES.values())), self.by_label("background")
+        fresh = self.record.randomness == "per_pulse"
+        scores, counts = [], defaultdict(list)
         for row in rows:
-            if row.kind == "counts" and row.energy:
-                counts[row.source].append(row)
-        curve, backgrounds = next(iter(CURVES.values())), self.by_source("background")
-        for source, own in counts.items():
+            if row.kind != "counts":
+                shares = [point.percent / 100 for point in row.points]
+                shares += [0.1 if row.e10 else 1 / (1 + (row.specimens or 1))]
+                share = 1 - (1 - min(shares)) ** (1 / row.pulses if fresh else 1)
+                scores.append(curve.inverse(share))
+            elif row.energy:
+                counts[row.source, row.pulses, row.pulse_width].append(row)
+        for (source, pulses, width), own in counts.items():
             tally = pooled(own)
             threshold, slope = map(np.median, self.curves("source", source))
+            if width and self.record.pulse_width:
+                exponent = np.median(self.draws("pulse_width_exponent"))
+                threshold *= (width / self.record.pulse_width) ** exponent
             noise = np.sqrt(np.median(backgrounds.get(source, 0.0)) / tally.trials)
-            visible = curve.inverse(np.clip(noise, 1 / (np.cumsum(tally.trials) + 1), 0.5))
+            least = np.clip(noise, 1 / (np.cumsum(tally.trials) + 1), 0.5)
+            visible = curve.inverse(least / (pulses if fresh else 1))
             scores.append(np.maximum(slope * (tally.energy - np.log(threshold)), visible).min())
         return float(min(scores, default=0.0))
+
+
+def curves_signature() -> str:
+    """A digest of the response curves: their names, their order and their shapes."""
+    scores = np.array([-40.0, -6.0, -1.0, 0.3, 4.0, 25.0])
+    tails = [
+        (name, [f"{value:.9g}" for value in tail(scores, NUMPY)])
+        for name, curve in CURVES.items()
+        for tail in (curve.log_response, curve.log_survival)
+    ]
+    return sha256(repr(tails).encode())[:16]
 
 
 def _maker() -> tuple[str, int, str]:
@@ -132,14 +176,14 @@ def fingerprint(reports: Reports, settings: Settings) -> str:
 def save_posterior(posterior: Posterior, path: Path) -> None:
     """Write a netCDF file that ArviZ opens."""
     with replacing(path) as scratch:
-        write_stored(scratch, posterior.tree, "posterior", posterior.original)
+        write_stored(scratch, posterior.tree, "posterior")
 
 
 def load_posterior(path: Path) -> Posterior:
     """Read a saved posterior, or the one inside a saved result. It needs neither PyMC nor ArviZ."""
-    tree, original = read_with_original(path)
+    tree = read_stored(path)
     with located(path):
-        return replace(posterior_in(tree), original=original)
+        return posterior_in(tree)
 
 
 def posterior_in(tree: xr.DataTree) -> Posterior:

@@ -14,6 +14,13 @@ PRIOR_MOVE_LIMIT = 0.2
 FIT_SIGNIFICANCE = 0.05
 #: 95 % of the scores of a `PredictiveCheck` should lie within this of 0.
 CENTRAL_SCORE = 1.96
+#: The reports decide the randomness if they give one kind more than this weight.
+DECIDED = 0.9
+
+
+def device_label(source: str, device: str) -> str:
+    """The name of a device among those of all sources."""
+    return f"{source} / {device}"
 
 
 @dataclass(frozen=True)
@@ -103,7 +110,7 @@ class CurveScore:
 
     ``elpd`` is the summed ln probability of each count, given the others. ``difference_error`` is
     the standard error of its difference from the best curve's, and ``unreliable`` the number of
-    counts with a Pareto k above 0.7.
+    counts whose probability rests on too few points.
     """
 
     weight: float
@@ -127,6 +134,11 @@ class Record:
     warnings: tuple[ResultWarning, ...]
     #: Empty where no counts were fitted under each curve.
     curves: dict[str, CurveScore] = field(default_factory=dict)
-    #: See `hpmuq.calibration.identity`.
+    #: See `hpmuq.calibration.posterior.MODEL`.
     model: int = 1
     curves_signature: str = ""
+    #: The randomness of the main fit, and the weight of each kind if the reports have trains.
+    randomness: str = "per_pulse"
+    randomness_weights: dict[str, float] = field(default_factory=dict)
+    #: The pulse width (s) at which the thresholds are given, if any is known.
+    pulse_width: float | None = None

@@ -1,27 +1,48 @@
 """What a user may choose about a calibration, and the priors that are fixed."""
 
+import math
 from dataclasses import dataclass
 
 #: Degrees of freedom of the priors on spreads, and of the heavy-tailed option.
 TAIL_FREEDOM = 4
-#: The prior scale of the spread between classes, as a multiple of that between sources.
-CLASS_SPREAD = 2.0
+#: The prior scales of the spreads between classes and between the devices of a source, as
+#: multiples of that between sources.
+CLASS_SPREAD, DEVICE_SPREAD = 2.0, 0.5
+#: The normal prior on the exponent of the pulse width: 0 is a fixed energy, and 1 a fixed power.
+EXPONENT_MEAN, EXPONENT_SD = 0.5, 0.3
 #: The two quantities of a response curve; the model works with their logarithms.
 QUANTITIES = ("threshold", "slope")
 #: The reporting errors of rows without ``sd_ln``, each with the quantity whose spread it is tied
 #: to: those of a range's midpoint and slope, and that of a single threshold or a bound.
 ERRORS = {"midpoint_error": "threshold", "slope_error": "slope", "threshold_error": "threshold"}
 
-#: A source's extra scatter is about the share that it adds to the binomial variance of a batch of
-#: `SCATTER_BATCH` trials, or of the source's mean batch if that is larger. Its prior is
-#: log-normal: half of it lies under a tenth, and a tenth of it lies above 2.5.
-SCATTER_MEDIAN, SCATTER_SIGMA_LN, SCATTER_BATCH = 0.1, 2.5, 50
-#: The normal prior on the log-odds of a background response: 3 %, and likely under 60 %.
-BACKGROUND_LOG_ODDS, BACKGROUND_SD = -3.5, 2.0
+#: The scatter of counts is about the share that it adds to the binomial variance of a batch of this
+#: many trials, or of the mean batch if that is larger.
+SCATTER_BATCH = 50
 #: Whoever runs a staircase centres it on the midpoint: the score there is normal with this sd.
 STAIRCASE_CENTRE_SD = 2.5
 #: They also suit its steps to the slope: the sd of the tested scores is log-normal.
 STAIRCASE_SPAN, STAIRCASE_SPAN_SIGMA_LN = 1.5, 1.5
+
+
+@dataclass(frozen=True)
+class CountEffect:
+    """The normal prior on a variable of a series of counts, and its value where there is none."""
+
+    variable: str
+    mean: float
+    sd: float
+    absent: float
+
+
+COUNT_EFFECTS = {
+    # Half of the scatter lies under a tenth, and a tenth of it above 2.5.
+    "scatter": CountEffect("ln_scatter", math.log(0.1), 2.5, 0.0),
+    # The share that responds of its own accord: 3 %, and likely under 60 %.
+    "background": CountEffect("ln_background_odds", -3.5, 2.0, -700.0),
+    # The share that can respond at all: 82 %, and likely over 20 %.
+    "plateau": CountEffect("ln_plateau_odds", 1.5, 1.5, 700.0),
+}
 
 
 @dataclass(frozen=True)
@@ -55,7 +76,8 @@ class Prior:
 class Settings:
     """Everything but the reports that decides a posterior.
 
-    ``background`` of ``None`` gives a background response to the sources whose counts ask for one.
+    A ``background`` or ``plateau`` of ``None`` is given to the counts that ask for one. Thresholds
+    are those at ``pulse_width`` (s); without it, at the median of the widths that are reported.
     """
 
     threshold: Prior
@@ -68,3 +90,5 @@ class Settings:
     midpoint_error: ErrorPrior = ErrorPrior(0.15, 0.01)
     slope_error: ErrorPrior = ErrorPrior(0.2, 0.02)
     threshold_error: ErrorPrior = ErrorPrior(0.25, 0.1)
+    plateau: bool | None = None
+    pulse_width: float | None = None

@@ -1,84 +1,67 @@
 """From reports to a checked posterior."""
 
 from hpmuq.calibration import groups
-from hpmuq.calibration.curve_choice import curve_scores
-from hpmuq.calibration.evidence import Evidence
-from hpmuq.calibration.evidence_warnings import evidence_warnings
-from hpmuq.calibration.fitting import fit, seed_for
-from hpmuq.calibration.identity import MODEL, curves_signature
-from hpmuq.calibration.influence import source_influence
-from hpmuq.calibration.population import Draws, prior_draws
-from hpmuq.calibration.posterior import Posterior
-from hpmuq.calibration.predictive import CHECKED_DRAWS, predictive_checks
-from hpmuq.calibration.prior_sensitivity import other_prior_weights, prior_sensitivity
-from hpmuq.calibration.records import Checks, Record
-from hpmuq.calibration.sampler import Effort, diagnose, run_chains
+from hpmuq.calibration.checks import warnings
+from hpmuq.calibration.checks.form_choice import curve_scores, randomness_weights
+from hpmuq.calibration.checks.influence import leave_each_out
+from hpmuq.calibration.checks.predictive import CHECKED_DRAWS, predictive_checks
+from hpmuq.calibration.checks.prior_sensitivity import other_prior_weights, prior_sensitivity
+from hpmuq.calibration.evidence.arrangement import Evidence
+from hpmuq.calibration.evidence.warnings import evidence_warnings
+from hpmuq.calibration.population import prior_draws
+from hpmuq.calibration.posterior import MODEL, Posterior, curves_signature
+from hpmuq.calibration.records import DECIDED, Checks, Record
+from hpmuq.calibration.sampling.fitting import fit
 from hpmuq.calibration.settings import Settings
-from hpmuq.calibration.warnings import (
-    ROUGH_REFIT,
-    check_warnings,
-    count_fit_warnings,
-    sampling_warnings,
-)
 from hpmuq.core.errors import InputError
 from hpmuq.core.version import versions
-from hpmuq.core.warnings import ResultWarning, merged
+from hpmuq.core.warnings import merged
 from hpmuq.io.evidence.records import Reports
-from hpmuq.model.response.curves import CURVES
 from hpmuq.uq.inputs.sampling import stream
-
-#: A refit serves only for a median and a tail probability, so it is shorter and less strict.
-_REFIT = Effort(chains=2, tune=300, draws=750, target_accept=0.85)
-_REFIT_R_HAT = 1.05
 
 
 def calibrate_reports(reports: Reports, settings: Settings) -> Posterior:
-    """Fit the hierarchical model and run every check.
+    """Fit the model under every form that its likelihood depends on, and run every check.
 
-    The checks are those of the first response curve. Only counts depend on the curve, so without
-    them that one fit serves for all.
+    The checks are those of the main form: the paper's, unless the reports reject its randomness.
     """
     if not any(row.energies() for row in reports.rows):
         raise InputError(
             f"{reports.file}: every row is a control, with an energy of 0; add exposed trials"
         )
-    evidence, first = Evidence(reports.rows, settings.background), next(iter(CURVES))
-    fits = {
-        name: fit(evidence, settings, name) for name in (CURVES if evidence.tallies else [first])
-    }
-    main, curve = fits[first], CURVES[first]
-    shaky: list[ResultWarning] = []
-
-    def refit(rest: Evidence) -> Draws:
-        again = run_chains(rest, settings, first, _REFIT, seed_for(settings, "refit"))
-        if diagnose(again).r_hat > _REFIT_R_HAT:
-            shaky.append(ROUGH_REFIT)
-        return again.draws
-
-    rng = stream(settings.seed, "checks")
-    prior = prior_draws(evidence, settings, CHECKED_DRAWS, rng)
-    scores = curve_scores(evidence, fits, rng) if evidence.tallies else {}
-    weights = {name: other_prior_weights(evidence, settings, f.draws) for name, f in fits.items()}
-    without = refit if main.diagnostics.sound else None  # no use where even the full fit failed
+    evidence, rng = Evidence(reports.rows, settings), stream(settings.seed, "checks")
+    fits = fit(evidence, settings, evidence.forms())
+    curve, randomness = next(iter(fits))
+    of_randomness = randomness_weights(fits, rng)
+    randomness = next((kind for kind, w in of_randomness.items() if w > DECIDED), randomness)
+    form = (curve, randomness)
+    main, prior = fits[form], prior_draws(evidence, settings, CHECKED_DRAWS, rng)
+    scores = curve_scores(
+        evidence, {f: each for f, each in fits.items() if f[1] == randomness}, rng
+    )
+    weights = {f: other_prior_weights(evidence, settings, each.draws) for f, each in fits.items()}
+    left_out = leave_each_out(evidence, main, rng)
     checks = Checks(
-        predictive_checks(evidence, curve, prior, main.draws, rng),
-        source_influence(evidence, settings, curve, main.draws, without),
-        prior_sensitivity(reports.classes(), main.draws, weights[first]),
-        scores[first].pooled_fit if scores else None,
+        predictive_checks(evidence, form, prior, main.draws, rng),
+        left_out.influence,
+        prior_sensitivity(reports.classes(), main.draws, weights[form]),
+        scores[curve].pooled_fit if scores else None,
     )
-    warnings = merged(
-        sampling_warnings(main.diagnostics, settings),
+    found = merged(
+        warnings.sampling_warnings(main.diagnostics, settings),
         reports.warnings,
-        evidence_warnings(evidence),
-        count_fit_warnings(scores),
-        check_warnings(checks),
-        shaky,
+        evidence_warnings(evidence, settings),
+        warnings.form_warnings(
+            form, {f: each.diagnostics for f, each in fits.items()}, of_randomness
+        ),
+        warnings.count_fit_warnings(scores),
+        warnings.check_warnings(checks),
+        [] if left_out.converged else [warnings.ROUGH_REFIT],
     )
-    libraries = versions("pymc", "pytensor", "nutpie", "arviz", "numpy")
+    libraries = versions("pymc", "pytensor", "numba", "arviz", "numpy")
     record = Record(
-        *(reports, settings, libraries, main.diagnostics, main.retried, checks, warnings),
-        curves=scores,
-        model=MODEL,
-        curves_signature=curves_signature(),
+        *(reports, settings, libraries, main.diagnostics, main.retried, checks, found),
+        *(scores, MODEL, curves_signature(), randomness, of_randomness, evidence.pulse_width),
     )
-    return Posterior(record, groups.tree_of(record, evidence, fits, weights, prior, rng))
+    tree = groups.tree_of(record, evidence, fits, weights, prior, left_out.shifts, rng)
+    return Posterior(record, tree)

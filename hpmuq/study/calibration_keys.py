@@ -34,6 +34,9 @@ PREDICTION_KEYS = (
     Key("susceptibility.class", "The class of the reports to use", example="light", kind="text"),
     Key("susceptibility.predict", "A further member of the class, or its centre",
         default="new_unit", kind="choice", choices=("new_unit", "typical")),
+    Key("susceptibility.source", "Predict for this tested source, not for a new device",
+        example="Lab A", kind="text"),
+    Key("susceptibility.device", "Predict for this tested device", example="unit 2", kind="text"),
 )
 
 CALIBRATION_KEYS = (
@@ -48,6 +51,11 @@ CALIBRATION_KEYS = (
     *(key for name in ERRORS for key in _error_keys(name)),
     Key("calibration.background", "Whether counts include responses that the exposure did not "
         "cause; if left out, where the counts ask for it", example=True, kind="flag"),
+    Key("calibration.plateau", "Whether some specimens never respond; if left out, where the "
+        "counts ask for it", example=True, kind="flag"),
+    Key("calibration.pulse_width", "Pulse width at which thresholds are given; in a study, the "
+        "transmitter's", "s", POSITIVE, example="500 ns", kind="number"),
+    Key("calibration.exclude", "Sources to leave out", example=["Lab A"], kind="names"),
     Key("calibration.heavy_tails", "Student-t differences between sources, for outliers",
         default=False, kind="flag"),
     Key("calibration.draws", "Draws in each of the four chains", range=Range(100, 20_000),

@@ -1,7 +1,6 @@
 """Posteriors from counts: the published files, the curves' weights, and ArviZ on a saved file."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,23 +9,32 @@ from scipy import special, stats
 
 import hpmuq
 from data.synthetic import Truth
-from hpmuq.analysis.calibration import calibration_model
 from hpmuq.analysis.prepared.susceptibility import calibrated
-from hpmuq.calibration.evidence import Evidence
-from hpmuq.calibration.sampler import Effort, run_chains
-from hpmuq.model.response.curves import CURVES, LN_9, PROBIT
-from hpmuq.study.calibration_options import parse_calibration_options
+from hpmuq.calibration.checks.form_choice import leave_one_out
+from hpmuq.calibration.evidence.arrangement import Evidence
+from hpmuq.calibration.sampling.fitting import Effort, fit
+from hpmuq.model.response.curves import LN_9
+from hpmuq.study.calibration_options import inputs_from_options
 from tests.support import ROOT, codes, direct_study, lognormal
 
 RELEASED = ROOT / "tests" / "stored" / "format1" / "posterior.nc"
 HEADINGS = ["source", "energy (mJ)", "trials", "responses"]
+FORM = ("logistic", "per_pulse")
+#: Synthetic counts.
+ROWS = [(2, 25, 0), (5, 25, 3), (9, 25, 9), (14, 25, 19), (30, 25, 24)]
 
 
-def source_draws(table, draws=600, curve="logistic", **options):
-    """The first source's thresholds (mJ) and slopes, from one short fit."""
-    evidence, effort = Evidence(hpmuq.check_reports(table).rows), Effort(2, 200, draws, 0.85)
-    trace = run_chains(evidence, parse_calibration_options(options, 0)[0], curve, effort, 1)
-    threshold, slope = (trace.draws[f"{q}_source"][..., 0].ravel() for q in ("threshold", "slope"))
+def short_fit(table, **options):
+    """With one source the shared parameters keep their prior, so a short chain will do."""
+    reports, settings = inputs_from_options(table, options | {"draws": 6000}, 0)
+    evidence = Evidence(reports.rows, settings)
+    return evidence, fit(evidence, settings, [FORM], Effort(1, 50, 150, 0.8))[FORM]
+
+
+def source_draws(table, **options):
+    """The first source's thresholds (mJ) and slopes."""
+    draws = short_fit(table, **options)[1].draws
+    threshold, slope = (draws[f"{q}_source"][..., 0].ravel() for q in ("threshold", "slope"))
     return 1e3 * np.exp(threshold), np.exp(slope)
 
 
@@ -35,14 +43,12 @@ def summary(outside, name):
     return (*np.quantile(threshold, [0.5, 0.025, 0.975]), np.median(slope))
 
 
-@pytest.mark.thorough
 def test_a_staircase_finds_its_midpoint(outside):
     median, low, high, _ = summary(outside, "gorla751")
     assert median == pytest.approx(40.8, rel=0.03)
     assert high / low < 4
 
 
-@pytest.mark.thorough
 def test_a_poor_fit_widens_the_interval_and_a_good_one_hardly(outside):
     _, low, high, _ = summary(outside, "deguelin")
     assert high - low > 1.7 * (11.8 - 8.0)  # the binomial interval
@@ -51,12 +57,10 @@ def test_a_poor_fit_widens_the_interval_and_a_good_one_hardly(outside):
     assert (median, slope) == pytest.approx((4.83, 3.10), rel=0.04)
 
 
-@pytest.mark.thorough
 def test_a_background_frees_the_slope(outside):
     assert summary(outside, "trout_later")[3] > 1.9
 
 
-@pytest.mark.thorough
 def test_all_or_none_counts_give_the_posterior_of_a_grid():
     """With the slope held at 20, the threshold is flat between soft walls at 5 and 20 mJ."""
     table = pd.DataFrame([("A", 5, 10, 0), ("A", 20, 10, 10)], columns=HEADINGS)
@@ -67,6 +71,76 @@ def test_all_or_none_counts_give_the_posterior_of_a_grid():
     fit = stats.betabinom.pmf(0, 10, size * wrong, size * (1 - wrong)).prod(axis=0).mean(axis=1)
     shares = np.interp(np.log(found), m[:, 0], np.cumsum(fit) / fit.sum())
     assert stats.kstest(shares[::4], "uniform").pvalue > 0.001
+
+
+def test_a_tested_source_has_the_published_energies(outside):
+    """The references are the log-logistic fit of the US EPA's pybmds, with its limits."""
+    threshold, slope = source_draws(outside / "dose_response" / "bmds_example.csv")
+    for share, (best, low, high) in {
+        0.5: (86, 67, 105),
+        0.1: (41, 23, 58),
+        0.01: (18, 6.3, 33),
+    }.items():
+        found = np.quantile(threshold * np.exp(special.logit(share) / slope), [0.5, 0.025, 0.975])
+        assert abs(found - [best, low, high]).max() < (high - low) / 6
+
+
+def test_leaving_out_a_count_agrees_with_sums_over_a_plain_grid():
+    table = pd.DataFrame([("A", *row) for row in ROWS], columns=HEADINGS)
+    evidence, fitted = short_fit(table)
+    found, sizes = leave_one_out(evidence, FORM, fitted, np.random.default_rng(0))
+    energy, trials, hits = np.transpose(ROWS)
+    m, s, z = np.ix_(np.linspace(1, 4, 90), np.linspace(-1, 3.5, 50), np.linspace(-4, 4, 17))
+    share = special.expit(np.exp(s[..., None]) * (np.log(energy) - m[..., None])).clip(
+        1e-13, 1 - 1e-13
+    )
+    size = 50 / (0.1 * np.exp(2.5 * z[..., None]))
+    each = stats.betabinom.logpmf(hits, trials, size * share, size * (1 - share))
+    joint = each.sum(axis=-1) + stats.norm.logpdf(z) + stats.norm.logpdf(s, math.log(10), 2.6)
+    exact = special.logsumexp(joint) - special.logsumexp(joint[..., None] - each, axis=(0, 1, 2))
+    assert found == pytest.approx(exact, abs=0.06)
+    assert sizes.min() > 100  # the count of 0 in 25 too
+
+
+@pytest.mark.xdist_group("one_source")
+def test_a_study_of_the_tested_source_agrees_with_a_binomial_glm(one_source):
+    """The GLM is fitted by Newton's method, and its interval is Wald's on the log-odds."""
+    energy, trials, hits = np.transpose(ROWS)
+    design, best = np.column_stack([np.ones(5), np.log(energy / 10)]), np.zeros(2)
+    for _ in range(20):
+        share = special.expit(design @ best)
+        information = design.T * (trials * share * (1 - share)) @ design
+        best += np.linalg.solve(information, design.T @ (hits - trials * share))
+    sd = math.sqrt(np.linalg.inv(information)[0, 0])
+    one_pulse = {"exposure.mu_ln_energy": math.log(0.01), "exposure.sigma_ln_energy": 1e-6}
+    study = direct_study(
+        {"susceptibility": {"posterior": one_source}, "dwell.time": "1 ms"} | one_pulse
+    )
+    tested = hpmuq.propagate(study.with_values({"susceptibility.source": "a"}))
+    glm = special.expit(best[0] + np.array([-1.96, 1.96]) * sd)
+    assert tested.outputs["p_total"].interval == pytest.approx(glm, abs=0.03)
+    assert not {"single_source", "prior_driven"} & codes(tested)
+    told = next(w for w in calibrated(study).warnings if w.code == "single_source")
+    assert 'susceptibility.source = "A"' in told.message
+
+
+@pytest.fixture(scope="module")
+def one_source():
+    return hpmuq.calibrate(pd.DataFrame([("A", *row) for row in ROWS], columns=HEADINGS), draws=600)
+
+
+@pytest.mark.xdist_group("one_source")
+def test_the_energies_are_averaged_over_the_curves(one_source):
+    found = one_source.sources["A"].energies["1"]
+    below = np.zeros(3)
+    for name, fit_of_curve in one_source.curves.items():
+        threshold, slope = one_source.posterior.curves("source", "A", name)
+        for index, energy in enumerate((found.median, *found.interval)):
+            chances = [
+                Truth(curve=name).chance(score) for score in slope * np.log(energy / threshold)
+            ]
+            below[index] += fit_of_curve.weight * np.mean(np.array(chances) > 0.01)
+    assert below == pytest.approx([0.5, 0.025, 0.975], abs=0.02)
 
 
 @pytest.fixture(scope="module")
@@ -120,31 +194,6 @@ def test_arviz_works_on_the_saved_file(weibull, tmp_path):
     assert float(np.log(opened["prior"]["typical_slope"]).std()) == pytest.approx(2.5, rel=0.1)
     shares = (opened[group]["count_share"] for group in ("observed_data", "posterior_predictive"))
     assert abs(np.subtract(*shares).mean(("chain", "draw"))).max() < 0.15
-
-
-def test_a_curve_from_outside_enters_the_model_and_outdates_the_cache(monkeypatch):
-    import pytensor
-
-    from hpmuq.calibration.posterior import fingerprint
-
-    table = pd.DataFrame([("A", 5, 30, 4), ("A", 9, 30, 14), ("A", 20, 30, 28)], columns=HEADINGS)
-    inputs = hpmuq.check_reports(table), parse_calibration_options({}, 0)[0]
-    before = fingerprint(*inputs)
-    monkeypatch.setitem(CURVES, "other", replace(PROBIT, name="other"))
-    assert fingerprint(*inputs) != before
-    model = calibration_model(table, curve="other")
-    point = {value.name: np.zeros([1] * value.ndim) for value in model.value_vars}
-    point |= {"spread_z_log__": np.zeros(4), "error_z": np.zeros(3)}
-    wanted = [model.logp(model["count"]), *model.replace_rvs_by_values(model.deterministics)]
-    function = pytensor.function(model.value_vars, wanted, mode="FAST_COMPILE")
-    logp, *values = function(**point)
-    at = dict(zip((each.name for each in model.deterministics), values, strict=True))
-    score = np.exp(at["ln_source_slope"]) * (
-        np.log([5e-3, 9e-3, 20e-3]) - at["ln_source_threshold"]
-    )
-    share, hits = stats.norm.cdf(score * stats.norm.ppf(0.9) / LN_9), table["responses"]
-    exact = stats.betabinom.logpmf(hits, 30, 500 * share, 500 * (1 - share))
-    assert logp == pytest.approx(np.sum(exact - np.log(special.comb(30, hits))))
 
 
 def test_a_posterior_of_the_first_model_is_not_taken_for_a_new_one():

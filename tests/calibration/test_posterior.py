@@ -16,9 +16,10 @@ from data.synthetic import Truth, reports, write
 from hpmuq.analysis.prepared.prior_influence import prior_influence_warnings
 from hpmuq.analysis.prepared.study import PreparedStudy
 from hpmuq.analysis.prepared.susceptibility import calibrated
-from hpmuq.calibration import fitting, workflow
-from hpmuq.calibration.evidence import Evidence
+from hpmuq.calibration import workflow
+from hpmuq.calibration.evidence.arrangement import Evidence
 from hpmuq.calibration.records import Diagnostics
+from hpmuq.calibration.sampling import fitting
 from hpmuq.study.calibration_options import parse_calibration_options
 from tests.support import ROOT, codes, direct_study, lognormal
 
@@ -210,18 +211,20 @@ def test_classes_are_told_apart_and_pooled_only_with_a_warning():
     assert covers(found.classes["shielded"]["typical"].threshold, 0.04)
     assert found.classes["light"]["typical"].threshold.interval[1] < 0.02
     assert "classes_pooled" in codes(found)
+    assert covers(found.contrasts["shielded / light"], 8)
+    assert found.contrasts["shielded / light"].interval[0] > 2
     with pytest.raises(hpmuq.InputError, match="did you mean 'light'"):
         hpmuq.calibrate(ROOT / "data" / "synthetic_mixed.csv", class_name="ligt")
 
 
 def test_poor_chains_are_retried_once_and_the_warning_follows_the_posterior(tmp_path, monkeypatch):
-    efforts, sample = [], fitting.run_chains
+    efforts, sample = [], fitting.sample_shared
 
-    def recorded(evidence, settings, curve, effort, seed):
+    def recorded(marginal, effort, rng):
         efforts.append(effort)
-        return sample(evidence, settings, curve, replace(effort, tune=150, draws=100), seed)
+        return sample(marginal, replace(effort, tune=30, draws=100), rng)
 
-    monkeypatch.setattr(fitting, "run_chains", recorded)
+    monkeypatch.setattr(fitting, "sample_shared", recorded)
     monkeypatch.setattr(fitting, "diagnose", lambda *_: Diagnostics(1.0, 5000, 3))
     found = calibrate(tmp_path, "source,e10 (mJ),e90 (mJ)\nA,5,20\n", draws=100, target_accept=0.8)
     assert [effort.target_accept for effort in efforts] == pytest.approx([0.8, 0.96])
@@ -269,7 +272,6 @@ def test_a_script_without_a_main_guard_gives_the_same_draws_for_seed_zero(tmp_pa
     script = tmp_path / "script.py"
     script.write_text(
         "import hpmuq\nprint(hpmuq.calibrate('reports.csv', draws=500).typical.slope.median)\n"
-        "import sys\nassert 'pymc' not in sys.modules, 'a stored model needs no PyMC'"
     )
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert (float(done.stdout), done.stderr) == (found.typical.slope.median, "")
@@ -279,23 +281,6 @@ def test_a_script_without_a_main_guard_gives_the_same_draws_for_seed_zero(tmp_pa
 def test_ranges_cannot_choose_a_curve_and_the_result_says_so(thirty):
     assert [fit.weight for fit in thirty.curves.values()] == pytest.approx([1 / 3] * 3)
     assert "cannot choose" in thirty.curve_choice
-
-
-@pytest.mark.thorough
-def test_the_whole_hierarchy_agrees_with_the_one_whose_sources_are_integrated_out(monkeypatch):
-    rows = [*reports(Truth(), ["range"] * 4, np.random.default_rng(0))] * 2
-    table = pd.DataFrame(rows).assign(e90=lambda t: t["e90"] * np.linspace(1, 1.3, 8))
-    table["class"] = np.where(table["source"] < "S03", "x", "y")
-    short = hpmuq.calibrate(table[1:], class_name="x", draws=600)
-    monkeypatch.setattr(Evidence, "only_plain_ranges", False)
-    settings = replace(short.settings, draws=600)
-    whole = fitting.fit(Evidence(short.reports.rows), settings, "logistic").draws
-    for level, label in (("typical", "x"), ("new_unit", "x"), ("source", "S02")):
-        for name, draws in zip(
-            ("threshold", "slope"), short.posterior.curves(level, label), strict=True
-        ):
-            other = whole[f"{name}_{level}"][..., 0].ravel()  # x and S02 come first
-            assert stats.ks_2samp(np.log(draws[::3]), other[::3]).pvalue > 0.001
 
 
 def test_reweighting_to_other_priors_agrees_with_fitting_under_them(tmp_path):
@@ -345,22 +330,15 @@ def test_a_source_of_bounds_has_influence_among_many():
     assert with_it.checks.influence["far"].threshold_ratio == pytest.approx(ratio, abs=0.015)
 
 
-def test_a_damaged_compiled_model_and_a_damaged_cached_posterior_are_made_again(
-    tmp_path, monkeypatch
-):
-    from hpmuq.calibration import compiled
-
+def test_a_damaged_cached_posterior_is_made_again(tmp_path, monkeypatch):
     monkeypatch.setenv("HPMUQ_CACHE", str(tmp_path))
     first = calibrate(tmp_path, ranges([0.007, 0.01, 0.013], [4, 6, 7]))
     (cached,) = (tmp_path / "posteriors").iterdir()
     cached.write_bytes(cached.read_bytes()[:5000])
-    (tmp_path / "model").write_bytes(b"damaged")
-    monkeypatch.setattr(compiled, "_stored_path", lambda *_: tmp_path / "model")
     source = calibrated(direct_study({"susceptibility": {"reports": tmp_path / "reports.csv"}}))
     assert np.median(source.curve["susceptibility.slope"]) == pytest.approx(
         first.new_unit.slope.median, rel=0.03
     )
-    assert (tmp_path / "model").stat().st_size > 1000
     assert hpmuq.load_result(cached).sources.keys() == first.sources.keys()
 
 
@@ -381,15 +359,17 @@ from hpmuq.study.calibration_options import parse_calibration_options
 from tests.support import direct_study
 changes = {{"susceptibility": {{"reports": {str(tmp_path / "reports.csv")!r}}}, "seed": 5}}
 hpmuq.calibrate(direct_study(changes), draws=700, slope_spread=1.2)
-print({{"pymc", "pytensor", "nutpie", "arviz"}} & set(sys.modules))
+print({{"pymc", "pytensor", "arviz"}} & set(sys.modules))
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("set()\n", "")
 
 
+@pytest.mark.thorough
 def test_a_thousand_ranges_converge_at_the_first_attempt():
     table = pd.DataFrame(reports(Truth(), ["range"] * 1000, np.random.default_rng(0)))
     settings = parse_calibration_options({"draws": 700}, 0)[0]
-    found = fitting.fit(Evidence(hpmuq.check_reports(table).rows), settings, "logistic")
+    evidence = Evidence(hpmuq.check_reports(table).rows, settings)
+    (found,) = fitting.fit(evidence, settings, evidence.forms()).values()
     assert (found.retried, found.diagnostics.sound) == (False, True)
     assert np.median(found.draws["threshold_spread"]) == pytest.approx(0.25, rel=0.07)

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +13,12 @@ from hpmuq.core.arrays import Array
 from hpmuq.core.errors import InputError
 from hpmuq.core.warnings import ResultWarning, merged
 from hpmuq.io.files.cache import cache_folder
+from hpmuq.model.forms import RANDOMNESS
 from hpmuq.model.response.curves import CURVES
-from hpmuq.study.study import CURVE, Study, check_study
+from hpmuq.study.study import Study, check_study
 
 if TYPE_CHECKING:
+    from hpmuq.analysis.calibration_target import Target
     from hpmuq.calibration.posterior import Posterior
     from hpmuq.calibration.settings import Settings
     from hpmuq.io.evidence.records import Reports
@@ -48,6 +50,12 @@ class Calibrated:
     )
     #: The lowest score β ln(E / E_th) at which the reports say something of the response.
     lowest_evidence: float | None = None
+    #: If the reports have trains of pulses: the draws by curve and randomness, and the weight of
+    #: each randomness. ``curve_draws`` are then those under the study's first randomness.
+    form_draws: dict[tuple[str, str], dict[str, Array]] = field(default_factory=dict)
+    randomness_weights: dict[str, float] = field(default_factory=dict)
+    #: The device that the draws describe.
+    target: "Target | None" = None
 
     def medians(self) -> dict[str, float]:
         """Every numeric input, the uncertain ones at their medians."""
@@ -59,25 +67,24 @@ def calibrated(study: Study, earlier: Sequence[Path] = ()) -> Calibrated:
     check_study(study)
     if not study.calibrated:
         return Calibrated(study, None, {}, study.warnings)
-    from hpmuq.calibration.warnings import curve_warnings
+    from hpmuq.analysis.calibration_target import target_of
 
-    wanted = study.options.get("susceptibility.class")
-    posterior = posterior_of_study(study, wanted, earlier)
-    class_name = posterior.record.reports.choose_class(wanted)
-    level, used = study.options["susceptibility.predict"], [curve.name for curve in study.curves]
-    draws = {
-        name: dict(zip(CURVE, posterior.curves(level, class_name, name), strict=True))
-        for name in CURVES
-    }
-    found = (posterior.warnings(class_name), curve_warnings(posterior.record, used), study.warnings)
+    posterior = posterior_of_study(study, study.options.get("susceptibility.class"), earlier)
+    target, names = target_of(study, posterior.record.reports), study.form_names()
+    draws = target.draws(posterior, [(curve, kind) for curve in CURVES for kind in RANDOMNESS])
+    by_curve = {curve: draws[curve, names["randomness"][0]] for curve in CURVES}
+    weights = posterior.randomness_weights()
     return Calibrated(
         study,
         posterior,
-        draws[used[0]],
-        merged(*found),
-        draws,
+        by_curve[names["curve"][0]],
+        merged(target.warnings(posterior), study.warnings),
+        by_curve,
         posterior.curve_weights(),
-        posterior.lowest_evidence(class_name),
+        posterior.lowest_evidence(target.reports),
+        draws if weights else {},
+        weights,
+        target,
     )
 
 
@@ -85,6 +92,7 @@ def posterior_of_study(
     study: Study, class_name: str | None, earlier: Sequence[Path] = ()
 ) -> "Posterior":
     """The posterior that a study names, or that of its reports, which must have this class."""
+    from hpmuq.analysis.calibration_target import target_of
     from hpmuq.calibration.posterior import load_posterior
 
     given = study.options.get("susceptibility.posterior")
@@ -94,6 +102,7 @@ def posterior_of_study(
         return load_posterior(study.path("susceptibility.posterior"))
     reports, settings = _inputs(study)
     reports.choose_class(class_name)
+    target_of(study, reports)  # a mistyped name is refused before the sampling
     return _reused(reports, settings, earlier) or calibrated_afresh(reports, settings)
 
 
@@ -105,15 +114,17 @@ def reports_of_study(study: Study) -> "Reports":
 
 
 def _inputs(study: Study) -> "tuple[Reports, Settings]":
-    from hpmuq.io.evidence.reader import read_reports
-    from hpmuq.study.calibration_options import calibration_options
+    from hpmuq.study.calibration_options import calibration_inputs
 
     if not study.calibrated:
         raise InputError(
             "the study has nothing to calibrate; name a reports file in susceptibility.reports"
         )
-    settings, reading = calibration_options(study.options, study.seed)
-    return read_reports(study.path("susceptibility.reports"), reading), settings
+    path = study.path("susceptibility.reports")
+    reports, settings = calibration_inputs(path, study.options, study.seed)
+    if not settings.pulse_width and any(row.pulse_width for row in reports.rows):
+        settings = replace(settings, pulse_width=study.medians().get("transmitter.pulse_width"))
+    return reports, settings
 
 
 def _posterior_in_memory(calibration: Any) -> "Posterior":

@@ -1,8 +1,10 @@
 """Tables of a calibration."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from hpmuq.analysis.calibration import Calibration, Credible, Curve, TwoFormula
+from hpmuq.analysis.calibration import Calibration, TwoFormula
+from hpmuq.analysis.calibration_summary import Credible, Curve
+from hpmuq.analysis.prepared.prior_influence import SourceEffect
 from hpmuq.calibration.records import (
     CENTRAL_SCORE,
     FEWEST_EFFECTIVE,
@@ -10,7 +12,7 @@ from hpmuq.calibration.records import (
     PRIOR_MOVE_LIMIT,
     R_HAT_LIMIT,
 )
-from hpmuq.core.digits import prefix_of
+from hpmuq.core.digits import prefix_of, with_prefix
 from hpmuq.io.evidence.records import ALL_CLASSES
 from hpmuq.presentation.tables.table import Table
 from hpmuq.presentation.wording import percent, with_interval
@@ -38,11 +40,14 @@ def calibration_tables(result: Calibration) -> Iterator[Table]:
     columns = (f"Threshold ({prefix}J)", "Slope")
     rows: list[tuple[str, ...]] = []
     for name in dict.fromkeys([result.class_name, *result.classes]):
-        of = f" of {name}" if len(result.classes) > 1 or name != ALL_CLASSES else ""
+        pooled = ", all classes" if len(result.classes) > 1 else ""
+        of = pooled if name == ALL_CLASSES else f" of {name}"
         rows += [
             (f"{kind} device{of}", *cells(result.classes[name][key]))
             for kind, key in (("Typical", "typical"), ("New", "new_unit"))
         ]
+        if len(result.sources) == 1:
+            rows.append(("The tested source", *cells(*result.sources.values())))
         if name == result.class_name and result.two_formula:
             rows.append(("The paper's two formulas", *by_formula(result.two_formula)))
     yield Table(
@@ -50,7 +55,9 @@ def calibration_tables(result: Calibration) -> Iterator[Table]:
         ("", *columns),
         rows,
         "The typical device is the centre of the class. A new device is a further member of it. "
-        "The two formulas use the ranges alone, as geometric means. " + _weights(result),
+        + ("The two formulas use the ranges alone, as geometric means. " * bool(result.two_formula))
+        + _conditions(result)
+        + _weights(result),
     )
     rows = [
         (name, *cells(source), *by_formula(source.two_formula))
@@ -58,11 +65,77 @@ def calibration_tables(result: Calibration) -> Iterator[Table]:
     ]
     formulas = (f"Two formulas: {prefix}J", "Two formulas: slope")
     headings: tuple[str, ...] = ("Source", *columns, *formulas)
-    backgrounds = [source.background for source in result.sources.values()]
-    if any(backgrounds):
-        headings += ("Background",)
-        rows = [(*row, _cell(b) if b else "–") for row, b in zip(rows, backgrounds, strict=True)]
+    for effect in ("background", "plateau"):
+        if any(shares := [getattr(source, effect) for source in result.sources.values()]):
+            headings += (effect.capitalize(),)
+            rows = [(*row, _cell(s) if s else "–") for row, s in zip(rows, shares, strict=True)]
     yield Table("Sources", headings, rows[:_MOST_ROWS], _rest(len(rows)))
+    rows = [
+        (name, device, *cells(curve))
+        for name, source in result.sources.items()
+        for device, curve in source.devices.items()
+        if len(source.devices) > 1
+    ]
+    if rows:
+        yield Table("Devices", ("Source", "Device", *columns), rows[:_MOST_ROWS], _rest(len(rows)))
+
+
+def further_tables(result: Calibration) -> Iterator[Table]:
+    """The energies, and what else was learnt. Results of earlier releases may have neither."""
+    factor, prefix = prefix_of(result.typical.threshold.median)
+    curves = {"Typical device": result.typical, "New device": result.new_unit}
+    if len(result.sources) == 1:
+        curves["The tested source"] = next(iter(result.sources.values()))
+    if result.typical.energies:
+        yield Table(
+            "Energies at which 1, 10, 50 and 90 % respond to one pulse",
+            ("", *(f"E{share} ({prefix}J)" for share in result.typical.energies)),
+            [
+                (name, *(_cell(e, factor) for e in c.energies.values()))
+                for name, c in curves.items()
+            ],
+            "They are averaged over the response curves. A long dwell depends on the low ones."
+            + " The shares are of those that can respond." * bool(result.new_unit.plateau),
+        )
+    found = {f"Typical threshold, {name}": ratio for name, ratio in result.contrasts.items()}
+    learnt = found | {
+        "Exponent of the pulse width": result.pulse_width_exponent,
+        "Share of new devices that can respond": result.new_unit.plateau,
+        "Correlation of threshold and slope": result.correlation
+        if len(result.sources) > 2
+        else None,
+    }
+    if rows := [(name, with_interval(v.median, v.interval)) for name, v in learnt.items() if v]:
+        yield Table("What else the reports tell", ("", "Median and interval"), rows)
+
+
+def source_effect_tables(effects: Mapping[str, SourceEffect]) -> Iterator[Table]:
+    """How far leaving out each source moves P_kill,tot."""
+    if effects:
+        yield Table(
+            "How P_kill,tot moves without each source",
+            ("Source", "Median", "Lower end", "Upper end"),
+            [
+                (name, *(f"{x:+.2g}" for x in (e.median, *e.interval)))
+                for name, e in effects.items()
+            ],
+            f"{next(iter(effects))} matters most. calibration.exclude leaves a source out.",
+        )
+
+
+def _conditions(result: Calibration) -> str:
+    """The pulse width and the randomness that the curve is for, where they matter."""
+    told = (
+        f"Thresholds are for pulses of {with_prefix(result.pulse_width, 's')}. "
+        if result.pulse_width
+        else ""
+    )
+    if any(row.pulses > 1 for row in result.reports.rows):
+        each = ", ".join(
+            f"{name} {weight:.2f}" for name, weight in result.randomness_weights.items()
+        )
+        told += f"They are for one pulse, under {result.randomness}. The trains weigh: {each}. "
+    return told
 
 
 def _weights(result: Calibration) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from hpmuq.analysis.calibration import Calibration
+from hpmuq.io.evidence.records import ALL_CLASSES
 from hpmuq.presentation.outline import (
     CHECKS,
     FigureNamed,
@@ -13,7 +14,7 @@ from hpmuq.presentation.outline import (
     folded,
     single,
 )
-from hpmuq.presentation.tables.calibration import calibration_tables, check_tables
+from hpmuq.presentation.tables.calibration import calibration_tables, check_tables, further_tables
 from hpmuq.presentation.wording import (
     counted,
     percent,
@@ -25,22 +26,29 @@ FIGURES = {"response", "sources", "predictive"}
 
 def outline(result: Calibration) -> Outline:
     """What is shown, in order."""
-    (curve, sources), (checks, *further) = calibration_tables(result), check_tables(result)
+    (curve, *sources), (checks, *further) = calibration_tables(result), check_tables(result)
+    more = tuple(further_tables(result))
     sections: dict[str, list[Item]] = {
         "Calibration": [
             FigureNamed("response"),
             curve,
+            *more,
             FigureNamed("sources"),
-            *folded([sources]),
+            *folded(sources),
         ],
         CHECKS: [checks, *folded(further), FigureNamed("predictive")],
     }
-    return Outline(sections, (calibration_sentence(result),), brief=(curve,))
+    return Outline(sections, (calibration_sentence(result),), brief=(curve, *more))
 
 
 def calibration_sentence(result: Calibration) -> str:
     """The curve of a new device, which is what a study uses by default."""
-    of = f" of the class {result.class_name}" if len(result.classes) > 1 else ""
+    of = (
+        " of any class"
+        if result.class_name == ALL_CLASSES
+        else f" of the class {result.class_name}"
+    )
+    of = of if len(result.classes) > 1 else ""
     curve = result.new_unit
     own = sum(source.class_name == result.class_name for source in result.sources.values())
     sources = counted(own or len(result.sources), "source")
@@ -60,7 +68,12 @@ def figure_plans(result: Calibration) -> Iterator[FigurePlan]:
     yield single(
         "response",
         f"The response curve over the reports. The narrow {level} band is that of the typical "
-        "device, and the wide one that of a new device.",
+        "device, and the wide one that of a new device."
+        + " Reports of other pulse widths or of trains are carried to this curve, at the medians."
+        * any(
+            r.pulses > 1 or r.pulse_width not in (None, result.pulse_width)
+            for r in result.reports.rows
+        ),
         partial(calibration.response, result=result),
     )
     shown = min(count, calibration.MOST_SOURCES)
@@ -79,7 +92,7 @@ def figure_plans(result: Calibration) -> Iterator[FigurePlan]:
     )
     yield FigurePlan(
         "predictive",
-        "Where each reported value falls in what the prior (left) and the posterior (right) "
+        "Where each reported value falls in what the prior and the posterior "
         "predict. About 95 % of a new source's values should lie in the band.",
         {
             f"{w}_predictive": partial(calibration.predictive, result=result, which=w)
