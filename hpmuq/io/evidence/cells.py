@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from hpmuq.core.errors import InputError
 from hpmuq.io.evidence.columns import Columns
-from hpmuq.io.evidence.energies import energy_of, joules_per
+from hpmuq.io.evidence.energies import energy_of, joules_per, width_of
 from hpmuq.io.evidence.headings import COUNTS, IN_JOULES, PAIRS, POINTS
 from hpmuq.io.evidence.words import outcome_count, split_bound
 from hpmuq.io.tables.body import Column
@@ -71,10 +71,13 @@ class CellReader:
             self._pair(row, name, side, bare, values)
         elif name in IN_JOULES:
             self._energy(row, name, side, bare, values)
+        elif name == "pulse_width":
+            number, unit = self.number(row, column, bare)
+            values.put(name, width_of(number, unit or column.unit, typed))
         elif name == "sd_ln":
             number, unit = self.number(row, column, bare)
             if unit not in ("", "%"):
-                raise InputError(f"'{typed}' has a unit; put it under se")
+                raise InputError(f"'{typed}' has a unit; put it under se, or sd for a spread")
             values.put(name, checked_sd_ln(number / 100 if "%" in (unit, column.unit) else number))
         else:
             self._count(row, name, bare, values)
@@ -104,6 +107,8 @@ class CellReader:
             raise InputError(
                 f"'{text}' is no count and no clear outcome; write a number, yes or no"
             )
+        if name == "pulses" and re.fullmatch("(?:single|one)(?:[ -](?:pulse|shot))?", text.lower()):
+            text = "1"
         read = self.numbers.number if column.unit in ("%", "fraction") else self.numbers.whole
         number, unit = read(text, column.index in row.exact)
         check_single(text, unit)
@@ -122,7 +127,8 @@ class CellReader:
             raise InputError(
                 f"'{text}' is not a single number. If these are the energies of a 10 % and a 90 % "
                 "response, put them under the heading E10-E90; if the threshold lies between "
-                "them, under the heading above-below"
+                "them, under the heading above-below; if they are the extremes of some specimens, "
+                "under minimum and maximum, with specimens"
             )
         column = self.columns.named[name]
         number, unit = self.number(row, column, text)

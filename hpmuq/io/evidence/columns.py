@@ -190,7 +190,14 @@ def _guessed(
     has_counts = "energy" in every and every & {"responses", "survivors"}
     if not has_counts:
         unfit |= {"energy", *COUNTS}
-    return {name: column for name, column in guessed.items() if name not in unfit}
+    extremes, counted = {"minimum", "maximum"}, every & {"specimens", "trials"}
+    if not extremes <= every or (not counted and (every - unfit - extremes) & EVIDENCE):
+        unfit |= extremes
+    kept = {name: column for name, column in guessed.items() if name not in unfit}
+    of_specimens = "sd" in errors or extremes <= every
+    if of_specimens and not has_counts and "specimens" not in every and "trials" in guessed:
+        kept["specimens"] = guessed["trials"]
+    return kept
 
 
 def _answers(table: Located, column: Column) -> bool:
@@ -235,7 +242,7 @@ def _likely_sources(table: Located, columns: Columns, usual: _Candidates) -> lis
     """The columns that name the sources where none is headed so. Years tell papers apart."""
     found = usual.get("source", [])
     if not found:
-        first = _unnamed_names(table, columns)
+        first = _unnamed_names(table, columns) or columns.named.pop("device", None)
         return [first] if first else []
     years = usual.get("year", [])[:1]
     if len(found) > 1 or not years:
@@ -276,7 +283,7 @@ def _check_unit(name: str, column: Column, table: Located) -> None:
     if name in VALUES - MEASURED and column.unit.lower() not in _NO_UNIT and not is_share:
         remedy = f"convert the values, and remove '{column.unit}' from the heading"
         if name == "sd_ln":
-            remedy = "call the column se if it holds standard errors"
+            remedy = "call the column se if it holds standard errors, or sd if it holds a spread"
         raise InputError(
             f"{table.header.place_under(column.heading)}: {name} is a plain number; {remedy}"
         )

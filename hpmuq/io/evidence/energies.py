@@ -1,4 +1,4 @@
-"""The energies of a reports table in joules."""
+"""The energies of a reports table in joules, and its pulse widths in seconds."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ from hpmuq.core.units import convert, split_quantity, with_plain_powers
 from hpmuq.io.tables.notation import without_footnotes
 from hpmuq.io.tables.numbers import check_short
 
-_POSSIBLE = (1e-30, 1e30)  # J
+_POSSIBLE = (1e-30, 1e30)  # J or s
 
 
 @lru_cache(maxsize=256)
@@ -37,6 +37,20 @@ def joules_per(unit: str) -> float:
         raise InputError(
             f"{error}; give an energy in a unit such as mJ, with no other text"
         ) from None
+
+
+def width_of(number: float, unit: str, text: str) -> float:
+    """The pulse width in a cell, as the same double whichever unit it came in."""
+    unit = without_footnotes(unicodedata.normalize("NFKC", unit)).strip("()[]. ")
+    unit = re.sub(r"[ ,()\[\]]*FWHM[ ,()\[\]]*", "", unit, flags=re.IGNORECASE)
+    if not unit:
+        raise InputError("no unit; give it in the header, as in 'pulse_width (ns)', or in the cell")
+    if plain := re.fullmatch(r"([pnuµμm]?s)(?:ecs?)?", unit.lower()):  # no pulse lasts a megasecond
+        unit = plain[1]
+    width = convert(number, unit, "s")
+    if not _POSSIBLE[0] < width < _POSSIBLE[1]:
+        raise InputError(f"'{text}' is impossible; a pulse width is above 0 and finite")
+    return float(f"{width:.14g}")
 
 
 def energy_of(number: float, joules: float, text: str) -> float:

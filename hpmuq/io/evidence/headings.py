@@ -10,33 +10,33 @@ from hpmuq.io.tables.headings import Vocabulary, key_of, plain_heading, unit_in
 from hpmuq.io.tables.notation import LONGEST_VALUE, is_unit
 
 #: The columns that hold a point of the curve, and the percentage that responds there.
-POINTS = {f"e{p}": float(p) for p in (10, 50, 90)}
+POINTS = {f"e{p}": float(p) for p in (*range(1, 100), 0.1, 0.5, 2.5, 97.5, 99.5, 99.9)}
 #: The columns that hold the two ends of a range in one cell, and the fields of those ends.
 PAIRS = {"e10-e90": ("e10", "e90"), "bounds": ("above", "below")}
 #: The energies to which an error may belong.
 ESTIMATES = (*POINTS, "threshold", "mean")
 #: The names that the middle of the curve may have, in the order in which they are preferred.
 CENTRES: tuple[str, ...] = ("threshold", "mean", "e50")
-IN_JOULES = (*ESTIMATES, "above", "below", "energy", *PAIRS)
+IN_JOULES = (*ESTIMATES, "above", "below", "energy", "minimum", "maximum", *PAIRS)
 COUNTS = ("trials", "responses", "survivors")
 EVIDENCE = frozenset((*IN_JOULES, *COUNTS))
-#: How far an estimate may be off. ``limits`` holds both in one cell.
-ERRORS = ("se", "lower", "upper", "limits")
-MEASURED = frozenset((*IN_JOULES, *ERRORS))
-VALUES = EVIDENCE | MEASURED | {"sd_ln"}
+#: How far an estimate may be off, or its specimens apart. ``limits`` holds both in one cell.
+ERRORS = ("se", "lower", "upper", "limits", "sd")
+MEASURED = frozenset((*IN_JOULES, *ERRORS, "pulse_width"))
+VALUES = EVIDENCE | MEASURED | {"sd_ln", "specimens", "pulses"}
 #: The columns that say whose row it is, and how it was tested.
-CONDITIONS = ("source", "class", "include", "exclude")
+CONDITIONS = ("source", "class", "device", "pulses", "pulse_width", "include", "exclude")
 #: What a user maps a heading to, to say that its column does not matter.
 IGNORE = "ignore"
 #: The names that a message offers. The other points are like these.
 OFFERED = (
     *("e10", "e50", "e90", *(name for name in IN_JOULES if name not in POINTS), *COUNTS, *ERRORS),
-    *("sd_ln", *CONDITIONS, "unit", "qualifier", "note"),
+    *("sd_ln", "specimens", *CONDITIONS, "unit", "qualifier", "note"),
 )
 HOW_TO_MAP = "--column 'HEADING=NAME'; calibration.columns in a study"
 
 _EVERY = (*POINTS, *OFFERED)
-_NOT_ALWAYS = ("survivors", "bounds", "mean", "exclude", "note", *ERRORS)
+_NOT_ALWAYS = ("survivors", "bounds", "mean", "minimum", "maximum", "exclude", "note", *ERRORS)
 #: The keys of the headings that always mean a column.
 OWN = {key_of(name): name for name in _EVERY if name not in _NOT_ALWAYS}
 OWN |= {"units": "unit", "sources": "source", "eth": "threshold", "abovebelow": "bounds"}
@@ -45,12 +45,18 @@ _USUAL = {
     "source": "reference references ref refno citation study author authors firstauthor paper "
     "publication lab laboratory sourcename",
     "class": "category deviceclass targetclass classes",
+    "device": "deviceid devicename deviceno dut deviceundertest",
     "e10-e90": "e10toe90 ed10ed90 ld10ld90 ec10ec90 lc10lc90 1090% 10/90% 10%90%",
     "bounds": "bounds",
     "threshold": "thresholds thresholdenergy energythreshold",
     "above": "lowerbound",
     "below": "upperbound",
     "mean": "mean average meanthreshold thresholdmean averagethreshold meanenergy",
+    "minimum": "minimum min lowest minenergy minimumenergy minthreshold minimumthreshold "
+    "thresholdmin lowestthreshold emin",
+    "maximum": "maximum max highest maxenergy maximumenergy maxthreshold maximumthreshold "
+    "thresholdmax highestthreshold emax",
+    "specimens": "nspecimens numberofspecimens noofspecimens specimenstested samples",
     "energy": "dose pulseenergy testenergy",
     "trials": "n total tested exposed treated ntrials ntested ntotal numbertested numberexposed "
     "notested numberoftrials nooftrials samplesize",
@@ -58,6 +64,9 @@ _USUAL = {
     "affected response outcome result ndead nkilled nresponses numberdead numberkilled "
     "numberresponding numberofresponses noofresponses killedtotal deadtotal responsestrials",
     "survivors": "survivors survivors% survived alive unaffected",
+    "pulses": "npulses numpulses numberofpulses noofpulses nopulses pulsecount pulsespertrial "
+    "pulsespertrain pulsesperburst pulsesintrain",
+    "pulse_width": "pulseduration pulselength pw",
     "include": "included use used keep",
     "exclude": "exclude excluded omit omitted",
     "note": "note notes footnote footnotes remark remarks comment comments description "
@@ -76,8 +85,9 @@ _NAMES |= {
 }
 _NAMES |= OWN
 _NEEDS = (
-    "It must name e10 and e90; threshold; above or below; or energy, trials and responses. For "
-    f"instance: source,e10,e90,unit. To keep other headings, say what they mean ({HOW_TO_MAP})"
+    "It must name e10 and e90, or other points of the curve; threshold; above or below; minimum, "
+    "maximum and specimens; or energy, trials and responses. For instance: source,e10,e90,unit. "
+    f"To keep other headings, say what they mean ({HOW_TO_MAP})"
 )
 
 _PERCENT = re.compile(
@@ -93,6 +103,7 @@ _INTERVAL = "(?:c[il]|fl|(?:conf(?:idence)?|fiducial|credible)(?:int(?:erval)?|l
 _STANDARD = "(?:standard|std?)"
 _ERROR_WORDS = {
     "se": f"sem?|{_STANDARD}err(?:or)?",
+    "sd": f"sd|std|{_STANDARD}dev(?:iation)?",
     "lower": f"(?:lower|lwr|lc[li])(?:limit)?|{_INTERVAL}(?:lower|low|lo|min)(?:limit|bound)?"
     f"|(?:lower|low|lo)(?:limit|bound)?{_INTERVAL}",
     "upper": f"(?:upper|upr|uc[li])(?:limit)?|{_INTERVAL}(?:upper|high|hi|max)(?:limit|bound)?"
@@ -100,7 +111,7 @@ _ERROR_WORDS = {
     "limits": f"{_INTERVAL}|limits",
 }
 #: Words that name an error only with a per cent sign, and only with a level or an estimate.
-_RELATIVE = {"rse": "se"}
+_RELATIVE = {"rse": "se", "cv": "sd", "rsd": "sd"}
 _ENDS = {"low": "lower", "lowerbound": "lower", "high": "upper", "upperbound": "upper"}
 
 
@@ -159,6 +170,8 @@ def _in_other_words(heading: str) -> tuple[str, str]:
         name = {"mortality": "responses", "survival": "survivors"}.get(word) or _NAMES.get(word)
         if name in ("responses", "survivors"):
             return f"{name}%", share
+    if re.match(r"width\W", heading, re.IGNORECASE) and unit_in(heading).endswith("s"):
+        return "pw", unit_in(heading)
     if said := re.match(r"(?:reported|measured|estimated|observed)[ _](.+)", heading, re.I):
         key, unit = _PLAIN.split(said[1])
         return (key, unit) if _NAMES.get(key) in MEASURED else ("", "")
@@ -175,9 +188,10 @@ def _suffices(names: list[str]) -> bool:
     """Whether a row names a column of evidence, and is not a title that merely uses such a word."""
     named = set(names)
     has_evidence = (
-        bool(named.intersection(IN_JOULES) - {"mean"})
+        bool(named.intersection(IN_JOULES) - {"mean", "minimum", "maximum"})
         or {"trials", "responses"} <= named
-        or ("mean" in named and bool(named.intersection((*ERRORS, "trials"))))
+        or {"minimum", "maximum"} <= named
+        or ("mean" in named and bool(named.intersection((*ERRORS, "specimens", "trials"))))
     )
     return has_evidence and (len(names) == 1 or sum(map(bool, names)) > 1)
 

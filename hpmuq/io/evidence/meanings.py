@@ -26,12 +26,21 @@ def meaning_of(report: "Report") -> str:
 
 
 def assumptions_of(reports: Sequence["Report"]) -> Iterator[str]:
-    """What is taken for granted where the rows are silent."""
-    yield f"Each row is about one pulse of {_USUAL_WIDTH}."
+    """What is taken for granted where the rows are silent, and how to say otherwise."""
+    exposed = [report for report in reports if report.energy != 0]
+    if any(report.pulses == 1 for report in exposed):
+        yield "A row is about one pulse, unless the column pulses gives a train."
+    if any(report.pulse_width is None for report in exposed):
+        yield f"Its pulses have {_USUAL_WIDTH}, unless the column pulse_width gives another."
+    if any(report.pulses > 1 for report in exposed):
+        yield "The energy of a train is that of each of its pulses, not their sum."
     if any(report.kind == "range" for report in reports):
-        yield "A range runs from a 10 % to a 90 % response."
-    if len({report.source for report in reports}) < len(reports):
-        yield "Rows of one source are about one device."
+        yield (
+            "A range runs from a 10 % to a 90 % response; the lowest and highest of some specimens "
+            "go under minimum and maximum."
+        )
+    if len({(report.source, report.device) for report in reports}) < len(reports):
+        yield "Rows of one source are about one device, unless the column device tells them apart."
 
 
 def _joules(energy: float | None) -> str:

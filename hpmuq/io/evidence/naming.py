@@ -1,4 +1,4 @@
-"""Settle which reports share a source and which share a class."""
+"""Settle which reports share a source, a device or a class."""
 
 import difflib
 import re
@@ -24,6 +24,10 @@ def with_names_settled(reports: list[Report], findings: Findings) -> list[Report
     sources = _spellings((report.source for report in reports), findings)
     classes = _spellings((report.class_name for report in reports), findings)
     _note_similar(set(sources.values()), set(classes.values()), findings)
+    devices_of: dict[str, list[str]] = defaultdict(list)
+    for report in reports:
+        devices_of[sources[report.source]].append(report.device)
+    devices = {source: _spellings(own, findings) for source, own in devices_of.items()}
     classes[ALL_CLASSES] = "all"  # that name is kept for the pool of the classes
     classes_of: dict[str, set[str]] = defaultdict(set)
     for report in reports:
@@ -35,7 +39,8 @@ def with_names_settled(reports: list[Report], findings: Findings) -> list[Report
         own = classes_of[source]
         class_name = classes[report.class_name] or (min(own) if len(own) == 1 else fallback)
         name = f"{source} ({class_name})" if len(own) > 1 else source
-        settled.append(replace(report, source=name, class_name=class_name))
+        device = devices[source][report.device]
+        settled.append(replace(report, source=name, class_name=class_name, device=device))
     for source in (source for source, own in classes_of.items() if len(own) > 1):
         findings.add("source_in_several_classes", source)
     for report in (report for report in settled if report.class_name == _NO_CLASS):

@@ -1,16 +1,25 @@
 """Turn one row of a reports table into a report."""
 
+from typing import Any
+
 from hpmuq.core.errors import InputError, collecting, located
 from hpmuq.io.evidence.cells import CellReader, Values
 from hpmuq.io.evidence.columns import Columns
 from hpmuq.io.evidence.headings import POINTS, VALUES
 from hpmuq.io.evidence.kinds import kind_of
 from hpmuq.io.evidence.records import Report
-from hpmuq.io.evidence.uncertainty import Errors, errors_of, split_error
+from hpmuq.io.evidence.uncertainty import StatedErrors, errors_of, split_error
 from hpmuq.io.evidence.words import answer_in, is_no_name, is_sign, split_bound
 from hpmuq.io.tables.findings import Findings
 from hpmuq.io.tables.notation import LONGEST_VALUE, is_blank
 from hpmuq.io.tables.sheet import Row, quoted
+
+_NEEDS_SPECIMENS = "which needs a mean and specimens"
+_WHY_UNUSED = {
+    "specimens": "which needs sd, or minimum and maximum",
+    "minimum": "which needs specimens and a row of its own",
+    "maximum": "which needs specimens and a row of its own",
+}
 
 
 def is_excluded(row: Row, columns: Columns) -> bool:
@@ -26,11 +35,20 @@ def report_of(row: Row, cells: CellReader) -> Report:
     errors = errors_of(row, values, cells)
     with located(row.place):
         _settle_sign(row, values, columns, findings)
-        _settle_counts(values, columns)
+        _settle_counts(values, columns, bool(errors.sd))
+        conditions = _conditions(values.numbers)
         kind, fields = kind_of(values, errors, columns.named)
     _name_unused(row, values, errors, findings)
-    class_name = columns.text(row, "class")
-    return Report(row.number, "", "" if is_no_name(class_name) else class_name, kind, **fields)
+    class_name, device = (columns.text(row, name) for name in ("class", "device"))
+    return Report(
+        row.number,
+        "",
+        "" if is_no_name(class_name) else class_name,
+        kind,
+        device="" if is_no_name(device) else device,
+        **fields,
+        **conditions,
+    )
 
 
 def _values(row: Row, cells: CellReader) -> Values:
@@ -72,9 +90,15 @@ def _settle_sign(row: Row, values: Values, columns: Columns, findings: Findings)
             raise InputError(f"'{sign}' contradicts the sign before the number; keep one")
 
 
-def _settle_counts(values: Values, columns: Columns) -> None:
+def _settle_counts(values: Values, columns: Columns, has_sd: bool) -> None:
     """Work out the count that is missing. Without a column of trials, a row is one trial."""
     numbers, named = values.numbers, columns.named
+    # In a table of several kinds, one column may count both trials and specimens.
+    if numbers.keys() & {"energy", "responses", "survivors"}:
+        if "specimens" in numbers and "trials" not in numbers:
+            numbers["trials"] = numbers.pop("specimens")
+    elif (has_sd or "minimum" in numbers) and "trials" in numbers and "specimens" not in numbers:
+        numbers["specimens"] = numbers.pop("trials")
     for name, share in values.shares.items():
         values.put(name, _count_of(share, numbers.get("trials"), name))
     survivors = numbers.pop("survivors", None)
@@ -82,7 +106,7 @@ def _settle_counts(values: Values, columns: Columns) -> None:
         total = survivors + numbers["responses"]
         if numbers.setdefault("trials", total) != total or not total:
             raise InputError("the responses and the survivors do not add up to the trials")
-    if numbers.get("responses", survivors) in (0, 1) and "trials" not in named:
+    if numbers.get("responses", survivors) in (0, 1) and not named.keys() & {"trials", "specimens"}:
         numbers.setdefault("trials", 1)
     if survivors is not None and "trials" in numbers:
         if survivors > numbers["trials"]:
@@ -108,10 +132,21 @@ def _count_of(share: float, trials: float | None, name: str) -> int:
     return count
 
 
-def _name_unused(row: Row, values: Values, errors: Errors, findings: Findings) -> None:
+def _conditions(numbers: dict[str, float]) -> dict[str, Any]:
+    """Take out how the row was tested. Only a control may have had no pulse."""
+    found: dict[str, Any] = {n: numbers.pop(n) for n in ("pulses", "pulse_width") if n in numbers}
+    if found.get("pulses") == 0:
+        if numbers.get("energy") != 0:
+            raise InputError("0 is not a possible number of pulses; give 1 or more")
+        del found["pulses"]
+    return found
+
+
+def _name_unused(row: Row, values: Values, errors: StatedErrors, findings: Findings) -> None:
     if values.numbers.pop("e50", None):
         findings.add("e50_unused", row.place)
-    unused = [f"{n}, beside other values" for n in values.numbers]
+    unused = [f"{n}, {_WHY_UNUSED.get(n, 'beside other values')}" for n in values.numbers]
     unused += [f"the error of {name}, beside other values" for name in errors.sd_ln]
+    unused += [f"sd, {_NEEDS_SPECIMENS}" for _ in errors.sd]
     for text in (*unused, *errors.unused):
         findings.add("value_unused", f"{row.place} ({text})")

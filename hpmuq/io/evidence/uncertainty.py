@@ -21,7 +21,7 @@ _ESTIMATES = frozenset(ESTIMATES)
 
 
 @dataclass
-class Errors:
+class StatedErrors:
     """What a row says of the uncertainty of its estimates, by their names."""
 
     sd_ln: dict[str, float] = field(default_factory=dict)
@@ -42,9 +42,9 @@ def split_error(text: str) -> tuple[str, str]:
     return f"{estimate} {unit}" if lacks_it else estimate, error
 
 
-def errors_of(row: Row, values: Values, cells: CellReader) -> Errors:
+def errors_of(row: Row, values: Values, cells: CellReader) -> StatedErrors:
     """Read the errors of a row whose other ``values`` are known."""
-    errors = Errors()
+    errors = StatedErrors()
     standard: dict[str, float] = {}
     limits: dict[str, dict[str, float]] = {}
     levels: dict[str, set[float]] = {}

@@ -56,7 +56,7 @@ MESSAGES = {
     "Check their classes.",
     "class_missing": "{} name no class, and form the class '(no class)'. Fill in their class.",
     "unusual_value": "These values are far from usual: {}. Check their units. An sd_ln is "
-    "that of a logarithm: errors in per cent or in joules go under se.",
+    "that of a logarithm: errors in per cent or in joules go under se or sd.",
     "encoding_guessed": "The file was read as Windows-1252; check the names {}. If they are "
     "garbled, save it as UTF-8.",
     "synthetic_data": "The reports are marked synthetic: they describe nothing real.",
@@ -71,9 +71,9 @@ _FAR = 200
 _LOGARITHM = re.compile(r"(?<![a-z])ln|ln(?![a-z])|log", re.IGNORECASE)
 _HINTED = (
     *("e10", "e90", "threshold", "above", "below", "energy", "trials", "responses", "source"),
-    *("class", "unit", "include"),
+    *("class", "unit", "include", "device", "pulses", "pulse_width", "specimens"),
 )
-_ASSUMED = {"include": "yes"}
+_ASSUMED = {"pulses": "one pulse", "pulse_width": "the study's width", "include": "yes"}
 _UNIT_IN_TITLE = re.compile(
     r"(?:\bin |[(\[:] ?)([pnuµμmk]?J|(?:milli|micro|nano|)joules?)\b(?!\. \w)"
 )

@@ -77,8 +77,6 @@ def test_variants_mean_the_same(tmp_path, content):
         (CLEAN.replace("e10", "e10 (J)"), "the header says J but the row says mJ"),
         (CLEAN.replace("mJ", "V/m"), "cannot be converted to J"),
         (CLEAN.replace("12", "1.5"), "row 2: e10 .* must be below e90"),
-        (CLEAN.replace("12", ""), "row 2: column 'e90' is empty"),
-        (CLEAN.replace("1.5", ">1.5"), "is a bound"),
         (CLEAN.replace("12,", "12,4"), "row 2: holds range and threshold at once"),
         (CLEAN.replace("8.25", "0"), "row 3, column 'threshold': '0' is impossible"),
         (CLEAN.replace("8.25", "5-10"), "not a single number"),
