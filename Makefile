@@ -20,7 +20,7 @@ LOWEST ?= .venv-lowest
 LOWEST_TESTS := tests/io tests/saving tests/core/test_units.py \
 	tests/model/link tests/model/response tests/uq/sensitivity/test_measures.py \
 	tests/uq/propagation/test_propagation.py tests/analysis/test_cluster.py::test_local_workers \
-	tests/test_docs.py::test_examples_run[calibration]
+	tests/calibration/test_fitted_counts.py::test_the_energies_are_averaged_over_the_curves
 
 lowest: $(LOWEST)/.pinned
 	$(LOWEST)/bin/pytest -q -n $(WORKERS) --dist loadgroup $(LOWEST_TESTS)

@@ -127,7 +127,8 @@ def test_a_loaded_posterior_is_saved_as_it_was_unless_it_changed(tmp_path):
         file.attrs["remark"] = "added by a user"
     posterior = load_posterior(first)
     save_posterior(posterior, second)
-    assert second.read_bytes() == first.read_bytes()
+    assert load_posterior(second).tree.identical(posterior.tree)
+    assert load_posterior(second).tree.attrs["remark"] == "added by a user"
 
     slopes = posterior.tree["posterior"]["typical_slope"]
     slopes.values[...] = 7.0

@@ -5,7 +5,6 @@ import io
 import json
 import re
 import struct
-from dataclasses import dataclass
 from pathlib import Path
 
 import h5py
@@ -25,55 +24,27 @@ _HEAP_HEADER = struct.Struct("<H6xQ")  # an index, and a size in bytes
 _LARGEST_FILE = 2_000_000_000
 
 
-@dataclass(frozen=True)
-class Original:
-    """A file as it was read, with the kind, the format and the checksums that it states."""
-
-    content: bytes
-    kind: str
-    format: int
-    checksums: dict[str, str]
-
-    def holds(self, kind: str, checksums: dict[str, str]) -> bool:
-        """Whether it is a file of this kind, in today's format, with these checksums."""
-        return (self.kind, self.format, self.checksums) == (kind, FORMATS[kind], checksums)
-
-
-def write_stored(
-    path: Path, tree: xr.DataTree, kind: str, original: Original | None = None
-) -> None:
-    """Write the file. It is built in memory, so that a full disk is an ordinary ``OSError``.
-
-    Building is slow, so an ``original`` that already holds all this is copied instead.
-    """
-    checksums = _checksums(tree)
-    if original and original.holds(kind, checksums):
-        path.write_bytes(original.content)
-        return
-    tree = tree.copy()
+def write_stored(path: Path, tree: xr.DataTree, kind: str) -> None:
+    """Write the file. It is built in memory, so that a full disk is an ordinary ``OSError``."""
+    checksums, tree = _checksums(tree), tree.copy()
     tree.attrs |= {KIND: kind, "format": FORMATS[kind], _CHECKSUMS: json.dumps(checksums)}
     path.write_bytes(tree.to_netcdf(engine="h5netcdf"))
 
 
 def read_stored(path: Path) -> xr.DataTree:
     """Return the whole content of a saved posterior or result."""
-    return read_with_original(path)[0]
-
-
-def read_with_original(path: Path) -> tuple[xr.DataTree, Original]:
-    """Return the whole content of a saved file, and the file itself for `write_stored`."""
     content = read_bytes(path, _LARGEST_FILE)
     with located(path):
         tree = _loaded(content)
         if (kind := str(tree.attrs.get(KIND))) not in FORMATS:
             raise InputError("not a posterior or a result saved by hpmuq")
-        check_format(version := np.asarray(tree.attrs.get("format")).tolist(), kind)
+        check_format(np.asarray(tree.attrs.get("format")).tolist(), kind)
         if _CHECKSUMS in tree.attrs and not _intact(tree):  # the first release stored none
             raise InputError(
                 "damaged or edited, for its draws do not match their checksum; restore it from a "
                 "copy, or compute it again"
             )
-    return tree, Original(content, kind, version, json.loads(tree.attrs.get(_CHECKSUMS, "{}")))
+    return tree
 
 
 def stored_record(path: Path, group: str) -> str | None:
