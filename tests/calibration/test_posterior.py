@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import hpmuq
 from benchmarks import sbc
@@ -76,36 +76,39 @@ def test_arviz_opens_a_saved_posterior_that_holds_its_record(thirty, tmp_path):
     assert {"pymc", "arviz", "hpmuq"} <= set(loaded.posterior.record.versions)
 
 
-def grid_quantiles(values, prior_mean, prior_sd, spread_scale, ratio, floor):
-    """The 2.5, 50 and 97.5 % points of the centre and of a new unit, without any sampler."""
-    spread = np.geomspace(1e-4, 60, 400)[:, None]
-    error = np.hypot(floor, spread * ratio * np.exp(0.6 * np.linspace(-5, 5, 41)))
-    variance, n = spread**2 + error**2, len(values)
-    log_weight = (
-        stats.t.logpdf(spread / spread_scale, 4) + np.log(spread)
-        + stats.norm.logpdf(np.linspace(-5, 5, 41))
-        - (n - 1) / 2 * np.log(variance) - n * values.var() / (2 * variance)
-        + stats.norm.logpdf(values.mean(), prior_mean, np.sqrt(prior_sd**2 + variance / n))
-    )  # fmt: skip
-    weight = np.exp(log_weight - log_weight.max())
-    precision = n / variance + prior_sd**-2
-    mean = (values.sum() / variance + prior_mean / prior_sd**2) / precision
-    x = values.mean() + np.linspace(-3, 3, 601)
-    for sd in (precision**-0.5, np.sqrt(1 / precision + spread**2)):
-        cdf = [np.average(stats.norm.cdf(each, mean, sd), weights=weight) for each in x]
-        yield np.exp(np.interp([0.5, 0.025, 0.975], cdf, x))
+def integrated_quantiles(values):
+    """For threshold and slope: the 50, 2.5 and 97.5 % points of the centre and of a new unit.
+
+    The five scales are integrated over their prior at Sobol points, and the rest in closed form.
+    """
+    u, n = stats.qmc.Sobol(5, rng=0).random(2**15), len(values)
+    spread = np.log([2.7, 1.6]) * stats.t.isf(u[:, :2] / 2, 4)
+    error = np.hypot([0.01, 0.02], spread * [0.15, 0.2] * np.exp(0.6 * stats.norm.ppf(u[:, 2:4])))
+    correlation = np.where(np.eye(2), 1, 2 * u[:, 4, None, None] - 1)
+    each = spread[:, None] * spread[..., None] * correlation + error[:, None] ** 2 * np.eye(2)
+    prior_mean, prior = np.log([3e-4, 10]), np.diag([15.0, 2.5]) ** 2
+    apart, off, total = (
+        values - values.mean(axis=0),
+        values.mean(axis=0) - prior_mean,
+        prior + each / n,
+    )
+    misfit = (n - 1) * np.linalg.slogdet(each)[1] + np.sum(
+        np.linalg.inv(each) * (apart.T @ apart), (1, 2)
+    )
+    misfit += np.linalg.slogdet(total)[1] + np.linalg.inv(total) @ off @ off
+    weight, gain = np.exp((misfit.min() - misfit) / 2), prior @ np.linalg.inv(total)
+    means, variances = prior_mean + gain @ off, np.diagonal(prior - gain @ prior, 0, 1, 2)
+    for axis, name in enumerate(("threshold", "slope")):
+        x = values[:, axis].mean() + np.linspace(-2, 2, 201)
+        sds = np.sqrt([variances[:, axis], variances[:, axis] + spread[:, axis] ** 2])
+        shares = (special.ndtr((x[:, None] - means[:, axis]) / sd) @ weight for sd in sds)
+        yield name, [np.exp(np.interp([0.5, 0.025, 0.975], s / weight.sum(), x)) for s in shares]
 
 
 def test_a_ranges_only_posterior_equals_one_integrated_on_a_grid(tmp_path):
     thresholds, slopes = np.array([6, 8, 9, 13, 15, 21]) * 1e-3, np.array([4, 9, 5, 7, 6.5, 3])
     found = calibrate(tmp_path, ranges(thresholds, slopes), draws=3000)
-    grids = {
-        "threshold": grid_quantiles(
-            np.log(thresholds), math.log(3e-4), 15, math.log(2.7), 0.15, 0.01
-        ),
-        "slope": grid_quantiles(np.log(slopes), math.log(10), 2.5, math.log(1.6), 0.2, 0.02),
-    }
-    for name, grid in grids.items():
+    for name, grid in integrated_quantiles(np.log([thresholds, slopes]).T):
         for curve, exact in zip((found.typical, found.new_unit), grid, strict=True):
             value = getattr(curve, name)
             assert (
