@@ -10,6 +10,8 @@ from .analysis.evaluation import Evaluation as Evaluation
 from .analysis.evaluation import evaluate as evaluate
 from .analysis.main_job import Run as Run
 from .analysis.main_job import run as run
+from .analysis.planning.command import Plan as Plan
+from .analysis.planning.command import plan as plan
 from .analysis.propagation import Propagation as Propagation
 from .analysis.propagation import propagate as propagate
 from .analysis.reproduction.command import Reproduction as Reproduction

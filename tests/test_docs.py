@@ -35,7 +35,7 @@ SLOW = ("README", "walkthrough-interval", "walkthrough-calibration", "paper")
     [
         pytest.param(page, marks=[pytest.mark.thorough] if page.stem in SLOW else [], id=page.stem)
         for page in PAGES
-        if any(steps(page))
+        if any(steps(page)) and page.stem != "decisions"  # test_plan.py runs and checks that one
     ],
 )
 def test_examples_run(page, tmp_path, monkeypatch, cli):

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from hpmuq.analysis.calibration import Calibration, calibration_of
 from hpmuq.analysis.evaluation import Evaluation, evaluation_of
 from hpmuq.analysis.exploration import Explored, explored
+from hpmuq.analysis.planning.split import WidthSplit, width_split
+from hpmuq.analysis.planning.widths import Baseline
 from hpmuq.analysis.prepared.form_costs import FORM_CODES
 from hpmuq.analysis.prepared.persistence import MATTERS
 from hpmuq.analysis.prepared.provenance import Provenance, provenance_of
@@ -46,6 +48,10 @@ class Run(Result):
     explore : tuple
         The ``median`` of P_kill,tot and its ``intervals`` by level, for each ``dwell`` in s and
         each ``form``. The study's own form is empty.
+    width_split : record or None
+        For a calibrated study, the parts of the interval's width: what ``more_reports`` could
+        remove, what lies ``between_devices``, what comes from the ``response_form`` (a list of
+        curves or of kinds of randomness), and what from the ``other_inputs``.
 
     Examples
     --------
@@ -63,6 +69,7 @@ class Run(Result):
     sensitivity: Sensitivity
     provenance: Provenance
     explore: tuple[Explored, ...] = ()
+    width_split: WidthSplit | None = None
 
     def _gravest_first(self) -> list[ResultWarning]:
         return self.propagate._by_move(self.warnings)
@@ -128,6 +135,7 @@ def run(
         propagation = propagation_of(prepared, method, None, level)
         sensitivity = sensitivity_of(prepared, "sobol", None, level)
         explore = explored(prepared, propagation)
+        split = width_split(Baseline(prepared, propagation))
     # What the propagation has warned of, with its share of the draws, is not told again at the
     # medians. It alone says what the form costs.
     certain = "nothing_uncertain" in codes(propagation.warnings)
@@ -149,4 +157,5 @@ def run(
         sensitivity=sensitivity,
         provenance=provenance_of(source),
         explore=explore,
+        width_split=split,
     )

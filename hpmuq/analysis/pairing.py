@@ -6,14 +6,12 @@ import numpy as np
 
 from hpmuq.analysis.prepared.outputs import OUTPUTS
 from hpmuq.analysis.prepared.study import PreparedStudy
-from hpmuq.analysis.prepared.susceptibility import Calibrated
+from hpmuq.analysis.prepared.susceptibility import Calibrated, calibrated
 from hpmuq.analysis.propagation import Propagation
 from hpmuq.study.schema import FORM_KEYS
-from hpmuq.study.study import CURVE, PLATEAU
+from hpmuq.study.study import CURVE, PLATEAU, Study
 from hpmuq.uq.inputs.sampling import Sample, sequence
 
-#: The keys that say whose curve a calibration supplies.
-_DEVICE_KEYS = tuple(f"susceptibility.{key}" for key in ("class", "predict", "source", "device"))
 _FormNames = dict[str, tuple[str, ...]]
 
 
@@ -21,7 +19,7 @@ _FormNames = dict[str, tuple[str, ...]]
 class Pairing:
     """How the uncertain inputs of two results were joined."""
 
-    #: With the same value in each pair of draws.
+    #: With the same value in each pair of draws, or from the same draw of a posterior.
     shared: tuple[str, ...] = ()
     #: With another law in each result, and at the same quantile of both.
     by_rank: tuple[str, ...] = ()
@@ -32,7 +30,7 @@ class Pairing:
 def prepared_pair(first: Calibrated, later: Calibrated) -> tuple[PreparedStudy, PreparedStudy]:
     """Both studies, rid of what differs by chance: the seed, and so the draws of a posterior."""
     if _same_calibration(first, later):
-        later = _with_draws_of(first, later)
+        later = _with_posterior_of(first, later.study)
     common = [name for name in first.study.scalars if name in later.study.uncertain]
     common = [name for name in common if name in first.study.uncertain]
 
@@ -63,7 +61,9 @@ def common_draws(
         for each, names in zip((first, later), own, strict=True)
     )
     forms = first.study.form_names(), later.study.form_names()
-    return one, other, _pairing(one, other, common, *forms)
+    curve = _same_rows(first.source, later.source, one)
+    pairing = _pairing(one, other | {name: one[name] for name in curve}, common, *forms)
+    return one, other | curve, pairing
 
 
 def stored_pairing(first: Propagation, later: Propagation) -> Pairing | None:
@@ -100,26 +100,38 @@ def _pairing(
 
 def _same_device(first: Calibrated, later: Calibrated) -> bool:
     """Whether both take the curve of one device from the same reports."""
-    if first.posterior is None or later.posterior is None:
-        return False
-    reports = first.posterior.record.reports
-
-    def device(source: Calibrated) -> list[object]:
-        class_name, *others = map(source.study.options.get, _DEVICE_KEYS)
-        return [reports.choose_class(class_name), *others]
-
-    return reports.rows == later.posterior.record.reports.rows and device(first) == device(later)
+    devices = [
+        (each.posterior.record.reports.rows, target.level, target.label, target.further_device)
+        for each in (first, later)
+        if each.posterior and (target := each.target)
+    ]
+    return len(devices) == 2 and devices[0] == devices[1]
 
 
 def _same_calibration(first: Calibrated, later: Calibrated) -> bool:
     """Whether both posteriors are one law, whatever draws the sampler took from it."""
     settings = [
-        replace(each.posterior.record.settings, seed=0, draws=0, target_accept=0)
+        replace(each.posterior.record.settings, seed=0, draws=0, target_accept=0, pulse_width=None)
         for each in (first, later)
         if each.posterior
     ]
     return _same_device(first, later) and settings[0] == settings[1]
 
 
-def _with_draws_of(first: Calibrated, later: Calibrated) -> Calibrated:
-    return replace(first, study=later.study, curve=first.curve_draws[later.study.curves[0].name])
+def _with_posterior_of(first: Calibrated, study: Study) -> Calibrated:
+    options = {**study.options, "susceptibility.posterior": first}
+    return replace(calibrated(replace(study, options=options, seed=first.study.seed)), study=study)
+
+
+def _same_rows(first: Calibrated, later: Calibrated, drawn: Sample) -> Sample:
+    """The later curve at the posterior's draws that the first took, if both use the same fit.
+
+    The two differ where the pulse widths do, by an exponent that each draw has for itself.
+    """
+    slope = CURVE[1]
+    if not _same_device(first, later) or not np.array_equal(first.curve[slope], later.curve[slope]):
+        return {}
+    order = np.argsort(first.curve[CURVE[0]])
+    rows = order[np.searchsorted(first.curve[CURVE[0]], drawn[CURVE[0]], sorter=order)]
+    same = all(np.array_equal(x, later.curve[name]) for name, x in first.curve.items())
+    return {name: drawn[name] if same else x[rows] for name, x in later.curve.items()}

@@ -168,6 +168,23 @@ _DECLARED = (
         handler="hpmuq.cli.analyses:sweep",
     ),
     Command(
+        "plan",
+        "rank further evidence by how far it would narrow the interval",
+        [
+            *STUDY,
+            option("--sources", metavar="LIST", help="further sources (default: 8,32,128)"),
+            option("--trials", metavar="LIST", help="on the device (default: 30,100,300)"),
+            option("--pulses", metavar="LIST", help="in one trial (default: 1, and a whole dwell)"),
+            option("--energies", metavar="LIST", help="like '2 mJ,4 mJ' (default: the best found)"),
+            LEVEL,
+            *COMPUTE,
+            *FILES,
+        ],
+        result="hpmuq.analysis.planning.command:Plan",
+        view="hpmuq.presentation.views.plan",
+        table="kind,option",
+    ),
+    Command(
         "reproduce",
         "the paper's tables, figures and claims, computed again",
         [SEED, *FILES],

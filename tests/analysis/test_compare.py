@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 
 import hpmuq
 from hpmuq.analysis.pairing import common_draws, prepared_pair
+from hpmuq.analysis.prepared.study import PreparedStudy
 from hpmuq.analysis.prepared.susceptibility import calibrated
 from hpmuq.presentation.tables.comparison import chance, comparison_tables, signed_interval
 from hpmuq.presentation.views import outline_of
@@ -103,6 +104,22 @@ def test_a_study_differs_from_itself_by_exactly_nothing():
     typical = own.with_values({"susceptibility.predict": "typical"})
     *_, pairing = common_draws(*prepared_pair(calibrated(own), calibrated(typical)), 8)
     assert pairing.separate == (THRESHOLD, "susceptibility.slope")
+
+
+def test_another_pulse_width_keeps_each_draw_of_the_posterior():
+    """The ratio of the thresholds is then as uncertain as the exponent of the width."""
+    own = hpmuq.load_study(
+        STORED / "study.toml",
+        {"susceptibility.reports": None, "susceptibility.posterior": "posterior.nc"},
+    )
+    first = calibrated(own)
+    factor = np.random.default_rng(0).lognormal(0.3, 0.2, len(first.curve[THRESHOLD]))
+    later = dataclasses.replace(
+        first, curve=first.curve | {THRESHOLD: first.curve[THRESHOLD] * factor}
+    )
+    one, other, pairing = common_draws(PreparedStudy(first), PreparedStudy(later), 4096)
+    assert np.std(np.log(other[THRESHOLD] / one[THRESHOLD])) == pytest.approx(0.2, abs=0.01)
+    assert THRESHOLD in pairing.shared
 
 
 def test_files_pair_as_far_as_they_allow(tmp_path, cli, cli_json):

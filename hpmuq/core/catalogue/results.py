@@ -4,7 +4,13 @@ from hpmuq.core.catalogue.kind import ADDED, LITTLE, MUCH, NOTHING, TOLD, Warnin
 
 # fmt: off
 TOPICS = {
-    "Comparing and showing results": {
+    "Planning, comparing and showing results": {
+        "few_effective_draws": WarningKind(MUCH, TOLD,
+            "Few draws carry the width that an option would leave.",
+            "Ask for less evidence."),
+        "option_does_not_apply": WarningKind(NOTHING, ADDED,
+            "That evidence cannot inform this study.",
+            "Leave the flag out."),
         "intervals_differ": WarningKind(MUCH, ADDED,
             "The results that are compared have intervals of different levels or kinds.",
             "Compute them with the same --level and analysis.interval."),

@@ -7,6 +7,7 @@ from hpmuq.presentation.outline import APPENDIX, CHECKS, FigurePlan, Outline, fo
 from hpmuq.presentation.tables.evaluation import evaluation_tables
 from hpmuq.presentation.tables.provenance import provenance_tables
 from hpmuq.presentation.views import calibration, propagation, sensitivity
+from hpmuq.presentation.views.width_split import split_advice, split_sentence
 
 FIGURES = calibration.FIGURES | propagation.FIGURES | sensitivity.FIGURES
 
@@ -26,7 +27,10 @@ def outline(result: Run) -> Outline:
     at_medians = folded(evaluation_tables(result.evaluate))
     sections[APPENDIX] = at_medians + drivers.sections[APPENDIX]
     panels = interval.panels + drivers.panels
-    return Outline(sections, interval.answer, panels, drivers.brief, interval.assumptions)
+    answer = interval.answer
+    if split := result.width_split:
+        answer += (f"{split_sentence(split)} {split_advice(split)}",)
+    return Outline(sections, answer, panels, drivers.brief, interval.assumptions)
 
 
 def figure_plans(result: Run) -> Iterator[FigurePlan]:
