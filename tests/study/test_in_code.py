@@ -9,7 +9,7 @@ import hpmuq
 from hpmuq import InputError
 from hpmuq.analysis.prepared.provenance import provenance_of
 from hpmuq.analysis.prepared.susceptibility import calibrated
-from hpmuq.presentation.tables.provenance import study_tables
+from hpmuq.presentation.tables.provenance import input_tables
 from tests.support import (
     direct_study,
     lognormal,
@@ -66,7 +66,7 @@ def test_a_study_cannot_be_changed_in_place_but_can_be_sent_to_a_worker():
 )
 def test_provenance_names_a_distribution_from_code_with_its_unit(law, written):
     found = provenance_of(calibrated(direct_study({"dwell.time": law})))
-    assert study_tables(found)[0].rows[0][1:] == ("dwell.time", written)
+    assert input_tables(found.study)[0].rows[0][1:] == ("dwell.time", written)
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ class PreparedStudy:
         self.source, self.study, self._runner = source, source.study, runner
         self.centre = validity.checked_chain(self.study, source.medians())
         self.forms = StudyModel.of(source)
-        weights = source.curve_weights | getattr(source, "randomness_weights", {})
+        weights = source.curve_weights | source.randomness_weights
         self.inputs = self.study.inputs(source.curve, weights)
         self.budget = budget_of(self.study)
         #: For each listed randomness, whether its P_kill,tot grows as that of N fresh trials.

@@ -75,7 +75,7 @@ class StudyModel:
     @staticmethod
     def of(source: Calibrated) -> "StudyModel":
         """The model of a study whose posterior is at hand."""
-        by_form = getattr(source, "form_draws", {}) or {
+        by_form = source.form_draws or {
             (curve, kind): draws
             for curve, draws in source.curve_draws.items()
             for kind in RANDOMNESS
