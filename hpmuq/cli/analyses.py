@@ -4,6 +4,7 @@ import inspect
 import json
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -124,7 +125,17 @@ def _study(a: Namespace) -> Any:
     """The study, which is read once: it may come through a pipe."""
     if "loaded" not in a:
         a.loaded = hpmuq.load_study(a.study, _overrides(a))
+        if a.exclude:
+            if "susceptibility.reports" not in a.loaded.options:
+                raise InputError("--exclude: the study names no reports file, so it has no sources")
+            names = _excluded(a, a.loaded.options.get("calibration.exclude", ()))
+            a.loaded = a.loaded.with_values({"calibration.exclude": names})
     return a.loaded
+
+
+def _excluded(a: Namespace, earlier: str | Sequence[str]) -> list[str]:
+    """``--exclude`` adds to the sources that are left out already."""
+    return [*([earlier] if isinstance(earlier, str) else earlier), *a.exclude]
 
 
 def _calibration_flags(a: Namespace, columns: dict[str, str]) -> dict[str, Any]:
@@ -148,6 +159,8 @@ def _evidence(a: Namespace) -> tuple[Any, dict[str, Any]]:
         flags = _calibration_flags(a, study.options.get("calibration.columns", {}))
         return study.with_values({f"calibration.{name}": v for name, v in flags.items()}), {}
     options = options_from_overrides(_overrides(a))
+    if a.exclude:
+        options["exclude"] = _excluded(a, options.get("exclude", ()))
     return a.reports, options | _calibration_flags(a, options.get("columns", {}))
 
 

@@ -10,6 +10,7 @@ from hpmuq.commands.command import Command
 from hpmuq.commands.options import (
     COMPUTE,
     DETAILS,
+    EXCLUDE,
     FIGURES,
     FILES,
     FORCE,
@@ -94,6 +95,7 @@ _DECLARED = (
             ),
             SET,
             SEED,
+            EXCLUDE,
             LEVEL,
             *FILES,
         ],

@@ -42,6 +42,9 @@ SET = option(
     help="override a study key; an empty value removes it",
 )
 SEED = option("--seed", type=count, help="the seed of all random numbers")
+EXCLUDE = option(
+    "--exclude", action="append", default=[], metavar="SOURCE", help="leave out its reports"
+)
 STUDY = (
     option(
         "study",
@@ -52,6 +55,7 @@ STUDY = (
     ),
     SET,
     SEED,
+    EXCLUDE,
 )
 LEVEL = option("--level", type=float, default=0.95, help="of intervals (default: 0.95)")
 SAMPLES = option("--samples", type=count, metavar="N", help="rounded up to a power of two")

@@ -257,3 +257,14 @@ def test_progress_shows_on_a_terminal_only():
     piped = subprocess.run(command, capture_output=True)
     assert b"Simulating" in shown
     assert (child.communicate()[0], piped.stderr) == (piped.stdout, b"")
+
+
+def test_exclude_adds_to_the_sources_that_are_left_out(tmp_path, cli, cli_json):
+    (tmp_path / "r.csv").write_text("source,threshold (mJ)\nA,5\nB,6\nC,7\n")
+    changes = {"susceptibility": {"reports": str(tmp_path / "r.csv")}}
+    hpmuq.save_study(hpmuq.load_study(TABLE, changes), tmp_path / "s.toml")
+    for name in ("r.csv", "s.toml"):
+        options = ("--check", "--set", 'calibration.exclude=["A"]', "--exclude", "C")
+        rows = cli_json("calibrate", tmp_path / name, *options)["rows"]
+        assert [row["source"] for row in rows] == ["B"]
+    assert "names no reports file" in cli("evaluate", TABLE, "--exclude", "A")[2]
