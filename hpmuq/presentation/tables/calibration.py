@@ -134,7 +134,7 @@ def _conditions(result: Calibration) -> str:
         each = ", ".join(
             f"{name} {weight:.2f}" for name, weight in result.randomness_weights.items()
         )
-        told += f"They are for one pulse, under {result.randomness}. The trains weigh: {each}. "
+        told += f"The curve is for one pulse, under {result.randomness}. The trains weigh: {each}. "
     return told
 
 
