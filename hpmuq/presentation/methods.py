@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from hpmuq.analysis.prepared.methods import METHODS
 from hpmuq.core.result import Result
+from hpmuq.core.warnings import codes
 from hpmuq.io.evidence.records import Reports
 from hpmuq.presentation.basis import Basis, stages_of
 from hpmuq.presentation.form_words import choice_words
@@ -177,6 +178,10 @@ def _calibration(result: "Calibration", basis: Basis) -> Iterator[str]:
     if any(fit.score for fit in result.curves.values()):
         weights = ", ".join(f"{name} {fit.weight:.2f}" for name, fit in result.curves.items())
         yield f"The shapes of the curve were weighed by leave-one-out prediction ({weights})."
+    if len(set(result.randomness_weights.values())) > 1:
+        pairs = result.randomness_weights.items()
+        weights = ", ".join(f"{choice_words('randomness', name)} {w:.2f}" for name, w in pairs)
+        yield f"The kinds of randomness were weighed by their Bayes factor ({weights})."
 
 
 def _conditions(result: "Calibration") -> Iterator[str]:
@@ -186,12 +191,14 @@ def _conditions(result: "Calibration") -> Iterator[str]:
         "classes": len(result.classes) > 1,
         "devices within sources": len({(r.source, r.device) for r in rows}) > len(sources),
         "a background response": any(each.background for each in sources),
-        "a plateau": any(getattr(each, "plateau", None) for each in sources),
+        "a plateau": any(each.plateau for each in sources),
         "trains of pulses": any(row.pulses > 1 for row in rows),
-        "other pulse widths": getattr(result, "pulse_width_exponent", None),
+        "other pulse widths": result.pulse_width_exponent,
     }
+    if {"sources_excluded", "rows_excluded"} & set(codes(result.warnings)):
+        yield "Some further reports were left out on request; the warnings name them."
     if allowed := [name for name, present in effects.items() if present]:
-        yield f"It allowed for {_joined(allowed)}."
+        yield f"The calibration allowed for {_joined(allowed)}."
 
 
 def _propagation(result: Any, basis: Basis) -> Iterator[str]:

@@ -16,6 +16,7 @@ from hpmuq.presentation.outline import (
     folded,
     single,
 )
+from hpmuq.presentation.tables.calibration import source_effect_tables
 from hpmuq.presentation.tables.forms import form_tables
 from hpmuq.presentation.tables.persistence import error_sentence, frozen_tables, times_sentence
 from hpmuq.presentation.tables.propagation import propagation_tables, validation_tables
@@ -34,6 +35,7 @@ def outline(result: Propagation) -> Outline:
     body += folded(
         [more, *form_tables(result.form, result.forms), *frozen_tables(result.if_frozen)]
     )
+    body += folded(source_effect_tables(result.source_effects))
     body += figures_named("distribution", "energy")
     return Outline(
         {"Propagation": body, CHECKS: [*validation_tables(result)]},
