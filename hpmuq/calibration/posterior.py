@@ -21,17 +21,15 @@ from hpmuq.core.version import VERSION
 from hpmuq.core.warnings import ResultWarning
 from hpmuq.io.evidence.records import Report, Reports
 from hpmuq.io.files.digests import sha256
-from hpmuq.io.files.netcdf import RECORD, read_stored, write_stored
+from hpmuq.io.files.netcdf import RECORD, foreign_attributes, read_stored, write_stored
 from hpmuq.io.files.writing import replacing
 from hpmuq.model.response.curves import CURVES, NUMPY
 
 #: Raised whenever the same reports and settings come to give another posterior. Model 1 had
 #: binomial counts and the logistic curve alone, and model 2 no correlation, trains or devices.
 MODEL = 3
+#: The groups that every model has stored.
 _GROUPS = ("posterior", "sample_stats", "observed_data")
-#: The groups that earlier models lack, or that only some reports give.
-_NEWER = ["prior", "log_likelihood", "posterior_predictive", "influence", "curves"]
-_NEWER += ["curves_per_pulse", "curves_per_unit"]
 #: Whose curves a posterior holds, and the axis that labels them.
 LEVELS = {"typical": "class", "new_unit": "class", "source": "source", "device": "device"}
 #: No weight is 0, so that those of any chosen curves can be scaled to add up to 1.
@@ -187,11 +185,12 @@ def load_posterior(path: Path) -> Posterior:
 
 
 def posterior_in(tree: xr.DataTree) -> Posterior:
-    """Return the posterior among the groups of a stored file."""
+    """Return the posterior among the groups of a stored file, with whatever a user added."""
     try:
         groups = {name: tree[name].to_dataset() for name in _GROUPS}
-        groups |= {name: tree[name].to_dataset() for name in _NEWER if name in tree.children}
         record = msgspec.json.decode(groups["posterior"].attrs[RECORD], type=Record)
     except (KeyError, msgspec.MsgspecError) as error:
         raise InputError(f"holds no complete posterior ({error}); calibrate again") from None
+    groups = {node.path: node.to_dataset() for node in tree.descendants}
+    groups["/"] = xr.Dataset(attrs=foreign_attributes(tree))
     return Posterior(record, xr.DataTree.from_dict(groups))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import h5py
 import pytest
+import xarray as xr
 
 import hpmuq
 from hpmuq.calibration.posterior import load_posterior, save_posterior
@@ -125,10 +126,13 @@ def test_a_loaded_posterior_is_saved_as_it_was_unless_it_changed(tmp_path):
     save_posterior(load_posterior(STORED / "posterior.nc"), first)
     with h5py.File(first, "r+") as file:
         file.attrs["remark"] = "added by a user"
+    added = xr.Dataset({"energy": ("draw", [1.0, 2.0])})
+    added.to_netcdf(first, mode="a", group="predictions", engine="h5netcdf")
     posterior = load_posterior(first)
     save_posterior(posterior, second)
     assert load_posterior(second).tree.identical(posterior.tree)
     assert load_posterior(second).tree.attrs["remark"] == "added by a user"
+    assert load_posterior(second).tree["predictions"].to_dataset().identical(added)
 
     slopes = posterior.tree["posterior"]["typical_slope"]
     slopes.values[...] = 7.0

@@ -5,6 +5,7 @@ import io
 import json
 import re
 import struct
+from collections.abc import Hashable
 from pathlib import Path
 
 import h5py
@@ -45,6 +46,12 @@ def read_stored(path: Path) -> xr.DataTree:
                 "copy, or compute it again"
             )
     return tree
+
+
+def foreign_attributes(tree: xr.DataTree) -> dict[Hashable, object]:
+    """The attributes of a file that hpmuq did not write."""
+    own = (KIND, "format", _CHECKSUMS, RECORD)
+    return {name: value for name, value in tree.attrs.items() if name not in own}
 
 
 def stored_record(path: Path, group: str) -> str | None:
