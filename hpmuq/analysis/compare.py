@@ -285,31 +285,33 @@ def _paired_differences(
 
 def _difference_warnings(found: Mapping[str, PairedDifference | None]) -> Iterator[ResultWarning]:
     for label, each in found.items():
-        told = {}
         if each is None:
-            told["not_paired"] = "It shares no point with the first, so there is no difference."
-        elif not each.paired:
-            told["not_paired"] = f"It cannot be paired with the first: {each.obstacle}. " + (
+            message = f"{label}: It shares no point with the first, so there is no difference."
+            yield ResultWarning("not_paired", message, label)
+            continue
+        if not each.paired:
+            message = f"{label}: It cannot be paired with the first: {each.obstacle}. " + (
                 "The difference takes the two as independent."
                 if each.interval
                 else "Only their medians are subtracted."
             )
             if not each.inputs.separate:
-                told["not_paired"] += " To pair them, compute both again into folders."
-        if each and each.inputs.by_rank:
-            told["paired_by_rank"] = (
-                f"The law of {listed(each.inputs.by_rank)} is not that of the first, so both are "
-                "taken at the same quantile. If they are unrelated unknowns, the difference is "
-                "less certain than its interval says."
+                message += " To pair them, compute both again into folders."
+            yield ResultWarning("not_paired", message, label)
+        if each.inputs.by_rank:
+            message = (
+                f"{label}: The law of {listed(each.inputs.by_rank)} is not that of the first, so "
+                "both are taken at the same quantile. If they are unrelated unknowns, the "
+                "difference is less certain than its interval says."
             )
-        reach = max(map(abs, each.interval)) if each and each.interval else 0.0
-        if each and 0 < reach < _RESOLVED * each.model_error:
-            told["difference_unresolved"] = (
-                f"The difference is close to the error of the chaos expansions, about "
+            yield ResultWarning("paired_by_rank", message, label)
+        if each.interval and 0 < max(map(abs, each.interval)) < _RESOLVED * each.model_error:
+            message = (
+                f"{label}: The difference is close to the error of the chaos expansions, about "
                 f"{each.model_error:.1g}, so its sign may be wrong. Compare results from "
                 "--method qmc."
             )
-        yield from (ResultWarning(code, f"{label}: {text}", label) for code, text in told.items())
+            yield ResultWarning("difference_unresolved", message, label)
 
 
 def _entries(result: Result, label: str) -> dict[str, Entry]:

@@ -169,7 +169,9 @@ def _announce(a: Namespace, task: str) -> None:
     from hpmuq.analysis.prepared.susceptibility import CALIBRATING
 
     if a.command == "evaluate" and task == CALIBRATING:
-        message = "This study must be calibrated first, which can take a minute. That is done once."
+        message = (
+            "This study must be calibrated first, which takes some seconds. That is done once."
+        )
         print(message, file=sys.stderr if a.json else sys.stdout, flush=True)
 
 

@@ -14,6 +14,7 @@ from hpmuq import InputError, model
 from hpmuq.analysis.prepared.study_model import _Outline
 from hpmuq.model import hazard
 from hpmuq.model.chain import Susceptibility
+from hpmuq.model.energy.sources import SOURCES
 from hpmuq.study.binding import chain_of
 from tests.random_studies import random_study
 from tests.support import REFERENCE, ROOT, codes, direct_study, lognormal, reference_study
@@ -299,11 +300,15 @@ def test_lists_of_choices_are_uncertain_inputs_of_equal_weight(tmp_path):
     assert hpmuq.evaluate(pickle.loads(pickle.dumps(study))) == result.evaluate
 
 
-def test_the_page_opens_with_the_forms(tmp_path):
-    page = hpmuq.write_report(hpmuq.propagate(form_study("unwarned")), tmp_path).read_text("utf-8")
-    opening = page.split("</header>")[0]
-    assert "exposure.law" in opening
-    assert "in each form of the model" in opening
+@pytest.mark.parametrize(
+    ("changes", "key"),
+    [({}, "[persistence]"), ({"persistence": dict.fromkeys(SOURCES, "0 s")}, "exposure.law")],
+)
+def test_the_page_opens_with_the_assumption_that_matters_most(tmp_path, changes, key):
+    result = hpmuq.propagate(form_study("unwarned").with_values(changes))
+    opening = hpmuq.write_report(result, tmp_path).read_text("utf-8").split("</header>")[0]
+    assert f"({key}) matters most" in opening
+    assert "in each form." in opening
 
 
 def test_draws_are_carried_to_the_posterior_of_another_curve():

@@ -20,6 +20,8 @@ from hpmuq.saving.authorship import written_by_hpmuq
 from tests.support import COMMAND, ROOT, expected, reference_path
 
 FIVE, TABLE = reference_path("five_inputs"), reference_path("table2")
+#: The files that hpmuq knows by the folder's manifest, and not by their content.
+RECORDED = {"inputs/study.toml"}
 pytestmark = pytest.mark.xdist_group("commands")
 
 
@@ -32,6 +34,11 @@ def folder(tmp_path_factory):
 
 def snapshot(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def not_known_as_ours(folder):
+    files = (path for path in folder.rglob("*.*") if not written_by_hpmuq(path))
+    return {path.relative_to(folder).as_posix() for path in files}
 
 
 def test_run_writes_the_fixed_names(folder):
@@ -217,7 +224,7 @@ def test_sweep_writes_a_table_and_figures(tmp_path, cli, axes):
     assert len(table) == 4 + len(axes)
     assert (table["p_total_low"] < table["p_total"]).all()
     assert "dwell.time (s)" in set(table) and (tmp_path / "figures" / "p_total.svg").exists()
-    assert all(written_by_hpmuq(path) for path in tmp_path.rglob("*.*"))
+    assert not_known_as_ours(tmp_path) == RECORDED
 
 
 @pytest.mark.parametrize(
@@ -237,7 +244,7 @@ def test_each_result_is_shown_drawn_and_loads_again(tmp_path, cli, cli_json, arg
     assert hpmuq.load_result(tmp_path).to_dict() == cli_json(*arguments, FIVE)
     figures = {path.stem for path in tmp_path.glob("figures/*")}
     assert figures <= view_of(hpmuq.load_result(tmp_path).kind).FIGURES
-    assert all(written_by_hpmuq(path) for path in tmp_path.rglob("*.*"))
+    assert not_known_as_ours(tmp_path) == RECORDED
 
 
 def test_progress_shows_on_a_terminal_only():

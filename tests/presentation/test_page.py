@@ -222,13 +222,13 @@ def test_letters_that_no_font_has_are_not_drawn_as_boxes(run, tmp_path, cli, mon
         fontManager, "ttflist", [f for f in fontManager.ttflist if "DejaVu" in f.name]
     )
     fonts._family_of.cache_clear()
-    sources = {name: next(iter(run.calibrate.sources.values()))}
+    sources = run.calibrate.sources | {name: next(iter(run.calibrate.sources.values()))}
     result = replace(run.calibrate, sources=sources)
     ax = hpmuq.plot(result, "source_thresholds", ax=Figure().subplots())
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "Glyph")
         ax.figure.savefig(tmp_path / "plot.png")
-    assert "[U+8A66]" in ax.get_yticklabels()[0].get_text()
+    assert any("[U+8A66]" in label.get_text() for label in ax.get_yticklabels())
     assert "font_missing" in ax.get_title("right")
     hpmuq.save_result(result, tmp_path / "saved.json")
     out = cli("report", tmp_path / "saved.json", "-o", tmp_path / "new", "--figures", "png")[1]

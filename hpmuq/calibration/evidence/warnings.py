@@ -24,7 +24,8 @@ def evidence_warnings(evidence: Evidence, settings: Settings) -> Iterator[Result
     yield from _falling(evidence)
     yield from _thin(evidence)
     yield from _copied(evidence)
-    yield from _effects(evidence)
+    yield from _background(evidence)
+    yield from _plateau(evidence)
     if evidence.pulse_width and not settings.pulse_width:
         yield ResultWarning(
             "pulse_width_assumed",
@@ -122,36 +123,40 @@ def _copied(evidence: Evidence) -> Iterator[ResultWarning]:
         )
 
 
-#: For each effect of counts: what shows it, its code and meaning if fitted, and the harm if not.
-_EFFECTS = {
-    "background": (
-        "respond whatever the energy",
-        "background_response",
-        "The curve and P_kill count only what the exposure causes. If it causes those too",
-        "flattens the curve and overstates the response to weak pulses",
-    ),
-    "plateau": (
-        "do not respond however high the energy",
-        "plateau_fitted",
-        "The curve is that of the others, and no number of pulses takes P_kill,tot above their "
-        "share. If every specimen can respond",
-        "overstates the response to strong pulses and long dwells",
-    ),
-}
-
-
-def _effects(evidence: Evidence) -> Iterator[ResultWarning]:
-    for name, (sign, code, meaning, harm) in _EFFECTS.items():
-        if asking := [series for series in evidence.series if name in series.asks_for]:
-            key, seen = (
-                f"calibration.{name}",
-                f"Some specimens of {_names(evidence, asking)} {sign}",
+def _background(evidence: Evidence) -> Iterator[ResultWarning]:
+    key = "calibration.background"
+    if asking := [series for series in evidence.series if "background" in series.asks_for]:
+        seen = f"Some specimens of {_names(evidence, asking)} respond whatever the energy"
+        if "background" in asking[0].effects:
+            message = (
+                f"{seen}, so a background was fitted. The curve and P_kill count only what the "
+                f"exposure causes. If it causes those too, set {key} = false."
             )
-            if name in asking[0].effects:
-                message = f"{seen}, so a {name} was fitted. {meaning}, set {key} = false."
-                yield ResultWarning(code, message, key)
-            else:
-                message = (
-                    f"{seen}, but {key} is false. That {harm}. Set it to true, or leave it out."
-                )
-                yield ResultWarning(f"{name}_ignored", message, key)
+            yield ResultWarning("background_response", message, key)
+        else:
+            message = (
+                f"{seen}, but {key} is false. That flattens the curve and overstates the response "
+                "to weak pulses. Set it to true, or leave it out."
+            )
+            yield ResultWarning("background_ignored", message, key)
+
+
+def _plateau(evidence: Evidence) -> Iterator[ResultWarning]:
+    key = "calibration.plateau"
+    if asking := [series for series in evidence.series if "plateau" in series.asks_for]:
+        seen = (
+            f"Some specimens of {_names(evidence, asking)} do not respond however high the energy"
+        )
+        if "plateau" in asking[0].effects:
+            message = (
+                f"{seen}, so a plateau was fitted. The curve is that of the others, and no number "
+                "of pulses takes P_kill,tot above their share. If every specimen can respond, set "
+                f"{key} = false."
+            )
+            yield ResultWarning("plateau_fitted", message, key)
+        else:
+            message = (
+                f"{seen}, but {key} is false. That overstates the response to strong pulses and "
+                "long dwells. Set it to true, or leave it out."
+            )
+            yield ResultWarning("plateau_ignored", message, key)
