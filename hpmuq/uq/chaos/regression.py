@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -21,7 +22,7 @@ from hpmuq.uq.models import CheckedModel
 from hpmuq.uq.runs.failures import enough, succeeded
 
 FEWEST_FITTED = 7
-_FIRST_RUNS = 128
+_FIRST_RUNS, _LONG_SEARCH = 128, 256
 # The variance of the design in each normal variable is 1 plus this over their number, up to a cap.
 _ADDED_VARIANCE, _WIDEST_VARIANCE = 4, 2.5
 # Each uniform variable is moved this far over their number, up to a cap, towards the arcsine law.
@@ -84,8 +85,13 @@ def regressions(
         }
         bases = [min(fits, key=lambda own_laws: _log_error(fits[own_laws]))]
         best = fits[bases[0]]
-        left_out = {name: fit.loo_values for name, fit in best.items()}
-        if runs == budget or promising(x, y, left_out, weights):
+        hopeful = promising(x, y, {name: fit.loo_values for name, fit in best.items()}, weights)
+        if runs == budget and not hopeful and runs > _LONG_SEARCH:
+            # Each batch raises the degree, so a long search can end among terms that no design
+            # determines. Before giving up, search all the runs from the lowest degree.
+            afresh = _selections(inputs, bases[0], x, y, weights, {}, negligible)
+            best = {n: min(best[n], afresh[n], key=attrgetter("loo_error")) for n in best}
+        if runs == budget or hopeful:
             expansions = {name: fit.expansion for name, fit in best.items()}
             yield Fitted(expansions, bases[0], runs, {n: fit.loo_error for n, fit in best.items()})
 
