@@ -57,6 +57,7 @@ def calibrate_reports(reports: Reports, settings: Settings) -> Posterior:
         warnings.count_fit_warnings(scores),
         warnings.check_warnings(checks),
         [] if left_out.converged else [warnings.ROUGH_REFIT],
+        [warnings.ROUGH_RANDOMNESS] if of_randomness and main.misfits else [],
     )
     libraries = versions("pymc", "pytensor", "numba", "arviz", "numpy")
     record = Record(

@@ -1,6 +1,8 @@
 """What leaving out each source would change, and whether the others predict it.
 
 This works on the approximate likelihoods, whose error is much the same with and without a source.
+That fails for a source that its mixture misfits: the fit without it is compared with the posterior
+itself, and the results for all others are rough.
 """
 
 from dataclasses import dataclass, field
@@ -66,7 +68,8 @@ def leave_each_out(evidence: Evidence, fit: SampledForm, rng: np.random.Generato
     ]
     ranked, refits = np.argsort([effective(each) for each in simple]).tolist(), 0
     enough = min(_FEWEST_EFFECTIVE, _LEAST_SHARE * len(scores))
-    before, law = _quantiles(full, base), member_law(marginal.settings)
+    approximate, law = _quantiles(full, base), member_law(marginal.settings)
+    exact = _quantiles(own_draws, np.zeros(len(own_draws["exponent"])))
     for done, index in enumerate(ranked):
         progress.update("Leaving out each source", done, count)
         source, rest, log_weights, method = (
@@ -75,7 +78,8 @@ def leave_each_out(evidence: Evidence, fit: SampledForm, rng: np.random.Generato
             simple[index],
             "reweighted",
         )
-        if done < _MOST_FOLLOWED:
+        before = exact if index in fit.misfits else approximate
+        if done < _MOST_FOLLOWED or index in fit.misfits:
             # At the same scores the centres move by themselves, so the weights stay more even.
             densities, values = (others := marginal.without(index)).evaluate(scores)
             log_weights = densities - fit.shared.log_likelihood
@@ -98,7 +102,8 @@ def leave_each_out(evidence: Evidence, fit: SampledForm, rng: np.random.Generato
             own = np.resize(own_draws[f"{name}_source"][::-1, index], len(after))
             below = shares @ law.cdf((own - after) / rest[f"{name}_spread"])
             tails.append(float(2 * max(min(below, 1 - below), 0.0)))
-        method = "rough" if effective(log_weights) < enough else method
+        if effective(log_weights) < enough or set(fit.misfits) - {index}:
+            method = "rough"
         outlier = min(tails) < _SIGNIFICANCE / count
         found.influence[source] = Influence(ratios[0], ratios[1], min(tails), outlier, method)
     progress.update("Leaving out each source", count, count)

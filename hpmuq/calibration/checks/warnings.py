@@ -38,6 +38,12 @@ ROUGH_REFIT = ResultWarning(
     "posterior itself is not affected.",
     "influence",
 )
+ROUGH_RANDOMNESS = ResultWarning(
+    "check_not_converged",
+    "A source lies so far from the others that the weights of the kinds of randomness are rough. "
+    "The posterior under each kind is not affected.",
+    "randomness",
+)
 
 
 def sampling_warnings(

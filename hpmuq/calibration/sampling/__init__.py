@@ -7,5 +7,5 @@ Sources meet only through a few shared parameters, so the work splits:
 3. `sources` draws each source given that. Weights against the true likelihood then remove the
    error of the mixtures.
 
-`fitting` joins the three.
+`fitting` joins the three, and turns to `direct` if the weights are too uneven.
 """

@@ -12,6 +12,7 @@ from hpmuq.calibration.population import Draws, with_new_units
 from hpmuq.calibration.records import Diagnostics
 from hpmuq.calibration.sampling import normal_algebra as algebra
 from hpmuq.calibration.sampling.approximation import approximate
+from hpmuq.calibration.sampling.direct import sample_directly
 from hpmuq.calibration.sampling.marginal import MarginalPosterior
 from hpmuq.calibration.sampling.mixtures import effective, resampled
 from hpmuq.calibration.sampling.nuts import Effort, diagnose, run_nuts
@@ -34,6 +35,10 @@ _SUMMARISED, _TRIALS = 0.88, 400
 #: A source gets enough candidates, within these limits, to keep the ln weights' variance this low.
 _FEWEST_CANDIDATES, _MOST_CANDIDATES, _NOISE = 2, 24, 0.15
 _PILOT, _MOST_DIAGNOSED = 256, 40
+#: A source's mixture misfits if its own weights leave less than this share of the draws effective.
+_FITTING = 0.25
+#: The tuning steps and the acceptance rate of the slow way.
+_DIRECT_TUNE, _DIRECT_ACCEPT = 1000, 0.95
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,8 @@ class SampledForm:
     shared: SharedDraws
     #: The ln marginal likelihood of the reports, less the `log_evidence` of ``shared``.
     log_correction: float
+    #: The sources whose mixtures stand badly for them, where the posterior lies.
+    misfits: tuple[int, ...]
 
 
 def _normal_fit(marginal: MarginalPosterior) -> tuple[Array, Array]:
@@ -154,6 +161,8 @@ def fit(
                 again = replace(again, tune=2 * _TUNE, target_accept=accept)
             shared = sample_shared(marginal, again, rng)
             fits[form] = _completed(evidence, form, marginal, shared, rng, retried=True)
+            if fits[form].misfits and not fits[form].diagnostics.sound:
+                fits[form] = _directly(evidence, form, fits[form], rng)
     progress.update("Sampling", len(forms), len(forms))
     return fits
 
@@ -187,20 +196,41 @@ def _completed(
     draws = {name: values[kept] for name, values in draws.items()}
 
     # Repeats stand side by side in a chain, so uneven weights show as a low effective size.
-    weighed = [place for place, source in enumerate(marginal.sources) if not source.exact]
-    watched = [scores[:, marginal.moved][kept]]
-    for name in QUANTITIES:
-        watched += [
-            draws[f"{name}_typical"],
-            draws[f"{name}_source"][..., weighed[:_MOST_DIAGNOSED]],
-        ]
+    watched = [scores[:, marginal.moved][kept], *_watched_curves(marginal, draws)]
+    shares = [effective(each.log_weight) / len(index) for each in found]
     return SampledForm(
         with_new_units(draws, settings, stream(settings.seed, "new units")),
         {name: values.ravel()[index[kept]] for name, values in shared.statistics.items()},
         diagnose(np.concatenate(watched, axis=-1), int(diverging.sum())),
         *(retried, marginal, shared),
         float(special.logsumexp(log_weights) - math.log(len(log_weights))),
+        tuple(np.flatnonzero(np.less(shares, _FITTING)).tolist()),
     )
+
+
+def _watched_curves(marginal: MarginalPosterior, draws: Draws) -> list[Array]:
+    weighed = [place for place, source in enumerate(marginal.sources) if not source.exact]
+    sources = [draws[f"{name}_source"][..., weighed[:_MOST_DIAGNOSED]] for name in QUANTITIES]
+    return [*(draws[f"{name}_typical"] for name in QUANTITIES), *sources]
+
+
+def _directly(
+    evidence: Evidence, form: CurveForm, rough: SampledForm, rng: np.random.Generator
+) -> SampledForm:
+    """The draws of the whole PyMC model in the place of ``rough`` ones, if they are better."""
+    settings = rough.marginal.settings
+    accept, seed = max(settings.target_accept, _DIRECT_ACCEPT), int(rng.integers(1, 2**31))
+    effort = Effort(_CHAINS, _DIRECT_TUNE, _LONGER * settings.draws, accept)
+    found = sample_directly(evidence, settings, form, rough.draws, effort, seed)
+    divergences = int(found[1]["diverging"].sum())
+    draws, statistics = ({k: v[:, ::_LONGER] for k, v in each.items()} for each in found)
+    scales = [values[..., None] for values in draws.values() if values.ndim == 2]
+    watched = np.concatenate([*scales, *_watched_curves(rough.marginal, draws)], axis=-1)
+    diagnostics = diagnose(watched, divergences)
+    if diagnostics.ess_bulk < rough.diagnostics.ess_bulk:
+        return rough
+    draws = with_new_units(draws, settings, stream(settings.seed, "new units"))
+    return replace(rough, draws=draws, statistics=statistics, diagnostics=diagnostics)
 
 
 def _sources(
