@@ -322,7 +322,7 @@ def test_the_priors_hold_on_the_total_is_measured(thirty, tmp_path):
 def test_a_bound_far_beyond_many_sources_is_sampled_well_and_has_influence():
     rows = list(reports(Truth(), ["range"] * 13, np.random.default_rng(0)))
     table = pd.DataFrame([*rows, {"source": "far", "unit": "mJ", "above": 20.0}])
-    with_it, without = (hpmuq.calibrate(t, draws=600) for t in (table, table[:-1]))
+    with_it, without = map(hpmuq.calibrate, (table, table[:-1]))
     ratio = without.typical.threshold.median / with_it.typical.threshold.median
     assert ratio < 0.97 and with_it.diagnostics.ess_bulk > 400
     assert with_it.checks.influence["far"].threshold_ratio == pytest.approx(ratio, abs=0.015)
