@@ -30,6 +30,8 @@ class Diagnostics:
     r_hat: float
     ess_bulk: float
     divergences: int
+    #: Whether NUTS sampled the whole model, because the fast way had failed.
+    whole_model: bool = False
 
     @property
     def sound(self) -> bool:

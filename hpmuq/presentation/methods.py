@@ -81,8 +81,9 @@ def _form(stages: Mapping[str, Result], basis: Basis) -> Iterator[str]:
     """The form, as far as the result or its study tells it, and the attenuation."""
     keys = basis.keys
     typed = {kind: re.findall(r"\w+", keys[key]) for kind, key in FORM_KEYS.items() if key in keys}
-    listed = next(filter(None, (getattr(each, "form", None) for each in stages.values())), typed)
-    # At one point, only the first choice of a list is used.
+    # At one point, only the first choice of a list is used. So a run's last stage tells them all.
+    forms = (getattr(each, "form", None) for each in reversed(list(stages.values())))
+    listed = next(filter(None, forms), typed)
     most = 1 if stages.keys() <= {"evaluation", "simulation"} else None
     if choices := [
         " or ".join(choice_words(kind, name, in_sentence=True) for name in names[:most])
@@ -163,6 +164,8 @@ def _calibration(result: "Calibration", basis: Basis) -> Iterator[str]:
             f"{stated}, and sampled by the No-U-Turn sampler (Hoffman and Gelman 2014) of "
             f"{basis.library('nutpie')}."
         )
+    elif found.whole_model:
+        yield f"{stated}, and sampled by its No-U-Turn sampler (Hoffman and Gelman 2014)."
     else:
         yield (
             f"{stated}. Its shared parameters were sampled by PyMC's No-U-Turn sampler (Hoffman "

@@ -16,8 +16,8 @@ TERMS = {
     "is averaged over, and is no part of a credible interval.",
     r"\bforms?\b": "A form of the model is one choice each of the law of the energy, the response "
     "curve, and whether each pulse is a fresh trial or each device has a fixed tolerance.",
-    "threshold": "The threshold is the energy of one pulse that gives a response half of the time, "
-    "and the slope says how steeply the response curve rises there.",
+    "threshold": "The threshold is the energy of one pulse at the middle of the response curve, "
+    "where about half respond, and the slope says how steeply the curve rises.",
     r"\bE10\b": "E10 and E90 are the energies at which 10 % and 90 % respond.",
     "plateau": "The plateau is the share of devices that can respond at all.",
     "persist|correlation time|frozen": "A correlation time is how long a condition, such as a "

@@ -325,6 +325,7 @@ def test_a_bound_far_beyond_many_sources_is_sampled_well_and_has_influence():
     with_it, without = map(hpmuq.calibrate, (table, table[:-1]))
     ratio = without.typical.threshold.median / with_it.typical.threshold.median
     assert ratio < 0.97 and with_it.diagnostics.ess_bulk > 400
+    assert with_it.diagnostics.whole_model and not without.diagnostics.whole_model
     assert with_it.checks.influence["far"].threshold_ratio == pytest.approx(ratio, abs=0.015)
 
 

@@ -208,6 +208,12 @@ def test_the_page_is_dated_tells_its_methods_and_is_rebuilt_alike(fresh):
     assert document_of(hpmuq.load_result(folder), {}) == document_of(result, {})
 
 
+def test_the_methods_of_a_run_name_every_listed_form(fresh):
+    listed = fresh[0].propagate.form | {"curve": ("logistic", "probit")}
+    result = replace(fresh[0], propagate=replace(fresh[0].propagate, form=listed))
+    assert "the logistic curve or the probit curve" in repr(document_of(result, {}))
+
+
 def test_names_stay_text_in_figures(folder):
     texts = {
         text.strip()

@@ -226,7 +226,7 @@ def _directly(
     draws, statistics = ({k: v[:, ::_LONGER] for k, v in each.items()} for each in found)
     scales = [values[..., None] for values in draws.values() if values.ndim == 2]
     watched = np.concatenate([*scales, *_watched_curves(rough.marginal, draws)], axis=-1)
-    diagnostics = diagnose(watched, divergences)
+    diagnostics = replace(diagnose(watched, divergences), whole_model=True)
     if diagnostics.ess_bulk < rough.diagnostics.ess_bulk:
         return rough
     draws = with_new_units(draws, settings, stream(settings.seed, "new units"))

@@ -42,7 +42,7 @@ def dwell(ax: Axes, result: Propagation) -> None:
     else:
         ax.set_ylim(-0.02, 1.02)
     style.log_scale(ax)
-    style.finish(ax, "Dwell time (s)", "P_kill,tot")
+    style.finish(ax, "Dwell time (s)", "P_kill,tot", "above")
 
 
 def distribution(ax: Axes, result: Propagation) -> None:
