@@ -5,6 +5,7 @@ from hpmuq.presentation.tables.table import Table
 #: A word is broken if it has more characters than this, and so is a number with its interval.
 _LONGEST_WORD = 24
 _WORDY = 60  # a longer text asks for no more room
+_MOST_LINES = 4  # that a text of that length should take
 _GAP = 4  # between two columns, with what wide letters need
 
 
@@ -31,12 +32,12 @@ def _least(cell: str) -> int:
 
 def shares(table: Table, line: int) -> list[float]:
     """Each column's share of a ``line`` of so many characters. Spare room goes to long texts."""
-    least = least_widths(table)
-    columns = zip(table.columns, *table.rows, strict=True)
-    wanted = [
-        max(min(max(map(len, column)), _WORDY) - w, 0.5)
-        for column, w in zip(columns, least, strict=True)
-    ]
+    least, columns = least_widths(table), list(zip(table.columns, *table.rows, strict=True))
+    longest = [min(max(map(len, column)), _WORDY) for column in columns]
+    if sum(max(w, n / _MOST_LINES) + _GAP for w, n in zip(least, longest, strict=True)) > line:
+        # Rather break the intervals than leave a text one word a line.
+        least = [min(max(map(_longest_word, column)), _LONGEST_WORD) for column in columns]
+    wanted = [max(n - w, 0.5) for n, w in zip(longest, least, strict=True)]
     spare = max(line - sum(least) - _GAP * len(least), 0)
     widths = [w + _GAP + spare * more / sum(wanted) for w, more in zip(least, wanted, strict=True)]
     return [width / sum(widths) for width in widths]
