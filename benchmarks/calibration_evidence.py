@@ -86,7 +86,7 @@ def coverage(kind: int, seed: int) -> tuple[float, float]:
 def main() -> None:
     """Run the study and print its table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=200, help="files of each kind")
+    parser.add_argument("--sets", type=int, default=500, help="files of each kind")
     sets = parser.parse_args().sets
     for index, kind in enumerate(KINDS):
         new, typical = np.mean([coverage(index, seed) for seed in range(sets)], axis=0)
