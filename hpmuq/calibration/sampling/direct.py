@@ -45,7 +45,7 @@ def sample_directly(
             if model[own] in model.free_RVs
         }
         with model, pytensor.config.change_flags(floatX="float64"):
-            found, statistics = sampled(effort, seed, first, target_accept=effort.target_accept)
+            found, statistics = sampled(effort, seed, first)
 
     draws = {name: found[own] for name, own in names.items()}
     originals = [list(evidence.place).index(name) for name in evidence.sources]

@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 
 from hpmuq.calibration.evidence.arrangement import CurveForm, Evidence, Series
 from hpmuq.calibration.population import Draws, with_new_units
-from hpmuq.calibration.records import Diagnostics
+from hpmuq.calibration.records import FEWEST_EFFECTIVE, Diagnostics
 from hpmuq.calibration.sampling import normal_algebra as algebra
 from hpmuq.calibration.sampling.approximation import approximate
 from hpmuq.calibration.sampling.direct import sample_directly
@@ -34,7 +34,7 @@ _REUSABLE = 0.65
 _SUMMARISED, _TRIALS = 0.88, 400
 #: A source gets enough candidates, within these limits, to keep the ln weights' variance this low.
 _FEWEST_CANDIDATES, _MOST_CANDIDATES, _NOISE = 2, 24, 0.15
-_PILOT, _MOST_DIAGNOSED = 256, 40
+_PILOT, _MOST_DIAGNOSED, _CHEAP_CANDIDATES = 256, 40, 96
 #: A source's mixture misfits if its own weights leave less than this share of the draws effective.
 _FITTING = 0.25
 #: The tuning steps and the acceptance rate of the slow way.
@@ -161,7 +161,7 @@ def fit(
                 again = replace(again, tune=2 * _TUNE, target_accept=accept)
             shared = sample_shared(marginal, again, rng)
             fits[form] = _completed(evidence, form, marginal, shared, rng, retried=True)
-            if fits[form].misfits and not fits[form].diagnostics.sound:
+            if fits[form].misfits and fits[form].diagnostics.ess_bulk < FEWEST_EFFECTIVE:
                 fits[form] = _directly(evidence, form, fits[form], rng)
     progress.update("Sampling", len(forms), len(forms))
     return fits
@@ -191,7 +191,10 @@ def _completed(
     if marginal.alone:
         draws |= _centre_of_one_source(draws, settings, rng)
     log_weights += corrections
-    kept = resampled(special.softmax(log_weights), chains * settings.draws, rng)
+    # No draw counts over √n times, or one chance weight could spoil a chain. Where a few weights
+    # hold nearly all, they still do.
+    weights = np.minimum(special.softmax(log_weights), len(index) ** -0.5)
+    kept = resampled(weights, chains * settings.draws, rng)
     kept = kept.reshape(chains, -1)
     draws = {name: values[kept] for name, values in draws.items()}
 
@@ -250,6 +253,9 @@ def _sources(
     )
     # Candidates in proportion to each source's sd give the least noise for their cost.
     wanted = np.ceil(np.sqrt(noises) * np.sqrt(noises).sum() / _NOISE)
+    # Linearised estimates have rare, large weights, which the pilot misses. But they cost little.
+    cheap = np.array([not (source.exact or source.tables) for source in marginal.sources])
+    wanted = np.maximum(wanted, cheap * _CHEAP_CANDIDATES // max(cheap.sum(), 1))
     counts = np.clip(wanted, _FEWEST_CANDIDATES, _MOST_CANDIDATES).astype(int)
     found = [
         Conditional(marginal, source, shared).draw(form, 1 if source.exact else count, rng)

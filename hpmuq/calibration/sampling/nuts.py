@@ -68,14 +68,11 @@ def run_nuts(
         mode = pytensor.compile.Mode("py", "fast_run").excluding("fusion", "inplace", "BlasOpt")
         with pytensor.config.change_flags(floatX="float64", cxx="", mode=mode), pm.Model():
             pm.Potential("posterior", Density()(pm.Flat("scores", shape=size))[0])
-            step = pm.NUTS(target_accept=effort.target_accept, max_treedepth=_MAX_DEPTH)
-            found, statistics = sampled(effort, seed, [{"scores": s} for s in starts], step=step)
+            found, statistics = sampled(effort, seed, [{"scores": start} for start in starts])
     return found["scores"], statistics
 
 
-def sampled(
-    effort: Effort, seed: int, starts: Any, **options: Any
-) -> tuple[dict[str, Array], dict[str, Array]]:
+def sampled(effort: Effort, seed: int, starts: Any) -> tuple[dict[str, Array], dict[str, Array]]:
     """Draws of each variable of the PyMC model in context, and the sampler's statistics."""
     import pymc as pm
 
@@ -83,12 +80,12 @@ def sampled(
         effort.draws,
         tune=effort.tune,
         chains=effort.chains,
+        step=pm.NUTS(target_accept=effort.target_accept, max_treedepth=_MAX_DEPTH),
         initvals=starts,
         cores=1,  # no further process, so a script needs no ``__main__`` guard
         random_seed=seed,
         progressbar=False,
         compute_convergence_checks=False,
-        **options,
     )
     statistics = {name: trace["sample_stats"][name].to_numpy() for name in _STATISTICS}
     if statistics["lp"].shape != (effort.chains, effort.draws):
