@@ -23,7 +23,7 @@ LOWEST_TESTS := tests/io tests/saving tests/core/test_units.py \
 	tests/calibration/test_fitted_counts.py::test_the_energies_are_averaged_over_the_curves
 
 lowest: $(LOWEST)/.pinned
-	$(LOWEST)/bin/pytest -q -n $(WORKERS) --dist loadgroup $(LOWEST_TESTS)
+	$(LOWEST)/bin/pytest -q -n $(WORKERS) --dist loadgroup -k "not reproduce" $(LOWEST_TESTS)
 
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .

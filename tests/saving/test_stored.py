@@ -15,13 +15,13 @@ SECOND = STORED.with_name("format1_433dbc8")
 RECORD = json.loads((STORED / "results.json").read_text())
 
 
-def holds(new, old):
+def holds(new, old, rel=0):
     """Whether everything in ``old`` is still in ``new``, which may have gained keys."""
     if isinstance(old, dict):
-        return all(key in new and holds(new[key], v) for key, v in old.items() if key != "format")
+        return all(k in new and holds(new[k], v, rel) for k, v in old.items() if k != "format")
     if isinstance(old, list):
-        return len(new) == len(old) and all(map(holds, new, old))
-    return new == old
+        return len(new) == len(old) and all(map(holds, new, old, [rel] * len(old)))
+    return new == (pytest.approx(old, rel=rel, abs=0) if rel and isinstance(old, float) else old)
 
 
 @pytest.mark.parametrize("name", ["results.json", "results.nc"])
@@ -45,7 +45,8 @@ def test_a_posterior_of_the_second_release_gives_its_old_numbers():
     then = json.loads((SECOND / "results.json").read_text("utf-8"))["calibrate"]
     now = hpmuq.load_result(SECOND / "posterior.nc").to_dict()
     for key in ("typical", "new_unit", "sources", "classes", "curves"):
-        assert holds(now[key], then[key]), key
+        # These are computed again from the draws, and processors round differently.
+        assert holds(now[key], then[key], rel=1e-12), key
     study = hpmuq.load_study(
         SECOND / "study.toml", {"susceptibility": {"posterior": "posterior.nc"}}
     )
