@@ -249,7 +249,8 @@ def test_run_reuses_a_calibration_until_its_inputs_change(tmp_path, monkeypatch,
     write(tmp_path / "reports.csv", reports(Truth(), ["range"] * 14, np.random.default_rng(1)))
     plain = ("persistence", "exposure.law", "susceptibility.curve", "susceptibility.randomness")
     command = ("run", tmp_path / "study.toml", "-o", tmp_path / "out")
-    command += ("--set=calibration.draws=500", *(f"--set={key}=" for key in plain))
+    command += ("--set=calibration.draws=500", "--set=exposure.offset=57 dB")
+    command += tuple(f"--set={key}=" for key in plain)
     first = cli_json(*command)
     assert 0.01 < first["propagate"]["outputs"]["p_total"]["median"] < 0.99
     assert "susceptibility" in first["sensitivity"]["sobol"]["p_total"]
