@@ -81,9 +81,10 @@ def _form(stages: Mapping[str, Result], basis: Basis) -> Iterator[str]:
     """The form, as far as the result or its study tells it, and the attenuation."""
     keys = basis.keys
     typed = {kind: re.findall(r"\w+", keys[key]) for kind, key in FORM_KEYS.items() if key in keys}
-    # At one point, only the first choice of a list is used. So a run's last stage tells them all.
+    # A run's evaluation knows only the first choices, so ask its last stage.
     forms = (getattr(each, "form", None) for each in reversed(list(stages.values())))
     listed = next(filter(None, forms), typed)
+    # At one point, only the first choice of a list is used.
     most = 1 if stages.keys() <= {"evaluation", "simulation"} else None
     if choices := [
         " or ".join(choice_words(kind, name, in_sentence=True) for name in names[:most])

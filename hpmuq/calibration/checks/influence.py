@@ -69,7 +69,6 @@ def leave_each_out(evidence: Evidence, fit: SampledForm, rng: np.random.Generato
     ranked, refits = np.argsort([effective(each) for each in simple]).tolist(), 0
     enough = min(_FEWEST_EFFECTIVE, _LEAST_SHARE * len(scores))
     approximate, law = _quantiles(full, base), member_law(marginal.settings)
-    exact = _quantiles(own_draws, np.zeros(len(own_draws["exponent"])))
     for done, index in enumerate(ranked):
         progress.update("Leaving out each source", done, count)
         source, rest, log_weights, method = (
@@ -78,8 +77,10 @@ def leave_each_out(evidence: Evidence, fit: SampledForm, rng: np.random.Generato
             simple[index],
             "reweighted",
         )
-        before = exact if index in fit.misfits else approximate
-        if done < _MOST_FOLLOWED or index in fit.misfits:
+        before, misfit = approximate, index in fit.misfits
+        if misfit:
+            before = _quantiles(own_draws, np.zeros(len(own_draws["exponent"])))
+        if done < _MOST_FOLLOWED or misfit:
             # At the same scores the centres move by themselves, so the weights stay more even.
             densities, values = (others := marginal.without(index)).evaluate(scores)
             log_weights = densities - fit.shared.log_likelihood

@@ -34,7 +34,9 @@ _REUSABLE = 0.65
 _SUMMARISED, _TRIALS = 0.88, 400
 #: A source gets enough candidates, within these limits, to keep the ln weights' variance this low.
 _FEWEST_CANDIDATES, _MOST_CANDIDATES, _NOISE = 2, 24, 0.15
-_PILOT, _MOST_DIAGNOSED, _CHEAP_CANDIDATES = 256, 40, 96
+#: The sources that have only linearised estimates share at least so many.
+_CHEAP_CANDIDATES = 96
+_PILOT, _MOST_DIAGNOSED = 256, 40
 #: A source's mixture misfits if its own weights leave less than this share of the draws effective.
 _FITTING = 0.25
 #: The tuning steps and the acceptance rate of the slow way.
